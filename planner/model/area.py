@@ -1,0 +1,165 @@
+"""An area: its streets for every mode of travel, and the places beside them."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from planner.model.arrays import Array, spans
+from planner.model.geo import Box
+from planner.model.query import MODES, EdgeId
+
+# Scenario files store these tables as they are, so a change here needs a new format version.
+NODE = np.dtype([("id", "<i8"), ("lonlat", "<f8", 2)])
+STREET = np.dtype(
+    [
+        ("first_point", "<i4"),
+        ("stop_point", "<i4"),
+        ("metres", "<f8"),
+        ("name", "<i4"),  # this and road_class index Area.labels
+        ("road_class", "<i4"),
+        ("tunnel", "?"),
+        ("lit", "?"),
+    ]
+)
+EDGE = np.dtype(
+    [
+        ("tail", "<i4"),
+        ("head", "<i4"),
+        ("key", "<i8"),
+        ("street", "<i4"),
+        ("forward", "?"),  # runs the way the street's points are listed
+        ("seconds", "<f8", 3),  # at free flow, in the order of MODES; infinite where not allowed
+    ]
+)
+BAN = np.dtype([("before", "<i4"), ("after", "<i4"), ("mode", "<i4")])
+FEATURE = np.dtype([("kind", "<i4"), ("name", "<i4"), ("type", "<i4"), ("hours", "<i4")])
+TABLES = {"nodes": NODE, "streets": STREET, "edges": EDGE, "bans": BAN, "features": FEATURE}
+
+
+class Kind(IntEnum):
+    PARK = 0
+    WOOD = 1
+    WATER = 2
+    COAST = 3
+    VIEWPOINT = 4
+    SIGHT = 5
+    SEA = 6  # drawn only: the view of it comes from the coast
+
+
+class Labels(dict[str, int]):
+    """Numbers each distinct text on first use. The empty text is 0."""
+
+    def __init__(self) -> None:
+        super().__init__({"": 0})
+
+    def __missing__(self, text: str) -> int:
+        self[text] = len(self)
+        return self[text]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Area:
+    """Streets keep their index in every mode, so values and edits outlive a change of mode."""
+
+    name: str
+    source: str  # "osm", "graphml" or "synthetic"
+    nodes: Array
+    streets: Array
+    edges: Array
+    points: Array  # (lon, lat) along the streets
+    bans: Array  # forbidden turns
+    features: Array
+    shapes: Array  # a Shapely geometry for each feature
+    labels: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # what was skipped or guessed
+
+    def __repr__(self) -> str:
+        return f"<Area {self.name!r}: {len(self.streets):,} streets>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Area) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    @cached_property
+    def digest(self) -> str:
+        content = hashlib.sha256(repr((self.name, self.source, self.labels, self.notes)).encode())
+        for table in (*TABLES, "points"):
+            content.update(getattr(self, table).tobytes())
+        content.update(b"".join(shapely.to_wkb(self.shapes)))
+        return content.hexdigest()[:32]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around(self.points)
+
+    @cached_property
+    def lines(self) -> Array:
+        """Each street as a line in the metres of `box.to_metres`."""
+        street, point = spans(self.streets["first_point"], self.streets["stop_point"])
+        return np.asarray(
+            shapely.linestrings(self.box.to_metres(self.points[point]), indices=street)
+        )
+
+    @cached_property
+    def line_index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    @cached_property
+    def street_edge(self) -> Array:
+        """The edge by which each street is named in tables."""
+        return np.unique(self.edges["street"], return_index=True)[1]
+
+    @cached_property
+    def _street_by_edge_id(self) -> dict[EdgeId, int]:
+        return dict(zip(self.edge_ids(slice(None)), self.edges["street"].tolist(), strict=True))
+
+    def edge_ids(self, edges: Array | slice) -> list[EdgeId]:
+        rows, ids = self.edges[edges], self.nodes["id"]
+        columns = ids[rows["tail"]], ids[rows["head"]], rows["key"]
+        return list(zip(*(column.tolist() for column in columns), strict=True))
+
+    def street_ids(self, streets: Array | list[int]) -> list[EdgeId]:
+        return self.edge_ids(self.street_edge[streets])
+
+    def find_street(self, edge: EdgeId) -> int | None:
+        """The street that has this edge, or else its reverse."""
+        u, v, key = edge
+        return self._street_by_edge_id.get(edge, self._street_by_edge_id.get((v, u, key)))
+
+    def open_streets(self, mode: str) -> Array:
+        is_open = np.isfinite(self.edges["seconds"][:, MODES.index(mode)])
+        return np.unique(self.edges["street"][is_open])
+
+    def road_class(self, street: int) -> str:
+        return self.labels[self.streets["road_class"][street]]
+
+    def street_name(self, street: int) -> str:
+        kind = self.road_class(street).replace("_", " ")
+        if kind in ("residential", "service", "unclassified", "primary", "secondary", "tertiary"):
+            kind += " road"
+        return self.labels[self.streets["name"][street]] or f"Unnamed {kind or 'street'}"
+
+    def of_class(self, *classes: str) -> Array:
+        """Which streets belong to one of these road classes."""
+        wanted = [index for index, label in enumerate(self.labels) if label in classes]
+        return np.isin(self.streets["road_class"], wanted)
+
+    def street_points(self, street: int) -> Array:
+        row = self.streets[street]
+        return self.points[row["first_point"] : row["stop_point"]]
+
+    def edge_points(self, edge: int) -> Array:
+        points = self.street_points(self.edges["street"][edge])
+        return points if self.edges["forward"][edge] else points[::-1]
+
+    def path_points(self, edges: Array) -> Array:
+        parts = [self.edge_points(edge)[min(step, 1) :] for step, edge in enumerate(edges)]
+        return np.concatenate(parts) if parts else np.empty((0, 2))

@@ -1,0 +1,66 @@
+"""Points, boxes and distances on the globe."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.model.errors import InputError
+
+EARTH_RADIUS = 6_371_009
+METRES_PER_DEGREE = EARTH_RADIUS * math.pi / 180
+
+
+class Point(NamedTuple):
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True)
+class Box:
+    south: float
+    west: float
+    north: float
+    east: float
+
+    def __post_init__(self) -> None:
+        if not (-90 <= self.south <= self.north <= 90 and -180 <= self.west <= self.east <= 180):
+            raise InputError(
+                "A box is SOUTH,WEST,NORTH,EAST in degrees, with south below north and west "
+                "below east. It cannot cross the 180th meridian."
+            )
+
+    @classmethod
+    def around(cls, lonlat: Array) -> Box:
+        (west, south), (east, north) = lonlat.min(axis=0).tolist(), lonlat.max(axis=0).tolist()
+        return cls(south, west, north, east)
+
+    @property
+    def centre(self) -> Point:
+        return Point((self.south + self.north) / 2, (self.west + self.east) / 2)
+
+    @property
+    def size_km(self) -> tuple[float, float]:
+        width, height = self.to_metres(np.array([self.east, self.north])) * 2 / 1000
+        return float(width), float(height)
+
+    def contains(self, lat: float, lon: float) -> bool:
+        return self.south <= lat <= self.north and self.west <= lon <= self.east
+
+    def to_metres(self, lonlat: Array) -> Array:
+        """Metres east and north of the centre: flat, which is close enough across a region."""
+        lat, lon = self.centre
+        scale = np.array([math.cos(math.radians(lat)), 1]) * METRES_PER_DEGREE
+        return (lonlat - (lon, lat)) * scale
+
+
+def great_circle(here: Array, there: Array) -> Array:
+    """Metres between (lon, lat) points."""
+    (lon1, lat1), (lon2, lat2) = np.radians(here).T, np.radians(there).T
+    chord = np.sin((lat2 - lat1) / 2) ** 2
+    chord = chord + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))

@@ -1,0 +1,30 @@
+"""Every limit on input. docs/limits.md lists them, and a test keeps the two in step."""
+
+from planner.model.errors import InputError
+
+MEGABYTE = 1_000_000
+
+FILE_MEGABYTES = 300
+UNPACKED_MEGABYTES = 1_000
+EDGES = 2_000_000
+DOWNLOAD_SQUARE_KM = 1_000
+TABLE_MEGABYTES = 100
+TABLE_ROWS = 1_000_000
+VALUE = 1_000_000_000
+BUDGET_MINUTES = 1_440
+POPULATION = 200
+BRANCHES = 5_000
+GENERATIONS = 100_000
+TIME_LIMIT_SECONDS = 3_600
+STUDY_RUNS = 1_500
+SEED = 2**32 - 1
+
+
+def check_range(what: str, number: float, low: float, high: float) -> None:
+    if not low <= number <= high:
+        raise InputError(f"{what} must be between {low:,} and {high:,}, not {number:,}.")
+
+
+def check_size(what: str, size: int, megabytes: int, remedy: str) -> None:
+    if size > megabytes * MEGABYTE:
+        raise InputError(f"{what} is larger than the limit of {megabytes:,} MB. {remedy}")

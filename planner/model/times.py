@@ -1,0 +1,45 @@
+"""Times of day, as seconds after midnight, and the way people write them."""
+
+import re
+
+from planner.model.errors import InputError
+
+MINUTE = 60
+HOUR = 3_600
+DAY = 86_400
+
+_CLOCK = re.compile(
+    r"(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE
+)
+
+
+def parse_clock(text: str) -> int:
+    """Read 17:30, 17:30:00, 17.30, 5:30 PM, 5 pm or 24:00."""
+    match = _CLOCK.fullmatch(text.strip())
+    # 0.75 is how a spreadsheet stores 18:00, so 0.30 could be either 00:30 or 07:12.
+    if match and (match[2] or match[4]) and not text.strip().startswith("0."):
+        hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
+        half = (match[4] or "").lower()
+        if minutes < 60 and seconds < 60 and (not half or 1 <= hours <= 12):
+            hours = hours % 12 + 12 * (half == "p") if half else hours
+            if (time := hours * HOUR + minutes * MINUTE + seconds) <= DAY:
+                return time
+    raise InputError(f"“{text[:40]}” is not a time of day. Write it like 17:30.")
+
+
+def format_clock(time: float) -> str:
+    minutes = int(time // MINUTE)
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
+
+
+def format_exact(time: int) -> str:
+    """A window's bound, written so that `parse_clock` reads back the same number."""
+    text = f"{time // HOUR:02}:{time // MINUTE % 60:02}"
+    return f"{text}:{time % MINUTE:02}" if time % MINUTE else text
+
+
+def format_duration(seconds: float) -> str:
+    if round(seconds) < MINUTE:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / MINUTE)
+    return f"{minutes} min" if minutes < 120 else f"{minutes // 60} h {minutes % 60:02} min"

@@ -1,0 +1,1 @@
+"""The solvers and their compiled core. `solve.solve` is the way in."""

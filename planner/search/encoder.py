@@ -1,0 +1,187 @@
+"""Encoding by iterative insertion of utility edges: Algorithm 1 of Chen et al. (2021).
+
+The recursion is run level by level, so that the number of live branches can be capped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.model.query import RULES
+from planner.search.chance import scramble
+from planner.search.clock import Clock, value_at
+from planner.search.jit import kernel
+from planner.search.paths import Graph, Scratch
+from planner.search.region import Region
+from planner.search.rules import UNKNOWN, pick
+
+GREW, LEAF, CUT = range(3)
+RULE_COUNT = len(RULES)
+MOST_CHILDREN = 2 * RULE_COUNT
+
+BRANCH = np.dtype(
+    [
+        ("parent", "i4"),
+        ("depth", "i4"),
+        ("edge", "i4"),
+        ("rules", "u1"),  # a bit for each rule that picked the edge
+        ("second", "u1"),  # those for which it was the second pick
+        ("critical", "?"),
+        ("fate", "u1"),
+        ("enter", "f8"),  # this and the next two are estimates, by average travel times
+        ("leave", "f8"),
+        ("utility", "f8"),
+        ("x", "f8"),
+        ("y", "f8"),
+        ("seed", "u8"),
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Branch 0 is the start. Every other branch adds one gene to its parent."""
+
+    branches: Array
+    hurried: bool = False  # time ran out, and unfinished branches were made leaves
+
+    @property
+    def leaves(self) -> Array:
+        return np.flatnonzero(self.branches["fate"] == LEAF)
+
+    @property
+    def cut_count(self) -> int:
+        return int((self.branches["fate"] == CUT).sum())
+
+    def lineage(self, branch: int) -> list[int]:
+        """The branches from the first gene down to this one."""
+        chain, parents = [], self.branches["parent"]
+        while branch > 0:
+            chain.append(int(branch))
+            branch = parents[branch]
+        return chain[::-1]
+
+    def for_area(self, region: Region) -> Tree:
+        """With the area's edge indices, and times counted from the departure."""
+        branches = self.branches.copy()
+        branches["edge"] = np.append(region.edges, [-1, -1])[branches["edge"]]
+        branches["enter"] -= region.clock.depart
+        branches["leave"] -= region.clock.depart
+        return replace(self, branches=branches)
+
+
+@kernel
+def _grow(
+    branches: Array,
+    count: int,
+    parent: int,
+    rules: int,
+    candidates: Array,
+    graph: Graph,
+    clock: Clock,
+    rest: Array,
+    everywhere: Array,
+    head_xy: Array,
+    taken: Array,
+    scratch: Scratch,
+) -> int:
+    """Append one branch's children, and return the new number of branches."""
+    branch, first_child = branches[parent], count
+    for street in range(len(taken)):
+        taken[street] = False
+    ancestor = parent
+    while ancestor > 0:
+        taken[clock.roads[branches[ancestor]["edge"]]["street"]] = True
+        ancestor = branches[ancestor]["parent"]
+    for index in range(len(candidates)):
+        candidates[index]["enter"] = np.inf if taken[candidates[index]["street"]] else UNKNOWN
+
+    for rule in range(RULE_COUNT):
+        picked = np.int64(-1)
+        for attempt in range(2 * (rules >> rule & 1)):
+            picked = pick(rule, branch, picked, candidates, graph, clock, rest, everywhere, scratch)
+            if picked < 0:
+                break
+            edge, enter = candidates[picked]["edge"], candidates[picked]["enter"]
+            slot = first_child
+            while slot < count and branches[slot]["edge"] != edge:
+                slot += 1
+            child = branches[slot]
+            if slot == count:
+                count += 1
+                child["parent"], child["depth"], child["edge"] = parent, branch["depth"] + 1, edge
+                child["enter"], child["leave"] = enter, enter + graph.cost[edge]
+                child["utility"] = branch["utility"] + value_at(clock, edge, enter)
+                child["x"], child["y"] = head_xy[edge, 0], head_xy[edge, 1]
+                child["seed"] = scramble(~branch["seed"], edge)
+                child["critical"], child["fate"] = enter > candidates[picked]["critical"], CUT
+            child["rules"] |= 1 << rule
+            child["second"] |= attempt << rule
+            if not child["critical"]:
+                break
+    branch["fate"] = GREW if count > first_child else LEAF
+    return count
+
+
+class Grower:
+    """A tree that is being grown from one edge, over a list of candidates."""
+
+    def __init__(
+        self, region: Region, candidates: Array, scratch: Scratch, root: tuple[int, float, int]
+    ) -> None:
+        self.region, self.candidates, self.scratch = region, candidates, scratch
+        self.everywhere = np.ones(region.size, bool)
+        self.taken = np.zeros(len(region.streets), bool)
+        self.branches, self.count = np.zeros(64, BRANCH), 1
+        edge, leave, seed = root
+        x, y = region.head_xy[edge]
+        self.branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, x, y, seed)
+
+    def grow(self, parent: int, rules: int) -> range:
+        """Let each rule in the mask pick, and return the branches that they start."""
+        region, first = self.region, self.count
+        if first + MOST_CHILDREN > len(self.branches):
+            self.branches = np.concatenate([self.branches, np.zeros_like(self.branches)])
+        self.count = _grow(
+            self.branches, first, parent, rules, self.candidates, region.graph, region.clock,
+            region.rest, self.everywhere, region.head_xy, self.taken, self.scratch,
+        )  # fmt: skip
+        return range(first, self.count)
+
+
+def encode(
+    region: Region, candidates: Array, rules: int, seed: int, cap: int, hurry: Callable[[], bool]
+) -> Tree:
+    root = (region.start, region.clock.depart, seed)
+    grower = Grower(region, candidates.copy(), Scratch.over(region.graph.ahead), root)
+    live, hurried = [0], False
+    while live:
+        level = grower.count
+        for parent in live:
+            if hurried := hurried or hurry():
+                grower.branches["fate"][parent] = LEAF
+            else:
+                grower.grow(parent, rules)
+        children = grower.branches[level : grower.count]
+        live = [level + child for child in _survivors(children, cap, region.clock.depart)]
+    return Tree(grower.branches[: grower.count], hurried)
+
+
+def _survivors(children: Array, cap: int, depart: float) -> list[int]:
+    """The rules take turns, each keeping its child with the most utility per second so far.
+
+    One ranking for all would fill the cap with the rule that it happens to flatter.
+    """
+    if len(children) <= cap:
+        return list(range(len(children)))
+    rate = children["utility"] / (children["leave"] - depart + 1e-9)
+    order, masks = np.argsort(-rate, kind="stable").tolist(), children["rules"].tolist()
+    queues = [[child for child in order if masks[child] >> rule & 1] for rule in range(RULE_COUNT)]
+    turns = sorted(
+        (turn, -rate[child], child) for queue in queues for turn, child in enumerate(queue)
+    )
+    return sorted(list(dict.fromkeys(child for _, _, child in turns))[:cap])

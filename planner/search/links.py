@@ -1,0 +1,239 @@
+"""Paths between genes, searched when first needed and then cached.
+
+A full matrix would take longer than the whole search. Instead, each gene that a route visits gets
+a short list of the genes nearest to it, and each link a short list of the best detours from it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.search.chance import scramble
+from planner.search.clock import Clock
+from planner.search.jit import inline, inner
+from planner.search.paths import Graph, Scratch, find_path, sweep, write_path
+from planner.search.region import Region
+
+NEIGHBOURS = 64
+DETOURS = 24
+# A long link is soon cut up into short, exact ones, so its A* may trade accuracy for speed.
+FAR_GREED = 1.5
+MOST_LINKS = 1 << 18
+MOST_NEAR = 1 << 21
+AHEAD, BEHIND = 0, 1
+NO_LINK = 0
+UNSEARCHED = -1
+
+LINK = np.dtype(
+    [
+        ("source", "i4"),
+        ("target", "i4"),
+        ("seconds", "f8"),  # from leaving the source to leaving the target, at average speeds
+        ("first_step", "i4"),
+        ("stop_step", "i4"),
+        ("first_detour", "i4"),
+        ("stop_detour", "i4"),
+    ]
+)
+ROW = np.dtype([("first", "i4"), ("stop", "i4")])
+NEAR = np.dtype([("edge", "i4"), ("seconds", "f4"), ("cost", "f4"), ("peak", "f4")])
+DETOUR = np.dtype([("edge", "i4"), ("lead", "f4"), ("extra", "f4"), ("rate", "f4")])
+USED = np.dtype([(store, "i8") for store in ("links", "steps", "detours", "near", "near_stop")])
+
+
+class Links(NamedTuple):
+    slots: Array  # a hash table of indices into `links`
+    links: Array
+    steps: Array
+    rows: Array  # by 2 * edge + direction; first is 0 until the row is searched
+    near: Array
+    detours: Array
+    used: Array
+    back: Array  # by edge; infinite between calls
+    shared: Array
+
+
+class LinkCaches:
+    """A cache for each thread. They pool their rows, but only while no thread is searching, so
+    that what a thread finds there never depends on timing."""
+
+    def __init__(self, region: Region, threads: int) -> None:
+        near = np.empty(threads * MOST_NEAR, NEAR)
+        self.caches = [
+            Links(
+                slots=np.zeros(2 * MOST_LINKS, np.int32),
+                links=np.empty(MOST_LINKS, LINK),
+                steps=np.empty(16 * MOST_LINKS, np.int32),
+                rows=np.zeros(2 * region.size, ROW),
+                near=near,
+                detours=np.empty(DETOURS * MOST_LINKS, DETOUR),
+                used=np.array([(1, 0, 0, thread * MOST_NEAR + 1, (thread + 1) * MOST_NEAR)], USED),
+                back=np.full(region.size, np.inf, np.float32),
+                shared=np.empty(NEIGHBOURS + 1, DETOUR),
+            )
+            for thread in range(threads)
+        ]
+        for cache in self.caches:
+            cache.links[NO_LINK] = (-1, -1, np.inf, 0, 0, 0, 0)
+
+    def pool_rows(self) -> None:
+        rows = np.maximum.reduce([cache.rows.view(np.int64) for cache in self.caches])
+        crowded = any(c.used["near_stop"] - c.used["near"] < MOST_NEAR / 4 for c in self.caches)
+        for cache in self.caches:
+            cache.rows.view(np.int64)[:] = 0 if crowded else rows
+            if crowded:
+                cache.used["near"] = cache.used["near_stop"] - MOST_NEAR + 1
+
+
+def make_room(cache: Links) -> None:
+    """Forget the links once their store is filling up. Links in tours are void after this."""
+    used = cache.used[0]
+    if used["links"] > 0.8 * len(cache.links) or used["steps"] > 0.8 * len(cache.steps):
+        cache.slots[:], used["links"], used["steps"], used["detours"] = 0, 1, 0, 0
+
+
+class Ground(NamedTuple):
+    """What the local search stands on. One thread owns its caches."""
+
+    graph: Graph
+    clock: Clock
+    links: Links
+    scratch: Scratch
+    peak: Array  # each edge's highest value, or 0 if it is not used as a gene
+    is_gene: Array
+
+
+@inline
+def link_between(ground: Ground, source: int, target: int) -> int:
+    """The link's index. Link 0 takes for ever: there is no path, or no room to store it."""
+    store, mask = ground.links, len(ground.links.slots) - 1
+    slot = np.int64(scramble(source, target << 20) >> np.uint64(1)) & mask
+    while store.slots[slot] != NO_LINK:
+        link = store.links[store.slots[slot]]
+        if link["source"] == source and link["target"] == target:
+            return store.slots[slot]
+        slot = (slot + 1) & mask
+    store.slots[slot] = _add_link(ground, source, target)
+    return store.slots[slot]
+
+
+@inner
+def _add_link(ground: Ground, source: int, target: int) -> int:
+    """Most links are tried once and dropped, so the path waits if the rows can give its time."""
+    store, used, graph = ground.links, ground.links.used[0], ground.graph
+    if used["links"] == len(store.links) or used["detours"] + DETOURS >= len(store.detours):
+        return NO_LINK
+    index = used["links"]
+    used["links"] += 1
+    link = store.links[index]
+    link["source"], link["target"], link["first_step"] = source, target, UNSEARCHED
+    ahead_first, ahead_stop = neighbours(ground, source, AHEAD)
+    behind_first, behind_stop = neighbours(ground, target, BEHIND)
+    for slot in range(behind_first, behind_stop):
+        store.back[store.near[slot]["edge"]] = store.near[slot]["seconds"]
+    direct, count = store.back[source], 0
+    for slot in range(ahead_first, ahead_stop):
+        near = store.near[slot]
+        via = near["seconds"] + near["cost"] + store.back[near["edge"]]
+        direct = min(direct, near["seconds"] if near["edge"] == target else via)
+        shared = store.shared[count]
+        shared["edge"], shared["lead"], shared["extra"] = near["edge"], near["seconds"], via
+        shared["rate"] = near["peak"]
+        count += via < np.inf
+    for slot in range(behind_first, behind_stop):
+        store.back[store.near[slot]["edge"]] = np.inf
+    link["seconds"] = direct + graph.cost[target]
+    if direct == np.inf:
+        search_path(ground, index, FAR_GREED)
+        direct, count = 0.0, _genes_on_path(ground, index)
+
+    first = used["detours"]
+    stop = first + _rank_detours(ground.clock, store.shared, count, direct, store.detours, first)
+    link["first_detour"], link["stop_detour"], used["detours"] = first, stop, stop
+    return index
+
+
+@inline
+def _genes_on_path(ground: Ground, index: int) -> int:
+    """A link too long for its rows to meet offers the genes along it, which cut it up."""
+    store, link = ground.links, ground.links.links[index]
+    lead, count = 0.0, 0
+    for slot in range(link["first_step"], link["stop_step"] - 1):
+        edge, shared = store.steps[slot], store.shared[count]
+        shared["edge"], shared["lead"], shared["extra"] = edge, lead, 0.0
+        shared["rate"] = ground.peak[edge]
+        count += ground.is_gene[edge] and count < NEIGHBOURS
+        lead += ground.graph.cost[edge]
+    return count
+
+
+@inline
+def _rank_detours(
+    clock: Clock, shared: Array, count: int, direct: float, detours: Array, first: int
+) -> int:
+    """Keep the genes with the best value per added second, best first. Returns how many."""
+    kept = 0
+    for index in range(count):
+        detour = shared[index]
+        detour["extra"] -= direct
+        detour["rate"] /= added_time(clock, detour["extra"])
+        if kept == DETOURS and detour["rate"] <= detours[first + kept - 1]["rate"]:
+            continue
+        at = first + kept
+        while at > first and detours[at - 1]["rate"] < detour["rate"]:
+            detours[at] = detours[at - 1]
+            at -= 1
+        detours[at] = detour
+        kept = min(kept + 1, DETOURS)
+    return kept
+
+
+@inner
+def search_path(ground: Ground, index: int, greed: float) -> None:
+    store, used, scratch = ground.links, ground.links.used[0], ground.scratch
+    link = store.links[index]
+    source, target = np.int64(link["source"]), np.int64(link["target"])
+    link["seconds"] = find_path(
+        ground.graph, ground.clock, source, target, 0.0, np.bool_(False), greed, scratch
+    )
+    stop = -1
+    if link["seconds"] < np.inf:
+        stop = write_path(scratch.labels, target, store.steps, used["steps"])
+    if stop < 0:
+        link["seconds"], stop = np.inf, used["steps"]
+    link["first_step"], link["stop_step"], used["steps"] = used["steps"], stop, stop
+
+
+@inline
+def neighbours(ground: Ground, edge: int, direction: int) -> tuple[int, int]:
+    """The range of `links.near` with the genes nearest ahead of an edge, or behind it."""
+    row = ground.links.rows[2 * edge + direction]
+    if row["first"] == 0:
+        _search_neighbours(ground, np.int64(edge), np.int64(direction))
+    return np.int64(row["first"]), np.int64(row["stop"])
+
+
+@inner
+def _search_neighbours(ground: Ground, edge: int, direction: int) -> None:
+    store, used, scratch, graph = ground.links, ground.links.used[0], ground.scratch, ground.graph
+    if used["near"] + NEIGHBOURS > used["near_stop"]:
+        return
+    turns = graph.ahead if direction == AHEAD else graph.behind
+    quota = np.int64(NEIGHBOURS)
+    count = sweep(turns, graph.cost, edge, graph.cost, np.inf, ground.is_gene, quota, scratch)
+    for index in range(count):
+        near, found = store.near[used["near"] + index], scratch.found[index]
+        near["edge"], near["seconds"] = found, scratch.labels[found]["time"]
+        near["cost"], near["peak"] = graph.cost[found], ground.peak[found]
+    row = store.rows[2 * edge + direction]
+    row["first"], row["stop"] = used["near"], used["near"] + count
+    used["near"] += count
+
+
+@inline
+def added_time(clock: Clock, extra: float) -> float:
+    """The divisor of a detour's rate, which keeps a detour that costs nothing finite."""
+    return max(extra, 0.0) + 2e-4 * (clock.deadline - clock.depart)

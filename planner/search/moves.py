@@ -1,0 +1,183 @@
+"""The ways in which local search disturbs a tour before filling it again."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.search.chance import below, uniform
+from planner.search.jit import inline, inner
+from planner.search.links import AHEAD, BEHIND, Ground, neighbours
+from planner.search.paths import lower_bound
+from planner.search.tour import OPEN, ROUND, Desk, insert_after, mirror, remove
+
+FAR_SHARE, REVERSE_SHARE, RELOCATE_SHARE = 0.03, 0.1, 0.1
+RUIN_SHARE, NEAR_SHARE = 0.9, 0.35  # of the other moves, which may do both
+WANDER_ON_SHARE = 0.4
+OPENED_LINKS = 3
+
+
+@inline
+def _length(desk: Desk, longest: float) -> int:
+    """Mostly short, sometimes up to `longest`."""
+    return 1 + int(longest * uniform(desk.chance) ** 2)
+
+
+@inner
+def _stop_near(
+    ground: Ground, desk: Desk, tour: Array, count: int, position: int, direction: int
+) -> int:
+    """A stop that is near another on the map but not next to it in the tour, or -1."""
+    first, stop = neighbours(ground, tour[position]["edge"], direction)
+    roads = ground.clock.roads
+    for slot in range(first + int((stop - first) * uniform(desk.chance) ** 2), stop):
+        street = roads[ground.links.near[slot]["edge"]]["street"]
+        place = desk.place[street]
+        if place < count - 1 and roads[tour[place]["edge"]]["street"] == street:
+            if abs(place - position) > 1:
+                return place
+    return -1
+
+
+@inline
+def _turn_round(ground: Ground, tour: Array, first: int, last: int, spare: int) -> None:
+    mirror(tour, first, last, spare)
+    for index in range(first, last + 1):
+        twin = ground.clock.roads[tour[index]["edge"]]["twin"]
+        if twin >= 0:
+            tour[index]["edge"], tour[index]["onward"] = twin, -1
+
+
+@inner
+def _reverse(ground: Ground, desk: Desk, tour: Array, count: int) -> None:
+    """Travel a stretch the other way (2-opt), between two stops that are near each other."""
+    first = below(desk.chance, count - 1)
+    last = _stop_near(ground, desk, tour, count, first, np.int64(AHEAD))
+    if last < 0 or uniform(desk.chance) < 0.1:
+        last = min(first + _length(desk, 3.0), count - 2)
+    first, last = min(first, last), max(first, last)
+    _turn_round(ground, tour, first + 1, last, count)
+
+
+@inner
+def _relocate(ground: Ground, desk: Desk, tour: Array, count: int) -> None:
+    """Move a stretch to another part of the tour that passes nearby (or-opt)."""
+    first = 1 + below(desk.chance, count - 2)
+    after = _stop_near(ground, desk, tour, count, first, np.int64(BEHIND))
+    last = _stop_near(ground, desk, tour, count, first - 1, np.int64(AHEAD)) - 1
+    if last < first or uniform(desk.chance) < 0.5:
+        last = min(first + _length(desk, 8.0) - 1, count - 2)
+    if after < 0:
+        after = below(desk.chance, count - 1)
+    if first - 1 <= after <= last:
+        return
+    if uniform(desk.chance) < 0.4:
+        _turn_round(ground, tour, first, last, count)
+    low, middle, high = (after + 1, first, last) if after < first else (first, last + 1, after)
+    mirror(tour, low, middle - 1, count)
+    mirror(tour, middle, high, count)
+    mirror(tour, low, high, count)
+
+
+@inner
+def _ruin(ground: Ground, desk: Desk, tour: Array, count: int) -> tuple[int, int]:
+    """Remove a stretch, and often a second one. Returns the new count and where the gap opens."""
+    centre = 1 + below(desk.chance, count - 2)
+    other, kind = -1, uniform(desk.chance)
+    if kind < 0.3:
+        other = _stop_near(ground, desk, tour, count, centre, np.int64(AHEAD))
+    elif kind < 0.5:
+        other = 1 + below(desk.chance, count - 2)
+    first = 1
+    # The later stretch goes first, so that the earlier one keeps its position.
+    for position in (max(centre, other), min(centre, other)):
+        if 0 < position < count - 1:
+            street = ground.clock.roads[tour[position]["edge"]]["street"]
+            if street >= 0 and uniform(desk.chance) < 0.3:
+                desk.held[street] = desk.counters[ROUND]  # or it would mostly be put straight back
+            length = _length(desk, 10.0)
+            first = max(1, position - below(desk.chance, length))
+            count = remove(tour, count, first, length)
+    return count, first - 1
+
+
+@inner
+def _add_near_gene(ground: Ground, desk: Desk, tour: Array, count: int, gap: int) -> int:
+    """Force a detour. One that does not pay by itself may lead to several that do."""
+    direction = below(desk.chance, 2)
+    first, stop = neighbours(ground, tour[gap + direction]["edge"], direction)
+    if first == stop:
+        return count
+    edge = ground.links.near[first + below(desk.chance, stop - first)]["edge"]
+    rival = ground.links.near[first + below(desk.chance, stop - first)]["edge"]
+    edge = rival if ground.peak[rival] > ground.peak[edge] else edge
+    place, roads = desk.place[ground.clock.roads[edge]["street"]], ground.clock.roads
+    if 0 < place < count - 1 and roads[tour[place]["edge"]]["street"] == roads[edge]["street"]:
+        count = remove(tour, count, place, 1)
+        gap -= place <= gap
+    return insert_after(tour, count, gap, edge)
+
+
+@inner
+def _add_far_gene(ground: Ground, desk: Desk, tour: Array, count: int, genes: Array) -> int:
+    """Send the tour to a valuable gene anywhere, in place of the stretch that is best given up."""
+    edge = genes[int(len(genes) * uniform(desk.chance) ** 4)]
+    marks, clock = ground.graph.landmarks, ground.clock
+    gap, least, spare = 0, np.inf, clock.deadline - clock.depart
+    for index in range(count - 1):
+        spare -= tour[index]["seconds"]
+        distance = lower_bound(marks, tour[index]["edge"], edge) * (1 + uniform(desk.chance))
+        if distance < least:
+            gap, least = index, distance
+    first, last = gap, gap + 1
+    spare += tour[gap]["seconds"]
+    while first > 0 or last < count - 1:
+        there = lower_bound(marks, tour[first]["edge"], edge)
+        if there + lower_bound(marks, edge, tour[last]["edge"]) <= spare:
+            break
+        if last == count - 1 or (first > 0 and uniform(desk.chance) < 0.5):
+            first -= 1
+            spare += tour[first]["seconds"]
+        else:
+            spare += tour[last]["seconds"]
+            last += 1
+    return insert_after(tour, remove(tour, count, first + 1, last - first - 1), first, edge)
+
+
+@inner
+def _add_wander(ground: Ground, desk: Desk, tour: Array, count: int, gap: int) -> int:
+    """Stop on any street close by. A traveller who never waits can only be late by a longer way."""
+    ahead, edge = ground.graph.ahead, tour[gap]["edge"]
+    for _ in range(_length(desk, 6.0)):
+        choices = ahead.stop[edge] - ahead.first[edge]
+        if choices == 0:
+            return count
+        edge = ahead.edges[ahead.first[edge] + below(desk.chance, choices)]
+    return count if edge == tour[count - 1]["edge"] else insert_after(tour, count, gap, edge)
+
+
+@inline
+def disturb(
+    ground: Ground, desk: Desk, tour: Array, count: int, genes: Array, wander: float
+) -> int:
+    """Make one move at random, and return the new number of stops."""
+    kind = uniform(desk.chance)
+    if kind < FAR_SHARE or count == 2:
+        count = _add_far_gene(ground, desk, tour, count, genes)
+    elif kind < FAR_SHARE + REVERSE_SHARE:
+        _reverse(ground, desk, tour, count)
+    elif kind < FAR_SHARE + REVERSE_SHARE + RELOCATE_SHARE:
+        _relocate(ground, desk, tour, count)
+    else:
+        gap = below(desk.chance, count - 1)
+        if uniform(desk.chance) < RUIN_SHARE:
+            count, gap = _ruin(ground, desk, tour, count)
+        if uniform(desk.chance) < NEAR_SHARE:
+            count = _add_near_gene(ground, desk, tour, count, gap)
+    while uniform(desk.chance) < wander:
+        count = _add_wander(ground, desk, tour, count, below(desk.chance, count - 1))
+        wander = WANDER_ON_SHARE
+    # Time that is saved in one place can then be spent in another.
+    for _ in range(OPENED_LINKS):
+        tour[below(desk.chance, count - 1)]["choice"] = OPEN
+    return count

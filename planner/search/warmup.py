@@ -1,0 +1,73 @@
+"""Compiling the kernels, or loading them from the cache, before any search is timed."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from planner.model.area import BAN, EDGE, FEATURE, NODE, STREET, Area
+from planner.model.arrays import records
+from planner.model.network import Network
+from planner.model.problem import Problem, Traffic
+from planner.model.query import Settings
+from planner.model.schedule import Schedule, Schedules
+from planner.search.jit import COMPILED
+from planner.search.solve import solve
+
+_lock = threading.Lock()
+_ready = threading.Event()
+_compiled: set[Any] = set()
+
+
+class _Counter(event.Listener):
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self.report = report
+
+    def on_start(self, event: Any) -> None:
+        pass
+
+    def on_end(self, event: Any) -> None:
+        if event.data["dispatcher"] in COMPILED:
+            _compiled.add(event.data["dispatcher"])
+            self.report(compiled_share())
+
+
+def is_ready() -> bool:
+    return _ready.is_set()
+
+
+def compiled_share() -> float:
+    """0 unless compiling has begun: loading from the cache is too quick to report."""
+    return len(_compiled) / len(COMPILED)
+
+
+def warm_up(report: Callable[[float], None] = lambda _: None) -> None:
+    with _lock:
+        if not _ready.is_set():
+            with event.install_listener("numba:compile", _Counter(report)):
+                solve(_one_street(), Settings(generations=1), threads=1)
+            _ready.set()
+
+
+def _one_street() -> Problem:
+    lonlat = np.array([[0.0, 0.0], [0.001, 0.0]])
+    area = Area(
+        "",
+        "synthetic",
+        records(NODE, id=[1, 2], lonlat=lonlat),
+        records(STREET, stop_point=[2], metres=111.0),
+        records(EDGE, tail=[0, 1], head=[1, 0], forward=[True, False], seconds=60.0),
+        lonlat,
+        np.empty(0, BAN),
+        np.empty(0, FEATURE),
+        np.empty(0, object),
+        ("",),
+    )
+    one = Schedules.of([Schedule(1.0)])
+    return Problem(
+        Network.build(area, "walk"), one, Traffic(one, np.zeros(1, int)), 0, 0, 0.0, 200.0
+    )
