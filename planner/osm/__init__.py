@@ -1,0 +1,1 @@
+"""Areas from OpenStreetMap: reading files, the rules of each mode, and downloads."""

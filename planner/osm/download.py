@@ -1,0 +1,120 @@
+"""Downloading a box from Overpass, as an OSM file that is then read like an upload."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import osmium
+import requests
+
+from planner import storage
+from planner.model import limits
+from planner.model.errors import InputError, ServiceError
+from planner.model.geo import Box
+from planner.model.times import DAY
+from planner.osm.features import FEATURE_TAGS
+from planner.osm.service import INSTEAD, Report, Service, user_agent
+
+OVERPASS = Service(
+    "The Overpass server",
+    "BYWAY_OVERPASS_URL",
+    "https://overpass-api.de/api/interpreter",
+    1.0,
+    200.0,
+)
+CACHE_MEGABYTES = 500
+CACHE_SECONDS = 7 * DAY
+SMALLER = "Draw a smaller box, or upload an extract."
+
+
+def check_download_size(box: Box) -> None:
+    width, height = box.size_km
+    if width * height > limits.DOWNLOAD_SQUARE_KM:
+        raise InputError(
+            f"This box covers {width * height:,.0f} km², and the limit for a download is "
+            f"{limits.DOWNLOAD_SQUARE_KM:,} km². {SMALLER}"
+        )
+
+
+def overpass_query(box: Box) -> str:
+    features = "".join(
+        f'nwr["{key}"~"^({"|".join(values)})$"];'
+        for keys in FEATURE_TAGS.values()
+        for key, values in keys.items()
+    )
+    return (
+        f"[out:json][timeout:180][bbox:{box.south:.6f},{box.west:.6f},{box.north:.6f},{box.east:.6f}];"
+        f'(way["highway"];relation["type"~"^restriction"];{features});(._;>;);out body;'
+    )
+
+
+def download(box: Box, report: Report = lambda _: None, service: Service = OVERPASS) -> bytes:
+    """The box's streets, features and restrictions, as the content of an .osm.pbf file."""
+    check_download_size(box)
+    query = overpass_query(box)
+    key = hashlib.sha256(f"{service.url} {query}".encode()).hexdigest()
+    entry = storage.cache_folder("downloads") / key
+    try:
+        stored = entry.read_bytes()
+        is_whole = hashlib.sha256(stored[32:]).digest() == stored[:32]
+        if is_whole and time.time() - entry.stat().st_mtime < CACHE_SECONDS:
+            return stored[32:]
+    except OSError:
+        pass
+    content = _as_pbf(service.call(lambda: _fetch(query, service, report), report), service)
+    storage.store_in_cache(entry, hashlib.sha256(content).digest() + content, CACHE_MEGABYTES)
+    return content
+
+
+def _fetch(query: str, service: Service, report: Report) -> bytearray:
+    report("Asking for the streets…")
+    headers, body = {"User-Agent": user_agent()}, bytearray()
+    with requests.post(
+        service.url, {"data": query}, headers=headers, timeout=service.timeout, stream=True
+    ) as response:
+        response.raise_for_status()
+        for chunk in response.iter_content(1 << 20):
+            body += chunk
+            limits.check_size("The download", len(body), limits.FILE_MEGABYTES, SMALLER)
+            report(f"Received {len(body) / limits.MEGABYTE:.1f} MB…")
+    return body
+
+
+def _as_pbf(body: bytearray, service: Service) -> bytes:
+    try:
+        reply = json.loads(body)
+        if remark := reply.get("remark"):
+            raise ServiceError(
+                f"{service.name} stopped before it had sent everything ({str(remark)[:200]}), so "
+                f"nothing was kept. {SMALLER}"
+            )
+        if not any("highway" in element.get("tags", ()) for element in reply["elements"]):
+            raise ServiceError("OpenStreetMap has no streets in this box. Draw it somewhere else.")
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "download.osm.pbf")
+            with osmium.SimpleWriter(str(path)) as writer:
+                for element in reply["elements"]:
+                    _write(writer, element)
+            return path.read_bytes()
+    except (ValueError, KeyError, TypeError, AttributeError, RuntimeError):
+        raise ServiceError(
+            f"{service.name} sent an empty or unreadable reply. Try again later. {INSTEAD}"
+        ) from None
+
+
+def _write(writer: osmium.SimpleWriter, element: dict[str, Any]) -> None:
+    common = {"id": element["id"], "tags": element.get("tags", {})}
+    if element["type"] == "node":
+        writer.add_node(
+            osmium.osm.mutable.Node(location=(element["lon"], element["lat"]), **common)
+        )
+    elif element["type"] == "way":
+        writer.add_way(osmium.osm.mutable.Way(nodes=element["nodes"], **common))
+    elif element["type"] == "relation":
+        members = [(m["type"][0], m["ref"], m["role"]) for m in element["members"]]
+        writer.add_relation(osmium.osm.mutable.Relation(members=members, **common))

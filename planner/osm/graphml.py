@@ -1,0 +1,142 @@
+"""OSMnx GraphML, taken as it is: nothing is filtered or simplified."""
+
+from __future__ import annotations
+
+import ast
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+import shapely
+
+from planner.model import limits
+from planner.model.area import BAN, EDGE, FEATURE, NODE, STREET, Area, Labels
+from planner.model.arrays import Array, offsets, records
+from planner.model.errors import InputError
+from planner.model.geo import great_circle
+from planner.model.query import MODES
+from planner.osm.speeds import speed_kmh
+
+
+def read_graphml(path: Path, name: str) -> Area:
+    # OSMnx's own loader refuses "true" and "1.0", which other tools write, and is slow to import.
+    import networkx as nx
+
+    try:
+        graph = nx.read_graphml(path, node_type=int, force_multigraph=True)
+        if not graph.number_of_edges():
+            raise InputError(f"{name} has no streets. Save a network that has edges.")
+        if graph.number_of_edges() > limits.EDGES:
+            raise InputError(f"{name} has over {limits.EDGES:,} edges. Save a smaller network.")
+        return area_from_graph(graph if graph.is_directed() else graph.to_directed(), name)
+    except KeyError as error:
+        cause = f"a node or an edge has no {error}"
+    except (ParseError, nx.NetworkXError, shapely.errors.ShapelyError) as error:
+        cause = str(error)
+    except (ValueError, TypeError, LookupError, OverflowError) as error:
+        cause = str(error)
+    raise InputError(f"{name} is not readable GraphML ({cause}). Save it with osmnx.save_graphml.")
+
+
+def area_from_graph(graph: Any, name: str, source: str = "graphml") -> Area:
+    index = {node: position for position, node in enumerate(graph)}
+    xy = np.array([(float(data["x"]), float(data["y"])) for _, data in graph.nodes(data=True)])
+    crs = str(graph.graph.get("crs", "epsg:4326"))
+    lonlat = _to_lonlat(xy, crs)
+
+    labels, timed = Labels(), 0
+    known: dict[tuple[int, int, float], int] = {}
+    streets: list[tuple[Any, ...]] = []
+    lines: list[Array] = []
+    tails: list[int] = []
+    edges: list[tuple[Any, ...]] = []
+    for u, v, key, data in graph.edges(keys=True, data=True):
+        tail, head, tags = index[u], index[v], _tags(data)
+        metres = _amount(data, "length", (u, v))
+        if metres is None:
+            metres = float(great_circle(lonlat[tail], lonlat[head]))
+        # GraphML does not link twins: they are the edges with the same ends and length.
+        street = known.setdefault((min(u, v), max(u, v), round(metres, 1)), len(known))
+        if street == len(streets):
+            tunnel = tags.get("tunnel", "no") not in ("no", "building_passage")
+            road_class, lit = labels[tags.get("highway", "")], tags.get("lit", "no") != "no"
+            streets.append((0, 0, metres, labels[tags.get("name", "")], road_class, tunnel, lit))
+            lines.append(_line(data.get("geometry"), xy[tail], xy[head]))
+            tails.append(tail)
+            forward = True
+        else:
+            forward = tail == tails[street] and tail != head
+        if (seconds := _amount(data, "travel_time", (u, v))) is not None:
+            times, timed = [seconds] * len(MODES), timed + 1
+        else:
+            times = [metres * 3.6 / speed_kmh(tags, mode) for mode in MODES]
+        edges.append((tail, head, int(key), street, forward, times))
+
+    table, bounds = np.array(streets, STREET), offsets(np.array([len(line) for line in lines]))
+    table["first_point"], table["stop_point"] = bounds[:-1], bounds[1:]
+    untimed = len(edges) - timed
+    return Area(
+        name=name,
+        source=source,
+        nodes=records(NODE, id=list(graph), lonlat=lonlat),
+        streets=table,
+        edges=np.array(edges, EDGE),
+        points=_to_lonlat(np.concatenate(lines), crs),
+        bans=np.empty(0, BAN),
+        features=np.empty(0, FEATURE),
+        shapes=np.empty(0, object),
+        labels=tuple(labels),
+        notes=(f"Edges with no travel_time, timed by mode and road class: {untimed:,}.",)
+        if untimed
+        else (),
+    )
+
+
+def _tags(data: Mapping[str, Any]) -> dict[str, str]:
+    """Where OSMnx merged ways it wrote a list. Speeds keep every member, the others the first."""
+    tags = {}
+    for key in ("highway", "name", "maxspeed", "tunnel", "lit", "surface"):
+        text = str(data.get(key, ""))
+        if text.startswith("['") or text.startswith('["'):
+            try:
+                members = [str(member) for member in ast.literal_eval(text)]
+                text = ";".join(members) if key == "maxspeed" else members[0]
+            except (ValueError, SyntaxError, TypeError):
+                pass
+        if key in ("tunnel", "lit") and text.lower() in ("false", "0"):
+            text = "no"
+        if text not in ("", "nan"):
+            tags[key] = text
+    return tags
+
+
+def _amount(data: Mapping[str, Any], key: str, ends: tuple[int, int]) -> float | None:
+    amount = float(data.get(key, "nan"))
+    if amount < 0:
+        raise ValueError(f"edge {ends} has a negative {key}")
+    return amount if math.isfinite(amount) else None
+
+
+def _line(wkt: str | None, tail: Array, head: Array) -> Array:
+    points = shapely.get_coordinates(shapely.from_wkt(wkt)) if wkt else ()
+    if len(points) < 2:
+        return np.array([tail, head])
+    line = np.asarray(points)
+    return line[::-1] if math.dist(line[0], tail) > math.dist(line[-1], tail) else line
+
+
+def _to_lonlat(xy: Array, crs: str) -> Array:
+    if crs.lower().removeprefix("+init=") != "epsg:4326":
+        import pyproj
+
+        try:
+            convert = pyproj.Transformer.from_crs(crs, "epsg:4326", always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise ValueError(f"its crs, {crs[:40]}, is unknown") from None
+        xy = np.column_stack(convert.transform(*xy.T))
+    if not (np.abs(xy) <= (180, 90)).all():
+        raise ValueError("x and y are not longitudes and latitudes, and no crs says what they are")
+    return xy

@@ -1,0 +1,174 @@
+"""One reading of an OSM file into plain lists: ways, barriers, restrictions and features."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import osmium
+from osmium.filter import KeyFilter, TagFilter
+
+from planner.model import limits
+from planner.model.arrays import Array
+from planner.model.errors import InputError
+from planner.model.geo import Box
+from planner.model.query import MODES
+from planner.osm import access
+from planner.osm.features import FEATURE_TAGS, Feature, classify, features_of
+from planner.osm.restrictions import Restriction
+from planner.osm.speeds import posted_speed, speed_kmh
+
+MISSING = (math.nan, math.nan)
+CUT_DOWN = "Cut it to a box on the Area page, or with --box SOUTH,WEST,NORTH,EAST."
+_FEATURE_TAGS = [
+    (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
+]
+
+
+class Way(NamedTuple):
+    id: int
+    nodes: int
+    name: str
+    road_class: str
+    tunnel: bool
+    lit: bool
+    speeds: tuple[float, ...]  # km/h forward and backward for each mode in turn; 0 if not allowed
+
+
+@dataclass
+class Extract:
+    ways: list[Way] = field(default_factory=list)
+    node_ids: array[int] = field(default_factory=lambda: array("q"))  # of the ways, end to end
+    lonlat: array[float] = field(default_factory=lambda: array("d"))  # NaN for a node not kept
+    barriers: dict[int, list[str]] = field(default_factory=dict)  # the modes that each stops
+    restrictions: list[Restriction] = field(default_factory=list)
+    features: list[Feature] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def read_extract(file: osmium.io.File, box: Box | None) -> Extract:
+    return _Reader(file, box).read()
+
+
+class _Reader:
+    """Nodes are read in a pass of their own, because Overpass and JOSM do not sort their files."""
+
+    def __init__(self, file: osmium.io.File, box: Box | None) -> None:
+        self.file, self.box, self.extract = file, box, Extract()
+        self.locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        self.locator.ignore_errors()
+        self.multipolygons: list[tuple[dict[str, str], list[int]]] = []
+
+    def read(self) -> Extract:
+        features = TagFilter(*_FEATURE_TAGS)
+        for node in self._scan(osmium.osm.NODE, self.locator, KeyFilter("barrier")):
+            tags = dict(node.tags)
+            if stopped := [mode for mode in MODES if not access.may_pass(tags, mode)]:
+                self.extract.barriers[node.id] = stopped
+        seen = set()
+        for way in self._scan(osmium.osm.WAY, KeyFilter("highway", "route"), self.locator):
+            if way.id not in seen:
+                seen.add(way.id)
+                self._street(way)
+        for relation in self._scan(osmium.osm.RELATION, KeyFilter("type")):
+            self._relation(relation)
+        for node in self._scan(osmium.osm.NODE, features):
+            if node.location.valid():
+                self._add(dict(node.tags), [np.array([[node.lon, node.lat]])], closed=False)
+        for way in self._scan(osmium.osm.WAY, features, self.locator):
+            self._add(
+                dict(way.tags), [self._line(way)], closed=len(way.nodes) > 3 and way.is_closed()
+            )
+        self._assemble_multipolygons()
+        return self.extract
+
+    def _scan(self, kinds: Any, *filters: Any) -> Any:
+        scan = osmium.FileProcessor(self.file, kinds)
+        for step in filters:
+            scan.with_filter(step)
+        return scan
+
+    @cached_property
+    def _drafted_nodes(self) -> dict[int, tuple[float, float]]:
+        """Editors give new nodes negative ids, which osmium's index does not hold."""
+        nodes = self._scan(osmium.osm.NODE)
+        return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+
+    def _position(self, node: Any) -> tuple[float, float]:
+        location = node.location
+        if location.valid():
+            return location.lon, location.lat
+        return self._drafted_nodes.get(node.ref, MISSING) if node.ref < 0 else MISSING
+
+    def _street(self, way: Any) -> None:
+        extract, tags = self.extract, dict(way.tags)
+        nodes = [(node.ref, *self._position(node)) for node in way.nodes]
+        if self.box and not any(self.box.contains(lat, lon) for _, lon, lat in nodes):
+            return
+        if not access.is_street(tags):
+            extract.counts["ferries"] += tags.get("route") == "ferry"
+            return
+        extract.counts["cut"] += any(math.isnan(lon) for _, lon, _ in nodes)
+        for node_id, lon, lat in nodes:
+            extract.node_ids.append(node_id)
+            extract.lonlat.extend(
+                MISSING if self.box and not self.box.contains(lat, lon) else (lon, lat)
+            )
+        speeds = tuple(
+            speed_kmh(tags, mode, direction) if allowed else 0.0
+            for mode in MODES
+            for allowed, direction in zip(
+                access.directions(tags, mode), ("forward", "backward"), strict=True
+            )
+        )
+        if any(speeds[-2:]):
+            extract.counts["guessed"] += not posted_speed(
+                tags, "forward" if speeds[-2] else "backward"
+            )
+        extract.counts["timed"] += any(
+            key.endswith(":conditional") and "speed" not in key and "parking" not in key
+            for key in tags
+        )
+        name = tags.get("name") or tags.get("ref", "")
+        tunnel, lit = access.is_underground(tags), tags.get("lit", "no") not in ("no", "disused")
+        extract.ways.append(Way(way.id, len(nodes), name, tags["highway"], tunnel, lit, speeds))
+        check_edge_count(2 * len(extract.ways))
+
+    def _relation(self, relation: Any) -> None:
+        kind = relation.tags["type"]
+        if kind.startswith("restriction"):
+            members = [(member.role, member.type, member.ref) for member in relation.members]
+            self.extract.restrictions.append(Restriction(dict(relation.tags), members))
+        elif kind in ("multipolygon", "boundary") and classify(tags := dict(relation.tags)):
+            ways = [member.ref for member in relation.members if member.type == "w"]
+            self.multipolygons.append((tags, ways))
+
+    def _line(self, way: Any) -> Array:
+        return np.array([self._position(node) for node in way.nodes]).reshape(-1, 2)
+
+    def _assemble_multipolygons(self) -> None:
+        wanted = {way for _, ways in self.multipolygons for way in ways}
+        scan = self._scan(osmium.osm.WAY, self.locator) if wanted else ()
+        lines = {way.id: self._line(way) for way in scan if way.id in wanted}
+        for tags, ways in self.multipolygons:
+            parts = [lines[way] for way in dict.fromkeys(ways) if way in lines]
+            self._add(tags, parts, closed=len(parts) >= len(ways) / 2)
+
+    def _add(self, tags: dict[str, str], parts: list[Array], *, closed: bool) -> None:
+        box = self.box
+        for feature in features_of(tags, parts, closed=closed):
+            west, south, east, north = feature.shape.bounds
+            if not box or (
+                west <= box.east and east >= box.west and south <= box.north and north >= box.south
+            ):
+                self.extract.features.append(feature)
+
+
+def check_edge_count(edges: int) -> None:
+    if edges > limits.EDGES:
+        raise InputError(f"This area has more than the limit of {limits.EDGES:,} edges. {CUT_DOWN}")

@@ -1,0 +1,107 @@
+"""Good manners towards OpenStreetMap's public services, shared by every visitor of a server."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import requests
+
+from planner import __version__
+from planner.model.errors import ServiceError
+
+Reply = TypeVar("Reply")
+Report = Callable[[str], None]
+
+ATTEMPTS = 3
+AFTER_TOO_MANY_SECONDS = 30.0
+AFTER_FAILURE_SECONDS = 5.0
+LONGEST_WAIT_SECONDS = 120.0
+CONNECT_SECONDS = 4.0
+INSTEAD = "You can upload an OSM file or open a demo instead."
+
+
+def user_agent() -> str:
+    contact = os.environ.get("BYWAY_CONTACT")
+    return f"byway-planner/{__version__} (scenic route planner{'; ' + contact if contact else ''})"
+
+
+def raise_on_error(response: requests.Response, **_: Any) -> None:
+    """A response hook. It also keeps OSMnx from retrying for ever."""
+    response.raise_for_status()
+
+
+@dataclass
+class Service:
+    name: str
+    variable: str  # the environment variable that sets the endpoint
+    default_url: str
+    gap_seconds: float
+    reply_seconds: float
+    sleep: Callable[[float], None] = time.sleep
+    now: Callable[[], float] = time.monotonic
+    _turn: threading.Lock = field(default_factory=threading.Lock)
+    _not_before: float = 0.0
+
+    @property
+    def url(self) -> str:
+        return os.environ.get(self.variable) or self.default_url
+
+    @property
+    def timeout(self) -> tuple[float, float]:
+        return CONNECT_SECONDS, self.reply_seconds
+
+    def call(self, request: Callable[[], Reply], report: Report) -> Reply:
+        """Make the request when it is our turn, and again if the service is busy."""
+        while not self._turn.acquire(timeout=1):
+            report(f"Waiting for another visitor's request to {self.name}…")
+        try:
+            problem = ""
+            for attempt in range(1, ATTEMPTS + 1):
+                self._wait(problem, attempt, report)
+                pause = self.gap_seconds
+                try:
+                    return request()
+                except requests.RequestException as error:
+                    problem, pause = self._setback(error)
+                finally:
+                    self._not_before = self.now() + pause
+        finally:
+            self._turn.release()
+        raise ServiceError(
+            f"{self.name} {problem}, {ATTEMPTS} times in a row. Try again later. {INSTEAD}"
+        )
+
+    def _wait(self, problem: str, attempt: int, report: Report) -> None:
+        while (left := self._not_before - self.now()) > 0:
+            if left > LONGEST_WAIT_SECONDS:
+                raise ServiceError(f"{self.name} asks us to wait {left / 60:.0f} min. {INSTEAD}")
+            reason = f"{self.name} {problem or 'asks for a pause between requests'}"
+            report(f"{reason}. Try {attempt} of {ATTEMPTS} in {left:.0f} s…")
+            self.sleep(min(left, 1.0))
+
+    def _setback(self, error: requests.RequestException) -> tuple[str, float]:
+        """What went wrong and how long to wait, if another try may help."""
+        if error.response is not None:
+            status, asked = (
+                error.response.status_code,
+                error.response.headers.get("Retry-After", ""),
+            )
+            if status == 429:
+                wait = max(AFTER_TOO_MANY_SECONDS, int(asked) if asked.isdigit() else 0)
+                return "has had too many requests (429)", wait
+            if status in (502, 503, 504):
+                return f"is overloaded ({status})", AFTER_FAILURE_SECONDS
+            raise ServiceError(f"{self.name} refused the request (HTTP {status}). {INSTEAD}")
+        if "Read timed out" in str(error):  # requests files this under two different classes
+            return "timed out", AFTER_FAILURE_SECONDS
+        if isinstance(error, requests.exceptions.ChunkedEncodingError):
+            return "broke off its reply", AFTER_FAILURE_SECONDS
+        raise ServiceError(
+            f"Cannot reach {self.name}: this computer seems to be offline, or {self.variable} "
+            f"is wrong. {INSTEAD}"
+        ) from None
