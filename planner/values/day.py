@@ -1,0 +1,83 @@
+"""What a date settles at a place: daylight and opening hours."""
+
+from __future__ import annotations
+
+import datetime as dt
+from functools import lru_cache
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.model.geo import Point
+from planner.model.schedule import Schedules
+from planner.model.times import DAY, MINUTE, format_exact
+
+MINUTES = DAY // MINUTE
+SUNSET_DEGREES, DUSK_DEGREES = -0.833, -6.0
+
+
+@lru_cache(maxsize=64)
+def time_zone(place: Point) -> dt.tzinfo:
+    from tzfpy import get_tz
+
+    try:
+        return ZoneInfo(get_tz(place.lon, place.lat))
+    except (ZoneInfoNotFoundError, ValueError):
+        return dt.timezone(dt.timedelta(hours=round(place.lon / 15)))
+
+
+@lru_cache(maxsize=16)
+def daylight(place: Point, date: dt.date) -> Array:
+    """For each minute: 1 by day, 0.5 in twilight and 0 at night.
+
+    The sun's height is sampled, because near the poles there may be no sunset to ask for.
+    """
+    from astral import Observer
+    from astral.sun import elevation
+
+    midnight, observer = dt.datetime.combine(date, dt.time(), time_zone(place)), Observer(*place)
+    moments = (midnight + dt.timedelta(minutes=minute) for minute in range(MINUTES))
+    height = np.array([elevation(observer, at.astimezone(dt.UTC), False) for at in moments])
+    return 0.5 * (height > SUNSET_DEGREES) + 0.5 * (height > DUSK_DEGREES)
+
+
+@lru_cache(maxsize=4096)
+def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
+    """For each minute, whether a place with this opening_hours tag is open. None if unreadable."""
+    import opening_hours
+
+    zone = time_zone(place)
+    midnight, is_open = dt.datetime.combine(date, dt.time()), np.zeros(MINUTES, bool)
+
+    def minute(moment: dt.datetime | None) -> int:
+        since = moment.replace(tzinfo=None) - midnight if moment else dt.timedelta(1)
+        return max(0, int(since.total_seconds()) // MINUTE)
+
+    try:
+        # Looking up the country takes a while, and only holidays need it.
+        rules = opening_hours.OpeningHours(
+            hours, zone if isinstance(zone, ZoneInfo) else None, coords=tuple(place),
+            auto_country="PH" in hours or "SH" in hours, auto_timezone=False, max_interval_days=2,
+        )  # fmt: skip
+        for start, end, state, _ in rules.intervals(midnight, midnight + dt.timedelta(1)):
+            is_open[minute(start) : minute(end)] = state != opening_hours.State.CLOSED
+    except (opening_hours.ParserError, ValueError):
+        return None
+    return is_open
+
+
+def describe_hours(is_open: Array) -> str:
+    if is_open.all() or not is_open.any():
+        return "all day" if is_open.all() else "closed on this date"
+    bounds = np.flatnonzero(np.diff(is_open, prepend=False, append=False)).reshape(-1, 2) * MINUTE
+    return "open " + ", ".join(
+        f"{format_exact(a)} to {format_exact(b)}" for a, b in bounds.tolist()
+    )
+
+
+def as_schedules(curves: list[Array]) -> Schedules:
+    """A row for each curve of values by the minute."""
+    starts = np.tile(np.arange(MINUTES) * MINUTE, len(curves))
+    values = np.array(curves, float).ravel()
+    return Schedules(np.arange(len(curves) + 1) * MINUTES, starts, values).merged()
