@@ -1,0 +1,189 @@
+"""The `byway` command. Heavy libraries load only once a command runs, so --help is quick."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from planner import __version__
+from planner.model.errors import BywayError
+
+if TYPE_CHECKING:
+    from planner.scenario import Scenario
+    from planner.studies.compare import Comparison
+
+Command = Callable[..., None]
+
+
+def _one_of(choices: str) -> dict[str, Any]:
+    return {"type": click.Choice(choices.split(), case_sensitive=False)}
+
+
+QUERY_OPTIONS = (
+    click.argument("scenario", required=False, type=Path),
+    click.option("--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour or synthetic."),
+    click.option("--area", type=Path, metavar="FILE", help=".osm.pbf, .osm(.gz|.bz2) or .graphml."),
+    click.option("--box", metavar="S,W,N,E", help="Cut the area to this box, in degrees."),
+    click.option("--mode", **_one_of("walk bike drive")),
+    click.option("--from", "start", metavar="LAT,LON|node:ID"),
+    click.option("--to", "destination", metavar="LAT,LON|node:ID", help="Left out with --area: a round trip."),
+    click.option("--round-trip", is_flag=True, help="Drop a scenario's or a demo's destination."),
+    click.option("--depart", metavar="HH:MM"),
+    click.option("--date", metavar="YYYY-MM-DD", help="Settles opening hours and sunset."),
+    click.option("--budget", "budget_minutes", type=float, metavar="MINUTES"),
+    click.option("--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."),
+    click.option("--events", type=Path, metavar="TABLE", help="Latitude, longitude, time, weight."),
+    click.option("--layers", metavar="NAME=WEIGHT,...", help="scenery, sights, lit, quiet, events, table."),
+    click.option("--traffic", metavar="TABLE|typical|none"),
+    click.option("--u-turns", **_one_of("avoid allow")),
+    click.option("--solver", **_one_of("genetic encoder insertion fastest")),
+    click.option("--rules", metavar="number,value,change,random"),
+    click.option("--seed", type=int, metavar="N"),
+    click.option("--generations", type=int, metavar="N"),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by time, not by generations."),
+    click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads; by default, every core."),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+)  # fmt: skip
+
+
+def query_options(command: Command) -> Command:
+    for option in reversed(QUERY_OPTIONS):
+        command = option(command)
+    return command
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="The dashboard's port.  [default: 8501]"
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.version_option(__version__, prog_name="byway")
+@click.pass_context
+def byway(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+    """Find the route that is worth the most in the time you have. Alone, start the dashboard."""
+    if context.invoked_subcommand is None:
+        from planner.launcher import launch
+
+        launch(host, port, open_browser=not no_browser)
+
+
+@byway.command()
+@query_options
+@click.option("--output", type=Path, metavar="FILE", help=".gpx, .geojson, .csv, .html or .byway.")
+def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) -> None:
+    """Plan one trip. With no SCENARIO and no --area, plan the bundled demo."""
+    from planner import scenario as scenarios
+    from planner.files import exports
+    from planner.files.scenarios import ENDING, save_scenario
+    from planner.views import summary
+
+    ending = output and exports.check_ending(output, [*exports.PLAN_FORMATS, ENDING])
+    found = scenarios.plan(_prepare(flags), threads=workers)
+    if output and ending == ENDING:
+        save_scenario(found.scenario, output)
+    elif output:
+        exports.export(found, output)
+    for note in found.notes():
+        click.echo(note, err=True)
+    if as_json:
+        click.echo(json.dumps(found.to_dict()))
+        return
+    click.echo(f"{summary.outcome(found)}\n{summary.figures(found)}\n")
+    for leg in summary.itinerary_rows(found.scenario, found.route):
+        click.echo("{Time}  {Street:32.32} {Metres:5} m {Points:7}  {Why}".format(**leg).rstrip())
+
+
+@byway.command()
+@query_options
+@click.option(
+    "--seeds", default=3, show_default=True, help="How many seeds, counting up from --seed."
+)
+@click.option("--output", type=Path, metavar="FILE", help=".csv or .html.")
+def compare(
+    as_json: bool, output: Path | None, workers: int | None, seeds: int, **flags: Any
+) -> None:
+    """Compare every combination of the rules, for the encoder alone and with the GA."""
+    from planner.files import exports
+    from planner.files.scenarios import write_file
+    from planner.model.query import RULES, STUDY_GENERATIONS
+    from planner.studies.compare import Comparison, all_combinations, start_comparison
+    from planner.studies.runner import check_run_count
+
+    ending = output and exports.check_ending(output, list(exports.COMPARISON_FORMATS))
+    check_run_count(seeds)
+    flags["solver"] = flags["solver"] or "genetic"
+    flags["rules"] = ",".join(RULES) if flags["rules"] is None else flags["rules"]
+    if flags["generations"] is None and flags["time_limit"] is None:
+        flags["generations"] = STUDY_GENERATIONS
+    scenario = _prepare(flags)
+    study = start_comparison(scenario, all_combinations(scenario.settings.rules), seeds, workers)
+    try:
+        with click.progressbar(
+            study.futures, label="Comparing", file=sys.stderr, hidden=not sys.stderr.isatty()
+        ) as runs:
+            for run in runs:
+                run.result()
+    finally:
+        study.halt.set()
+    if study.impossible:
+        raise study.impossible
+    comparison = Comparison.of(study)
+    if output and ending:
+        write_file(output, exports.COMPARISON_FORMATS[ending](comparison))
+    click.echo(json.dumps(comparison.to_dict()) if as_json else _ranking_text(comparison))
+
+
+def _ranking_text(comparison: Comparison) -> str:
+    from planner.views.compare_charts import effect_rows, findings
+
+    evolved = {standing.rules: standing for standing in comparison.ranking("genetic")}
+    lines = [f"{'Rules':28}{'Encoder alone (range)':>30}{'With the GA (range)':>30}"]
+    for encoded in comparison.ranking("encoder"):
+        cells = (
+            f"{s.mean:.1f} ({s.lowest:.1f} to {s.highest:.1f})"
+            for s in (encoded, evolved[encoded.rules])
+        )
+        lines.append(f"{','.join(encoded.rules):28}" + "".join(f"{cell:>30}" for cell in cells))
+    lines += [
+        f"Baseline, {name}: {route.utility:.1f}" for name, route in comparison.baselines().items()
+    ]
+    effects = (
+        "Adding “{}”. Encoder alone: {}. With the GA: {}.".format(*row.values())
+        for row in effect_rows(comparison)
+    )
+    return "\n".join([*lines, "", *findings(comparison), *effects])
+
+
+def _prepare(flags: dict[str, Any]) -> Scenario:
+    """The scenario that the flags describe, with the search ready to run."""
+    from planner.flags import scenario_from_flags
+
+    scenario = scenario_from_flags(**flags)
+    scenario.problem()  # a bad point should not have to wait for the compiler
+    from planner.search.warmup import warm_up
+
+    shown = 0.0
+
+    def report(share: float) -> None:
+        nonlocal shown
+        if time.monotonic() > shown + 2:
+            shown = time.monotonic()
+            click.echo(f"Compiling the search, on the first start only: {share:.0%}", err=True)
+
+    warm_up(report)
+    return scenario
+
+
+def main() -> None:
+    try:
+        byway(prog_name="byway")
+    except BywayError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Many runs of one scenario: rule comparisons, and sweeps over departure and budget."""

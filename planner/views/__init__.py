@@ -1,0 +1,1 @@
+"""Words, maps and charts. Free of Streamlit, so that reports use them too."""

@@ -1,0 +1,130 @@
+"""Charts and findings of a rule comparison."""
+
+from __future__ import annotations
+
+import math
+
+import altair as alt
+import pandas as pd
+
+from planner.model.query import RULES
+from planner.studies.compare import STAGES, Comparison
+from planner.views import style
+from planner.views.axes import POINTS, Chart, colours
+
+STAGE_COLOURS = {
+    style.STAGE_TITLES["encoder"]: style.WARNING,
+    style.STAGE_TITLES["genetic"]: style.ACCENT,
+}
+BASELINE_TITLES = {"fastest": "Fastest route", "insertion": "Greedy insertion"}
+ROW_PIXELS = 20
+
+
+def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
+    """A dot matrix of the rules in each combination, beside the mean and range of its utility."""
+    order = [standing.rules for standing in comparison.ranking(ranked_by)]
+    y = alt.Y("rank:O", title="Rank", axis=alt.Axis(ticks=False, domain=False))
+    height = ROW_PIXELS * max(len(order), 4)
+    dots = pd.DataFrame(
+        [(rank, style.ORIGINS[rule].title, style.ORIGINS[rule].colour if rule in rules else "#8a909a33")
+         for rank, rules in enumerate(order, 1) for rule in RULES],
+        columns=["rank", "Rule", "colour"],
+    )  # fmt: skip
+    matrix = (
+        alt.Chart(dots, width=100, height=height)
+        .mark_circle(size=130, opacity=1)
+        .encode(
+            alt.X(
+                "Rule:N",
+                title=None,
+                sort=None,
+                axis=alt.Axis(labelAngle=-40, ticks=False, domain=False, labelOverlap=False),
+            ),
+            y,
+            alt.Color("colour:N", scale=None),
+            tooltip=["Rule"],
+        )
+    )
+    spread = pd.DataFrame(
+        [(order.index(s.rules) + 1, style.rules_title(s.rules), style.STAGE_TITLES[stage], round(s.mean, 1), s.lowest, s.highest)
+         for stage in STAGES for s in comparison.ranking(stage)],
+        columns=["rank", "Rules", "Stage", "Mean", "lowest", "highest"],
+    )  # fmt: skip
+    base = alt.Chart(spread).encode(
+        alt.Y(
+            "rank:O", title=None, axis=alt.Axis(labels=False, ticks=False, domain=False, grid=True)
+        ),
+        colours("Stage", STAGE_COLOURS),
+    )
+    x = alt.X("Mean:Q", title=f"{POINTS}: mean, and range over seeds", axis=alt.Axis(tickCount=6))
+    marks = [
+        base.mark_rule(strokeWidth=2).encode(x="lowest:Q", x2="highest"),
+        base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Stage", "Mean"]),
+    ]
+    for index, (name, route) in enumerate(comparison.baselines().items()):
+        line = alt.Chart(pd.DataFrame({"Mean": [route.utility]})).encode(x)
+        marks.append(line.mark_rule(color=style.MUTED, strokeDash=[4, 3]))
+        marks.append(
+            line.mark_text(
+                text=BASELINE_TITLES[name],
+                color=style.MUTED,
+                baseline="bottom",
+                align="center" if index else "left",
+                y=-3 - 11 * index,
+            )
+        )
+    results = alt.layer(*marks).properties(width=width, height=height)
+    return alt.hconcat(matrix, results, spacing=8).resolve_scale(color="independent")
+
+
+def rule_effects(comparison: Comparison) -> Chart | None:
+    rows = [
+        (style.ORIGINS[rule].title, style.STAGE_TITLES[stage], round(effect.mean, 1), effect.mean - margin, effect.mean + margin,
+         "within the noise" if effect.is_noise else "clear")
+        for stage in STAGES
+        for rule, effect in comparison.rule_effects(stage).items()
+        for margin in [effect.margin if math.isfinite(effect.margin) else 0.0]
+    ]  # fmt: skip
+    if not rows:
+        return None
+    base = alt.Chart(
+        pd.DataFrame(rows, columns=["Rule", "Stage", "Gain", "low", "high", "Verdict"])
+    ).encode(alt.Y("Rule:N", title=None, sort=None), alt.YOffset("Stage:N"))
+    x = alt.X("Gain:Q", title="Points gained by adding the rule, with its 95% interval")
+    bars = base.mark_bar().encode(
+        x, colours("Stage", STAGE_COLOURS), tooltip=["Rule", "Stage", "Gain", "Verdict"]
+    )
+    return (
+        bars + base.mark_rule(color=style.MUTED, strokeWidth=2).encode(x="low:Q", x2="high")
+    ).properties(height=260)
+
+
+def findings(comparison: Comparison) -> list[str]:
+    sentences = []
+    for stage in STAGES:
+        best, *others = comparison.ranking(stage)
+        text = f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads with {style.format_points(best.mean)} points"
+        if others and best.mean:
+            text += f"; the last is {1 - others[-1].mean / best.mean:.0%} behind"
+        if any(math.isinf(other.behind_best.margin) for other in others):
+            text += ". One seed cannot tell a difference from noise"
+        elif others:
+            close = sum(other.behind_best.is_noise for other in others)
+            text += f". Within the noise of the leader: {close} of {len(others)} others"
+        sentences.append(f"{text}.")
+    return sentences
+
+
+def effect_rows(comparison: Comparison) -> list[dict[str, object]]:
+    effects = {stage: comparison.rule_effects(stage) for stage in STAGES}
+    return [
+        {
+            "Adding": style.ORIGINS[rule].title,
+            **{
+                style.STAGE_TITLES[stage]: f"{found[rule].mean:+,.1f} points"
+                + (", within the noise" if found[rule].is_noise else "")
+                for stage, found in effects.items()
+            },
+        }
+        for rule in effects["encoder"]
+    ]

@@ -1,0 +1,271 @@
+"""Charts of the search itself: chromosomes, the encoder's tree, the timetable and the evolution."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from planner.model.times import MINUTE, format_clock
+from planner.scenario import Plan, Scenario
+from planner.search.chromosome import Chromosome, origin_names
+from planner.search.encoder import CUT, GREW, LEAF, Tree
+from planner.search.genetic import Generation
+from planner.views import style
+from planner.views.axes import POINTS, Chart, clock_x, colours, origin_colours
+
+TREE_LEVELS = 4
+MOST_TREE_BRANCHES = 150
+MOST_OVERVIEW_BRANCHES = 2_500
+TIMETABLE_ROWS = 22
+MOST_GENERATIONS_DRAWN = 500
+FATES = {GREW: "Grown further", LEAF: "Finished", CUT: "Cut by the cap"}
+
+
+def chromosome_title(rank: int, chromosome: Chromosome) -> str:
+    title = f"#{rank + 1} · {style.format_points(chromosome.route.utility)} points"
+    return title if chromosome.valid else f"{title} · over budget"
+
+
+def gene_strips(scenario: Scenario, ranked: Mapping[int, Chromosome], chosen: int) -> Chart:
+    """A block runs from the end of one gene to the end of the next. Shared genes are divided."""
+    depart, budget = scenario.query.depart_seconds, scenario.query.budget_minutes * MINUTE
+    blocks, rows, used = [], [], set()
+    for rank, chromosome in ranked.items():
+        route, row = chromosome.route, chromosome_title(rank, chromosome)
+        ends = (depart + np.append(0, route.leave_seconds[chromosome.steps])) / MINUTE
+        for gene, origin in enumerate(chromosome.origins):
+            used.update(names := origin_names(origin))
+            bounds = np.linspace(ends[gene], ends[gene + 1], len(names) + 1)
+            for name, begin, end in zip(names, bounds, bounds[1:], strict=False):
+                blocks.append((rank, row, begin, end, style.ORIGINS[name].title, gene + 1))
+        rows.append(
+            (rank, row, depart / MINUTE, (depart + route.travel_seconds) / MINUTE, chromosome.valid)
+        )
+    trips = pd.DataFrame(rows, columns=["rank", "row", "begin", "end", "valid"])
+    genes = pd.DataFrame(blocks, columns=["rank", "row", "begin", "end", "Picked by", "Gene"])
+    x = clock_x("begin", depart, max(depart + budget, trips["end"].max() * MINUTE) + budget / 50)
+    y = alt.Y(
+        "row:N", title=None, sort=list(trips["row"]), axis=alt.Axis(labelLimit=220, ticks=False)
+    )
+    whole = alt.Chart(trips).encode(x, y, x2="end")
+    pick = alt.selection_point("pick", fields=["rank"], toggle=False)
+    deadline = alt.Chart(pd.DataFrame({"begin": [(depart + budget) / MINUTE]})).encode(x)
+    late = alt.Chart(trips[~trips["valid"]]).encode(y, x="end:Q")
+    return alt.layer(
+        whole.mark_bar(size=3, color=style.MUTED),
+        alt.Chart(genes)
+        .mark_bar(size=18, stroke="white", strokeWidth=0.4, cornerRadius=0)
+        .encode(x, y, origin_colours(used), x2="end"),
+        deadline.mark_rule(color=style.WARNING, strokeDash=[4, 3]),
+        deadline.mark_text(
+            text="Budget ends", color=style.WARNING, align="right", baseline="bottom", y=-2
+        ),
+        late.mark_text(text="✕", color=style.WARNING, fontSize=14, fontWeight="bold"),
+        whole.mark_bar(
+            size=25, fill="transparent", stroke=style.ACCENT, strokeWidth=2, cursor="pointer"
+        )
+        .encode(
+            strokeOpacity=alt.when(alt.datum.rank == chosen)
+            .then(alt.value(1))
+            .otherwise(alt.value(0)),
+            tooltip=alt.value(None),
+        )
+        .add_params(pick),
+    ).properties(height=100 + 30 * len(trips))
+
+
+def tree_levels(tree: Tree, root: int, followed: Sequence[int]) -> Chart:
+    """A few levels of the tree below one branch."""
+    branches, children = tree.branches, defaultdict(list)
+    level, count = [root], 0
+    for _ in range(TREE_LEVELS):
+        level = np.flatnonzero(np.isin(branches["parent"], level)).tolist()
+        if (count := count + len(level)) > MOST_TREE_BRANCHES:
+            break
+        for branch in level:
+            children[branches["parent"][branch]].append(branch)
+    rows: dict[int, float] = {}
+    tips: list[int] = []
+
+    def place(branch: int) -> float:
+        if not children[branch]:
+            tips.append(branch)
+        below = [place(child) for child in children[branch]] or [len(tips)]
+        rows[branch] = (below[0] + below[-1]) / 2
+        return rows[branch]
+
+    place(root)
+    table = _branch_table(tree, [branch for branch in rows if branch != root], followed)
+    table["y"], table["y0"] = table["branch"].map(rows), table["parent"].map(rows)
+    table["x0"] = table["Gene"] - 1
+    depths = list(range(branches["depth"][root], max(table["Gene"], default=1) + 1))
+    x = alt.X(
+        "Gene:Q",
+        title="Number of genes",
+        scale=alt.Scale(zero=False, padding=12),
+        axis=alt.Axis(values=depths, format="d", grid=False),
+    )
+    base = alt.Chart(table).encode(
+        x, alt.Y("y:Q", axis=None, scale=alt.Scale(reverse=True, zero=False, padding=8))
+    )
+    colour = origin_colours(table["rule"])
+    shapes = alt.Scale(domain=list(FATES.values()), range=["circle", "square", "cross"])
+    return (
+        base.mark_rule().encode(
+            colour, x2="x0", y2="y0", strokeWidth=alt.StrokeWidth("width:Q", scale=None)
+        )
+        + base.mark_point(filled=True, size=55, opacity=1).encode(
+            colour,
+            alt.Shape("Fate:N", scale=shapes, legend=alt.Legend(orient="bottom", title=None)),
+            tooltip=["Gene", "All rules", "Points", "Fate"],
+        )
+    ).properties(height=400)
+
+
+def tree_overview(scenario: Scenario, tree: Tree, followed: Sequence[int]) -> Chart:
+    """The whole tree, with each branch drawn from its parent's time and utility to its own."""
+    branches, depart = tree.branches, scenario.query.depart_seconds
+    shown = np.flatnonzero(branches["fate"] != CUT)[1:]
+    shown = np.union1d(shown[:: 1 + len(shown) // MOST_OVERVIEW_BRANCHES], np.array(followed, int))
+    table = _branch_table(tree, shown.tolist(), followed).sort_values("width")
+    minutes = (depart + branches["leave"]) / MINUTE
+    table["time"], table["time0"] = minutes[table["branch"]], minutes[table["parent"]]
+    table["points0"] = branches["utility"][table["parent"]]
+    return (
+        alt.Chart(table[["time", "time0", "Points", "points0", "Picked by", "width"]], height=280)
+        .mark_rule()
+        .encode(
+            clock_x(
+                "time",
+                depart,
+                depart + scenario.query.budget_minutes * MINUTE,
+                "Estimated time of day",
+            ),
+            alt.Y("Points:Q", title="Estimated points"),
+            origin_colours(table["rule"]),
+            alt.StrokeWidth("width:Q", scale=None),
+            x2="time0",
+            y2="points0",
+        )
+    )
+
+
+def _branch_table(tree: Tree, shown: list[int], followed: Sequence[int]) -> pd.DataFrame:
+    rows = tree.branches[shown]
+    names = [origin_names(mask) for mask in rows["rules"]]
+    return pd.DataFrame(
+        {
+            "branch": np.array(shown, int),
+            "parent": rows["parent"],
+            "Gene": rows["depth"],
+            "rule": [rules[0] for rules in names],
+            "Picked by": [style.ORIGINS[rules[0]].title for rules in names],
+            "All rules": [style.rules_title(rules) for rules in names],
+            "Points": rows["utility"].round(1),
+            "Fate": [FATES[fate] for fate in rows["fate"]],
+            "width": np.where(np.isin(shown, followed), 4, 1),
+        }
+    )
+
+
+def offers(plan: Plan, parent: int, taken: int) -> list[dict[str, Any]]:
+    """What each rule picked at one branch of the tree."""
+    area, tree, rows = plan.scenario.area, plan.result.tree, []
+    branches = tree.branches if tree else np.empty(0)
+    for index in np.flatnonzero(branches["parent"] == parent):
+        child = branches[index]
+        for rule in origin_names(child["rules"]):
+            is_second = rule in origin_names(child["second"])
+            rows.append(
+                {
+                    "Rule": style.ORIGINS[rule].title + (" (second pick)" if is_second else ""),
+                    "Offered": area.street_name(area.edges["street"][child["edge"]]),
+                    "At": format_clock(plan.scenario.query.depart_seconds + child["enter"]),
+                    "Points": round(child["utility"] - branches["utility"][parent], 1),
+                    "Zone": "Critical" if child["critical"] else "Reachable",
+                    "Taken": "✓" if index == taken else "",
+                }
+            )
+    return rows
+
+
+def timetable_bars(plan: Plan, chromosome: Chromosome | None) -> Chart:
+    """An even sample of the timetable, or of one chromosome's genes with the times it gets there."""
+    area, query, table = plan.scenario.area, plan.scenario.query, plan.result.timetable
+    depart, budget = query.depart_seconds, query.budget_minutes * MINUTE
+    listed, entered = np.argsort(table.earliest, kind="stable"), np.full(len(table.edges), np.nan)
+    if chromosome:
+        steps = chromosome.steps[np.isin(chromosome.genes, table.edges)]
+        listed = np.searchsorted(table.edges, chromosome.route.edges[steps])
+        entered[listed] = chromosome.route.enter_seconds[steps]
+    bars = []
+    for position in np.unique(
+        np.linspace(0, len(listed) - 1, min(len(listed), TIMETABLE_ROWS)).astype(int)
+    ):
+        row = listed[position]
+        name = f"{position + 1}. {area.street_name(area.edges['street'][table.edges[row]])}"
+        times = [
+            table.earliest[row],
+            max(table.earliest[row], table.critical[row]),
+            table.latest[row],
+            budget,
+        ]
+        minutes = (depart + np.array([*times, entered[row]])) / MINUTE
+        bars += [
+            (name, zone, *minutes[index : index + 2], minutes[-1])
+            for index, zone in enumerate(style.ZONES)
+        ]
+    frame = pd.DataFrame(bars, columns=["Street", "Zone", "begin", "end", "entered"])
+    base = alt.Chart(frame).encode(
+        alt.Y(
+            "Street:N",
+            title=None,
+            sort=None,
+            axis=alt.Axis(labelLimit=170, ticks=False, labelOverlap=False),
+        )
+    )
+    x = clock_x("begin", depart, depart + budget, "Time of entering the street")
+    zones = base.mark_bar(size=11, cornerRadius=0).encode(x, colours("Zone", style.ZONES), x2="end")
+    dots = base.mark_circle(
+        size=50, color=style.ROUTE, stroke="white", opacity=1, clip=True
+    ).encode(x="entered:Q")
+    return (zones + dots if chromosome else zones).properties(height=100 + 6 * len(bars))
+
+
+def evolution(generations: Sequence[Generation], chosen: int | None = None) -> Chart:
+    stride = 1 + len(generations) // MOST_GENERATIONS_DRAWN
+    rows = [
+        (number, line, utility)
+        for number in sorted({*range(0, len(generations), stride), len(generations) - 1})
+        for line, utility in (
+            ("Best route", generations[number].best.route.utility),
+            ("Mean of the population", generations[number].mean_utility),
+        )
+    ]
+    x = alt.X(
+        "generation:Q",
+        title="Generation",
+        scale=alt.Scale(nice=False),
+        axis=alt.Axis(format="d", tickMinStep=1),
+    )
+    chart = (
+        alt.Chart(pd.DataFrame(rows, columns=["generation", "line", "points"]))
+        .mark_line(point=len(rows) < 100)
+        .encode(
+            x,
+            alt.Y("points:Q", title=POINTS, scale=alt.Scale(zero=False)),
+            colours("line", {"Best route": style.ACCENT, "Mean of the population": style.MUTED}),
+        )
+    )
+    if chosen is not None:
+        chart += (
+            alt.Chart(pd.DataFrame({"generation": [chosen]}))
+            .mark_rule(color=style.WARNING)
+            .encode(x)
+        )
+    return chart.properties(height=300)

@@ -1,0 +1,118 @@
+"""Charts of one trip, one street's day, and a sweep of departures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from planner.model.problem import Route
+from planner.model.schedule import Schedule
+from planner.model.times import DAY, MINUTE, format_duration
+from planner.scenario import Plan
+from planner.studies.runner import Run
+from planner.views import style
+from planner.views.axes import POINTS, Chart, clock_x, colours
+
+
+def utility_over_trip(plan: Plan, route: Route) -> Chart:
+    query, frames = plan.scenario.query, []
+    for name, one in (("This route", route), ("Fastest route", plan.result.fastest)):
+        minutes = (query.depart_seconds + np.append(0, one.leave_seconds)) / MINUTE
+        frames.append(
+            pd.DataFrame(
+                {"time": minutes, "points": np.append(0, one.earned.cumsum()), "route": name}
+            )
+        )
+    end = query.depart_seconds + query.budget_minutes * MINUTE
+    return (
+        alt.Chart(pd.concat(frames), height=280)
+        .mark_line()
+        .encode(
+            clock_x("time", query.depart_seconds, end),
+            alt.Y("points:Q", title="Points earned so far"),
+            colours("route", {"This route": style.ACCENT, "Fastest route": style.MUTED}),
+            alt.StrokeDash(
+                "route:N",
+                legend=None,
+                scale=alt.Scale(domain=["This route", "Fastest route"], range=[[1, 0], [5, 4]]),
+            ),
+        )
+    )
+
+
+def day_curves(schedules: Mapping[str, Schedule], title: str, height: int = 170) -> Chart:
+    frames = []
+    for name, schedule in schedules.items():
+        starts, values = schedule.pieces()
+        minutes = np.array([*starts, DAY]) / MINUTE
+        frames.append(
+            pd.DataFrame({"time": minutes, "value": [*values, values[-1]], "curve": name})
+        )
+    palette = dict(zip(schedules, (style.ACCENT, *style.OTHER_ROUTES, style.MUTED), strict=False))
+    colour = colours("curve", palette) if len(palette) > 1 else alt.value(style.ACCENT)
+    chart = alt.Chart(pd.concat(frames), height=height).mark_line(interpolate="step-after")
+    return chart.encode(clock_x("time", 0, DAY), alt.Y("value:Q", title=title), color=colour)
+
+
+def _sweep_table(points: Sequence[Run]) -> pd.DataFrame:
+    queries = [point.scenario.query for point in points]
+    first = queries[0].depart_seconds
+    return pd.DataFrame(
+        {
+            "point": range(len(points)),
+            "time": [(first + (query.depart_seconds - first) % DAY) / MINUTE for query in queries],
+            "minutes": [query.budget_minutes for query in queries],
+            "Departure": [query.depart for query in queries],
+            "Budget": [f"{query.budget_minutes:g} min" for query in queries],
+            "Takes": [format_duration(point.route.travel_seconds) for point in points],
+            "Points": [round(point.route.utility, 1) for point in points],
+        }
+    )
+
+
+def by_departure(points: Sequence[Run], chosen: int) -> Chart:
+    table = _sweep_table(points)
+    x = clock_x(
+        "time",
+        (table["time"].min() - 10) * MINUTE,
+        (table["time"].max() + 10) * MINUTE,
+        "Departure",
+    )
+    budgets = list(table.sort_values("minutes")["Budget"].unique())
+    shades = alt.Scale(domain=budgets, scheme=alt.SchemeParams("viridis", extent=[0.8, 0.2]))
+    base = alt.Chart(table).encode(
+        x,
+        alt.Y("Points:Q", title=POINTS),
+        alt.Color("Budget:N", scale=shades, legend=alt.Legend(orient="top", titleOrient="left")),
+    )
+    return _pickable(base, chosen).properties(height=290)
+
+
+def by_budget(points: Sequence[Run], chosen: int) -> Chart:
+    table = _sweep_table(points)
+    table = table[table["Departure"] == table["Departure"][chosen]]
+    base = alt.Chart(table).encode(
+        alt.X(
+            "minutes:Q",
+            title="Budget (minutes)",
+            scale=alt.Scale(zero=False, padding=20),
+            axis=alt.Axis(values=list(table["minutes"])),
+        ),
+        alt.Y("Points:Q", title=POINTS),
+        color=alt.value(style.ACCENT),
+    )
+    return _pickable(base, chosen).properties(height=190)
+
+
+def _pickable(base: Chart, chosen: int) -> Chart:
+    dots = base.mark_circle(size=90, opacity=1, cursor="pointer").encode(
+        tooltip=["Departure", "Budget", "Takes", "Points"]
+    )
+    ring = base.transform_filter(alt.datum.point == chosen).mark_point(
+        size=320, strokeWidth=3, opacity=1
+    )
+    pick = alt.selection_point("pick", fields=["point"], toggle=False)
+    return base.mark_line() + ring.encode(color=alt.value(style.WARNING)) + dots.add_params(pick)
