@@ -90,10 +90,10 @@ class Settings:
     solver: str = "genetic"
     rules: tuple[str, ...] = RULES
     seed: int = 1
-    generations: int = 20
+    generations: int = 16
     time_limit: float | None = None
     population: int = 10
-    branches: int = 8  # the encoder's cap on live branches per level
+    branches: int | None = None  # the cap on live branches per level; None suits it to the trip
 
     def __post_init__(self) -> None:
         check_choice("solver", self.solver, SOLVERS)
@@ -106,6 +106,7 @@ class Settings:
         limits.check_range("The seed", self.seed, 0, limits.SEED)
         limits.check_range("The number of generations", self.generations, 0, limits.GENERATIONS)
         limits.check_range("The population", self.population, 2, limits.POPULATION)
-        limits.check_range("The cap on branches", self.branches, 1, limits.BRANCHES)
+        if self.branches is not None:
+            limits.check_range("The cap on branches", self.branches, 1, limits.BRANCHES)
         if self.time_limit is not None:
             limits.check_range("The time limit", self.time_limit, 0.01, limits.TIME_LIMIT_SECONDS)

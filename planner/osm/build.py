@@ -42,7 +42,8 @@ def build_area(extract: Extract, name: str) -> Area:
         )
     check_edge_count(2 * len(first))
     way_ids = np.array([way.id for way in extract.ways])
-    order = np.argsort(way_ids[way_of[first]], kind="stable")  # the file's order must not matter
+    # Neighbours on the map become neighbours in memory, and the file's order does not matter.
+    order = np.lexsort((way_ids[way_of[first]], _z_order(lonlat[first] + lonlat[last])))
     first, last = first[order], last[order]
     way, labels = way_of[first], Labels()
 
@@ -94,6 +95,11 @@ def build_area(extract: Extract, name: str) -> Area:
         labels=tuple(labels),
         notes=tuple(f"{text}: {totals[key]:,}." for key, text in NOTES.items() if totals[key]),
     )
+
+
+def _z_order(xy: Array) -> Array:
+    x, y = ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() or 1) * 0xFFFF).astype(np.int64).T
+    return np.bitwise_or.reduce([(x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(16)])
 
 
 def _changes(column: Array) -> Array:

@@ -28,6 +28,7 @@ class Annealing(NamedTuple):
     temperature: float
     prices: Prices
     circle_cost: float
+    far: float  # the share of steps that try a gene anywhere
     wander: float  # the share of steps that add a stop of no value
 
 
@@ -72,7 +73,7 @@ def anneal(
                 break
             desk.counters[ROUND] += 1
             copy_stops(current, trial, count)
-            trial_count = disturb(ground, desk, trial, count, genes, plan.wander)
+            trial_count = disturb(ground, desk, trial, count, genes, plan.far, plan.wander)
             noise = MOST_NOISE * uniform(desk.chance)
             trial_count, _ = fill(
                 ground, desk, trial, trial_count, prices, noise, room - trial_count

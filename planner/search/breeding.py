@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.search.chromosome import CROSSOVER, LOCAL_SEARCH, Chromosome
-from planner.search.encoder import RULE_COUNT, Grower
+from planner.search.encoder import RULE_COUNT, Grower, seedling
 from planner.search.lane import Lane
 from planner.search.paths import sweep_all
 from planner.search.region import Region
@@ -83,13 +83,14 @@ def regrow(
     latest = due - cost[onward] - back[near["edge"]] - cost[near["edge"]]
     near["critical"] = near["latest"] = np.minimum(latest, near["latest"])
 
-    root = (int(edges[first]), leave[first], int(rng.integers(2**63)))
-    grower = Grower(region, near, lane.scratch, root)
+    branches = seedling(region, edges[first], leave[first], int(rng.integers(2**63)), LONGEST_REGROWTH)
+    grower, count = Grower(region, near, lane.scratch), 1
     enabled = [1 << rule for rule in range(RULE_COUNT) if rules >> rule & 1]
-    for _ in range(LONGEST_REGROWTH):
-        if not grower.grow(grower.count - 1, enabled[rng.integers(len(enabled))]):
+    for parent in range(LONGEST_REGROWTH):
+        count = grower.grow(branches, parent, enabled[rng.integers(len(enabled))], parent + 1)
+        if count == parent + 1:
             break
-    grown = grower.branches[1 : grower.count]
+    grown = branches[1:count]
     patch = Genome(grown["edge"], grown["rules"], grown["leave"] - depart)
     return genome.spliced(first, first + length, patch)
 

@@ -11,17 +11,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.model.query import RULES
+from planner.model.query import RULES, Settings
 from planner.search.chance import scramble
 from planner.search.clock import Clock, value_at
 from planner.search.jit import kernel
+from planner.search.lane import Crew
 from planner.search.paths import Graph, Scratch
 from planner.search.region import Region
-from planner.search.rules import UNKNOWN, pick
+from planner.search.rules import UNKNOWN, pick, rule_mask
 
 GREW, LEAF, CUT = range(3)
 RULE_COUNT = len(RULES)
 MOST_CHILDREN = 2 * RULE_COUNT
+# Each pick costs a path search, so across a whole city each rule keeps one branch and not two.
+USUAL_CAP, LARGE_REGION = 2 * RULE_COUNT, 50_000
 
 BRANCH = np.dtype(
     [
@@ -127,48 +130,56 @@ def _grow(
     return count
 
 
-class Grower:
-    """A tree that is being grown from one edge, over a list of candidates."""
+def seedling(region: Region, edge: int, leave: float, seed: int, room: int) -> Array:
+    """A tree's root, followed by room for more branches."""
+    branches = np.zeros(1 + room, BRANCH)
+    branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, *region.head_xy[edge], seed)
+    return branches
 
-    def __init__(
-        self, region: Region, candidates: Array, scratch: Scratch, root: tuple[int, float, int]
-    ) -> None:
+
+class Grower:
+    """One thread's means of growing branches over a list of candidates."""
+
+    def __init__(self, region: Region, candidates: Array, scratch: Scratch) -> None:
         self.region, self.candidates, self.scratch = region, candidates, scratch
         self.everywhere = np.ones(region.size, bool)
         self.taken = np.zeros(len(region.streets), bool)
-        self.branches, self.count = np.zeros(64, BRANCH), 1
-        edge, leave, seed = root
-        x, y = region.head_xy[edge]
-        self.branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, x, y, seed)
 
-    def grow(self, parent: int, rules: int) -> range:
-        """Let each rule in the mask pick, and return the branches that they start."""
-        region, first = self.region, self.count
-        if first + MOST_CHILDREN > len(self.branches):
-            self.branches = np.concatenate([self.branches, np.zeros_like(self.branches)])
-        self.count = _grow(
-            self.branches, first, parent, rules, self.candidates, region.graph, region.clock,
+    def grow(self, branches: Array, parent: int, rules: int, at: int) -> int:
+        """Let each rule in the mask pick. The new branches go from `at` to the index returned."""
+        region = self.region
+        return _grow(
+            branches, at, parent, rules, self.candidates, region.graph, region.clock,
             region.rest, self.everywhere, region.head_xy, self.taken, self.scratch,
         )  # fmt: skip
-        return range(first, self.count)
 
 
-def encode(
-    region: Region, candidates: Array, rules: int, seed: int, cap: int, hurry: Callable[[], bool]
-) -> Tree:
-    root = (region.start, region.clock.depart, seed)
-    grower = Grower(region, candidates.copy(), Scratch.over(region.graph.ahead), root)
-    live, hurried = [0], False
-    while live:
-        level = grower.count
-        for parent in live:
-            if hurried := hurried or hurry():
-                grower.branches["fate"][parent] = LEAF
+def encode(crew: Crew, candidates: Array, settings: Settings, hurry: Callable[[], bool]) -> Tree:
+    region, rules = crew.region, rule_mask(settings.rules)
+    cap = settings.branches or (USUAL_CAP if region.size < LARGE_REGION else RULE_COUNT)
+    growers = [Grower(region, candidates.copy(), Scratch.over(region.graph.ahead)) for _ in crew.lanes]
+    branches = seedling(region, region.start, region.clock.depart, settings.seed, 0)
+    live, count, unfinished = [0], 1, []
+
+    def grow_share(lane: int) -> None:
+        for turn in range(lane, len(live), len(growers)):
+            if hurry():
+                unfinished.append(live[turn])
             else:
-                grower.grow(parent, rules)
-        children = grower.branches[level : grower.count]
-        live = [level + child for child in _survivors(children, cap, region.clock.depart)]
-    return Tree(grower.branches[: grower.count], hurried)
+                growers[lane].grow(branches, live[turn], rules, count + turn * MOST_CHILDREN)
+
+    while live:
+        room = len(live) * MOST_CHILDREN
+        if count + room > len(branches):
+            branches = np.concatenate([branches, np.zeros(count + room, BRANCH)])
+        list(crew.run_all(grow_share, range(len(growers))))
+        level = branches[count : count + room]
+        children = level[level["rules"] > 0]
+        level[: len(children)], level[len(children) :] = children, 0
+        live = [count + child for child in _survivors(children, cap, region.clock.depart)]
+        count += len(children)
+    branches["fate"][unfinished] = LEAF
+    return Tree(branches[:count], hurried=bool(unfinished))
 
 
 def _survivors(children: Array, cap: int, depart: float) -> list[int]:

@@ -28,6 +28,7 @@ MOST_ALIKE = (0.6, 1.0)  # the share of genes that two survivors may have in com
 LAST_POPULATION = 3
 SPARE_TIME_PRICE = 0.5  # of the best route's utility per second
 WANDER_SHARE = 0.04
+FAR_SHARE, FAR_REGION = 0.03, 12_000  # in a region of more edges, far jumps cost too much to try often
 TINY_CIRCLE_COST = 0.02  # of the route's utility
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65
 
@@ -126,6 +127,7 @@ class Evolution:
             utility / max(1, len(self.best.steps)) * hot * (cold / hot) ** progress,
             Prices(SPARE_TIME_PRICE * rate, rate),
             TINY_CIRCLE_COST * utility * region.avoids_u_turns,
+            FAR_SHARE * min(1.0, FAR_REGION / region.size) ** 2,
             WANDER_SHARE * (region.values_vary or region.speeds_vary),
         )
 

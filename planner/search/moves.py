@@ -11,7 +11,7 @@ from planner.search.links import AHEAD, BEHIND, Ground, neighbours
 from planner.search.paths import lower_bound
 from planner.search.tour import OPEN, ROUND, Desk, insert_after, mirror, remove
 
-FAR_SHARE, REVERSE_SHARE, RELOCATE_SHARE = 0.03, 0.1, 0.1
+REVERSE_SHARE, RELOCATE_SHARE = 0.08, 0.08
 RUIN_SHARE, NEAR_SHARE = 0.9, 0.35  # of the other moves, which may do both
 WANDER_ON_SHARE = 0.4
 OPENED_LINKS = 3
@@ -158,15 +158,15 @@ def _add_wander(ground: Ground, desk: Desk, tour: Array, count: int, gap: int) -
 
 @inline
 def disturb(
-    ground: Ground, desk: Desk, tour: Array, count: int, genes: Array, wander: float
+    ground: Ground, desk: Desk, tour: Array, count: int, genes: Array, far: float, wander: float
 ) -> int:
     """Make one move at random, and return the new number of stops."""
     kind = uniform(desk.chance)
-    if kind < FAR_SHARE or count == 2:
+    if kind < far or count == 2:
         count = _add_far_gene(ground, desk, tour, count, genes)
-    elif kind < FAR_SHARE + REVERSE_SHARE:
+    elif kind < far + REVERSE_SHARE:
         _reverse(ground, desk, tour, count)
-    elif kind < FAR_SHARE + REVERSE_SHARE + RELOCATE_SHARE:
+    elif kind < far + REVERSE_SHARE + RELOCATE_SHARE:
         _relocate(ground, desk, tour, count)
     else:
         gap = below(desk.chance, count - 1)

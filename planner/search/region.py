@@ -139,9 +139,9 @@ def find_region(problem: Problem) -> Region | None:
 
 
 def with_landmarks(region: Region, run_all: Mapper, hurry: Callable[[], bool]) -> Region:
-    """Add the bounds that guide A*, from the outermost edge in each compass direction."""
+    """Add the bounds that guide A*, from the trip's ends and the outermost edges all round."""
     graph = region.graph
-    angles = np.arange(BOUNDS // 2) * 4 * np.pi / BOUNDS
+    angles = np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]
     # At the rim, one-way streets lead out of the region and would bound nothing.
     two_way = region.clock.roads["twin"] >= 0
     choices = np.flatnonzero(two_way) if two_way.any() else np.arange(region.size)
@@ -151,7 +151,7 @@ def with_landmarks(region: Region, run_all: Mapper, hurry: Callable[[], bool]) -
     def columns(forward: bool) -> list[Array]:
         turns = graph.ahead if forward else graph.behind
         scratch, found = Scratch.over(turns), []
-        for mark in marks:
+        for mark in (region.start if forward else region.end, *marks):
             if hurry():  # a column of zeros bounds nothing, which is slow but safe
                 found.append(np.zeros(region.size, np.int32))
                 continue

@@ -23,7 +23,7 @@ from planner.search.insertion import insert_greedily
 from planner.search.lane import LANES, Crew
 from planner.search.region import Mapper, Region, find_region, with_landmarks
 from planner.search.result import Result
-from planner.search.rules import list_candidates, rule_mask
+from planner.search.rules import list_candidates
 from planner.search.timetable import make_timetable
 
 # The share of a time limit after which encoding, and then decoding, must stop.
@@ -45,8 +45,8 @@ def solve(
         if settings.solver != "fastest" and region.peak.any():
             region = with_landmarks(region, run_all, partial(watch.past, 0.5))
             candidates = list_candidates(region, result.timetable, problem.values)
-            run_encoder = partial(_encoded, result, region, candidates, settings, watch)
             crew = Crew(region, run_all)
+            run_encoder = partial(_encoded, result, crew, candidates, settings, watch)
             run_insertion = partial(insert_greedily, crew.lanes[-1], fastest, watch.past)
             if settings.solver == "encoder":
                 result = run_encoder()
@@ -63,12 +63,10 @@ def solve(
 
 
 def _encoded(
-    result: Result, region: Region, candidates: Array, settings: Settings, watch: Stopwatch
+    result: Result, crew: Crew, candidates: Array, settings: Settings, watch: Stopwatch
 ) -> Result:
     encoding, decoding = (partial(watch.past, share) for share in ENCODER_SHARES[settings.solver])
-    tree = encode(
-        region, candidates, rule_mask(settings.rules), settings.seed, settings.branches, encoding
-    )
+    tree, region = encode(crew, candidates, settings, encoding), crew.region
     leaves = tuple(decode_leaves(region, tree, decoding))
     result = replace(result, tree=tree.for_area(region), encoded=leaves)
     return replace(result, route=result.encoder_route)
@@ -111,5 +109,5 @@ def _mapper(threads: int | None) -> Iterator[Mapper]:
     if (threads or usable_cores()) == 1:
         yield map
     else:
-        with ThreadPoolExecutor(LANES) as pool:
+        with ThreadPoolExecutor(LANES + 2) as pool:  # the encoder and insertion wait in two
             yield pool.map
