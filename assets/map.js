@@ -54,8 +54,11 @@ window.Byway = (() => {
     );
     map.on("moveend", () => {
       decorate(map, state);
-      if (state.framed) remembered(state.framed, [map.getCenter(), map.getZoom()]);
+      if (state.framed && !state.provisional) remembered(state.framed, [map.getCenter(), map.getZoom()]);
     });
+    for (const touch of ["pointerdown", "wheel"]) {
+      map.getContainer().addEventListener(touch, () => (state.provisional = false), true);
+    }
     new ResizeObserver(() => {
       map.invalidateSize();
       frame(map, state);
@@ -90,9 +93,9 @@ window.Byway = (() => {
 
   function frame(map, state) {
     const key = state.scene.frameKey;
-    if (key === state.framed || !map.getSize().x) return;
+    if ((key === state.framed && !state.provisional) || !map.getSize().x) return;
     const view = remembered(key);
-    state.framed = key;
+    Object.assign(state, { framed: key, provisional: !view && state.scene.provisional });
     if (view) map.setView(view[0], view[1], { animate: false });
     else fit(map, state.scene);
   }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from planner.files.areas import load_area
 from planner.files.scenarios import open_scenario
 from planner.files.tables import with_table
 from planner.model.errors import InputError
+from planner.model.geo import parse_box
 from planner.model.query import Query, parse_place
 from planner.scenario import Scenario, starter
 from planner.values.mix import Weights
@@ -44,7 +46,7 @@ def scenario_from_flags(
         raise InputError("--box cuts the file given by --area. Add --area.")
 
     if area:
-        streets = load_area(area, box=_box(box) if box else None)
+        streets = load_area(area, box=astuple(parse_box(box)) if box else None)
         mode = changes.get("mode", "walk")
         query = Query(changes["start"]) if "start" in changes else starter(streets, mode)
         found = Scenario(streets, query, name=streets.name)
@@ -74,16 +76,6 @@ def _date(text: str) -> dt.date:
         return dt.date.fromisoformat(text)
     except ValueError:
         raise InputError(f"“{text}” is not a date. Write it like 2026-06-19.") from None
-
-
-def _box(text: str) -> tuple[float, float, float, float]:
-    try:
-        south, west, north, east = map(float, text.split(","))
-    except ValueError:
-        raise InputError(
-            f"“{text}” is not a box. Write SOUTH,WEST,NORTH,EAST in degrees."
-        ) from None
-    return south, west, north, east
 
 
 def _weights(text: str) -> dict[str, float]:

@@ -14,7 +14,12 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
     threading.Thread(target=_warm_up, daemon=True).start()
     options = {"server.address": host, "server.headless": not open_browser, "server.port": port}
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    cli.main(["run", str(storage.APP_FOLDER / "app.py"), *flags], prog_name="byway")
+    try:
+        cli.main(["run", str(storage.APP_FOLDER / "app.py"), *flags], prog_name="byway")
+    finally:
+        from planner.ui.work import stop_everything
+
+        stop_everything()  # or Python would wait for every running study
 
 
 def _warm_up() -> None:

@@ -10,10 +10,10 @@ import numpy as np
 
 from planner.model.area import Area
 from planner.model.errors import InputError
-from planner.model.geo import Point
+from planner.model.geo import Point, great_circle
 from planner.model.network import Network
-from planner.model.problem import Problem, Route
-from planner.model.query import Query, Settings
+from planner.model.problem import Problem, Route, Traffic
+from planner.model.query import MODES, Query, Settings
 from planner.model.snapping import Snap, Snapper
 from planner.model.times import MINUTE
 from planner.values.mix import Mix, Values
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from planner.search.result import Result
 
 NOTABLE_SNAP_METRES = 30
+FIRST_TRIP_METRES = 800
 
 _traffic = lru_cache(maxsize=8)(make_traffic)
 
@@ -50,12 +51,24 @@ class Scenario:
             parts[name] = replace(part, **own)
         return replace(self, **parts, **changes)
 
+    def with_edits_of(self, other: Scenario) -> Scenario:
+        """A copy with the other's edits and closures, on the streets that both areas have."""
+        if self.area.source != other.area.source:  # the same ids may then mean other streets
+            return self
+        ids = {row[:3] for row in other.values.edits.rows.tolist()} | other.values.closed
+        kept = other.values.without_edits(id_ for id_ in ids if self.area.find_street(id_) is None)
+        return self.changed(edits=kept.edits, closed=kept.closed)
+
     def plans_like(self, other: Scenario) -> bool:
         return replace(self, name=other.name) == other
 
     @property
     def mix(self) -> Mix:
         return Mix(self.area, self.query.mode, self.query.date, self.values)
+
+    @property
+    def traffic(self) -> Traffic:
+        return _traffic(self.area, self.query.mode, self.values.traffic)
 
     @property
     def snapper(self) -> Snapper:
@@ -76,7 +89,7 @@ class Scenario:
         return Problem(
             self.snapper.network,
             self.mix.schedules(),
-            _traffic(self.area, query.mode, self.values.traffic),
+            self.traffic,
             start.node,
             destination.node,
             float(query.depart_seconds),
@@ -84,15 +97,23 @@ class Scenario:
         )
 
 
-def starter(area: Area, mode: str = "walk") -> Query:
+def starter(area: Area, mode: str = "walk", *, or_any_mode: bool = False) -> Query:
     """A round trip from the middle of the area's street network."""
-    network = _snapper(area, mode, frozenset(), "avoid")
-    lonlat = area.nodes["lonlat"][network.central_nodes()]
-    if not len(lonlat):
-        raise InputError(f"No street in {area.name} is open to “{mode}”. Try another mode.")
-    offset = area.box.to_metres(lonlat) - area.box.to_metres(np.median(lonlat, axis=0))
-    lon, lat = lonlat[np.argmin(np.hypot(*offset.T))].tolist()
-    return Query(Point(lat, lon), mode=mode)
+    for tried in (mode, *MODES) if or_any_mode else (mode,):
+        lonlat = area.nodes["lonlat"][_snapper(area, tried, frozenset(), "avoid").central_nodes()]
+        if len(lonlat):
+            lon, lat = lonlat[np.argmin(great_circle(lonlat, np.median(lonlat, axis=0)))].tolist()
+            return Query(Point(lat, lon), mode=tried)
+    raise InputError(f"No street in {area.name} is open to “{mode}”. Try another mode or area.")
+
+
+def across_from_start(scenario: Scenario) -> Point:
+    """A first destination, a short way from the start, for the traveller to move."""
+    lonlat = scenario.area.nodes["lonlat"]
+    nodes = lonlat[scenario.snapper.central_nodes()]
+    metres = great_circle(nodes, lonlat[scenario.ends[0].node])
+    lon, lat = nodes[np.argmin(np.abs(metres - FIRST_TRIP_METRES))].tolist()
+    return Point(lat, lon)
 
 
 @dataclass(frozen=True, eq=False)

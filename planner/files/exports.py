@@ -120,6 +120,27 @@ def report(plan: Plan, route: Route, sweep: Sequence[Run] = ()) -> bytes:
     return plan_report(plan, route, sweep).encode(errors="replace")
 
 
+def sweep_report(run: Run, sweep: Sequence[Run]) -> bytes:
+    opened = run.reopened()
+    return report(opened, opened.route, sweep)
+
+
+def sweep_csv(sweep: Sequence[Run]) -> bytes:
+    rows = (
+        (
+            run.scenario.query.depart,
+            run.scenario.query.budget_minutes,
+            run.route.utility,
+            run.route.travel_seconds,
+            run.fastest.utility,
+        )
+        for run in sweep
+    )
+    return write_csv(
+        ("depart", "budget_minutes", "utility", "travel_seconds", "fastest_utility"), rows
+    )
+
+
 def comparison_csv(comparison: Comparison) -> bytes:
     runs = comparison.to_dict()["runs"]
     baselines = {f"{name}_utility": route.utility for name, route in comparison.baselines().items()}

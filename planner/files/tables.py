@@ -23,7 +23,7 @@ from planner.scenario import Scenario
 from planner.values.day import time_zone
 from planner.values.events import events_layer
 from planner.values.mix import Values, Weights
-from planner.values.table import EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
+from planner.values.table import ALL_DAY, EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
 from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
 
 _STREET = {"u": (), "v": (), "key": ()}
@@ -66,7 +66,7 @@ def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Sc
     check_choice("kind of table", kind, list(LAYOUTS))
     sheet, area, values = read_sheet(content, name, LAYOUTS[kind]), scenario.area, scenario.values
     if kind == "traffic":
-        return scenario.changed(traffic=_traffic(sheet, area))
+        return scenario.changed(traffic=read_traffic(sheet, area))
     if kind == "utilities":
         table, closed = read_values(sheet, area)
         only = Values(Weights.only(table=1.0), table, values.events, traffic=values.traffic)
@@ -120,7 +120,7 @@ def _street(row: Row, area: Area) -> int:
     return street
 
 
-def _traffic(sheet: Sheet, area: Area) -> Table:
+def read_traffic(sheet: Sheet, area: Area) -> Table:
     classes = {
         *USUAL_MODES,
         *(area.labels[i].lower() for i in np.unique(area.streets["road_class"])),
@@ -156,6 +156,43 @@ def _events(sheet: Sheet, area: Area) -> Table:
         for row in rows_of(sheet, "latitude", "longitude", "weight")
     )
     return Table.of(rows, EVENT_ROW)
+
+
+def edit_rows(scenario: Scenario) -> list[dict[str, str]]:
+    """The edits and closures as cells that `read_values` reads back."""
+    area, rows = scenario.area, []
+    edits = [
+        (row[:3], {"value": f"{row[3]:.15g}", **_times(*row[4:])})
+        for row in scenario.values.edits.rows.tolist()
+    ]
+    for edge, cells in [
+        *edits,
+        *((edge, {"closed": "yes"}) for edge in sorted(scenario.values.closed)),
+    ]:
+        if (street := area.find_street(edge)) is not None:
+            rows.append({"street": area.street_name(street), **cells, **_ids(*edge)})
+    return rows
+
+
+def traffic_rows(table: Table) -> list[dict[str, str]]:
+    """The traffic as cells that `read_traffic` reads back."""
+    return [
+        {
+            "highway": highway.decode(errors="replace"),
+            "speed_factor": f"{factor:.15g}",
+            **_times(start, end),
+            **({} if highway else _ids(u, v, key)),
+        }
+        for highway, u, v, key, factor, start, end in table.rows.tolist()
+    ]
+
+
+def _times(start: int, end: int) -> dict[str, str]:
+    return {} if start == ALL_DAY else {"start": format_exact(start), "end": format_exact(end)}
+
+
+def _ids(u: int, v: int, key: int) -> dict[str, str]:
+    return {"u": str(u), "v": str(v), "key": str(key)}
 
 
 def values_csv(scenario: Scenario) -> bytes:

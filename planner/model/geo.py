@@ -64,3 +64,13 @@ def great_circle(here: Array, there: Array) -> Array:
     chord = np.sin((lat2 - lat1) / 2) ** 2
     chord = chord + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+
+
+def parse_box(text: str) -> Box:
+    try:
+        south, west, north, east = map(float, text.split(","))
+    except ValueError:
+        raise InputError(
+            f"“{text}” is not a box. Write SOUTH,WEST,NORTH,EAST in degrees."
+        ) from None
+    return Box(south, west, north, east)

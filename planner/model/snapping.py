@@ -1,4 +1,4 @@
-"""Finding the junction at which a trip starts or ends."""
+"""From points on the map to the network: a trip's junctions, and the streets that are picked."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.errors import InputError, NoRouteError
-from planner.model.geo import great_circle
+from planner.model.geo import Point, great_circle
 from planner.model.network import Network
 from planner.model.query import Place
 
@@ -20,6 +21,7 @@ REACH_OUTSIDE_METRES = 300
 # counts, and a courtyard that no path leads to does not.
 MAJOR_SHARE = 0.25
 MAJOR_METRES = 25_000
+TUNNEL_METRES = 5
 NO_STOPPING = ("motorway", "motorway_link")
 
 
@@ -107,3 +109,28 @@ class Snapper:
             for graph in (turns.T, turns)
         )
         return leads_in, leads_out
+
+
+def street_at(area: Area, mode: str, point: Point) -> int:
+    """The street that a click means. A tunnel is meant only if no other street is about as near."""
+    spot = shapely.Point(area.box.to_metres(np.array([point.lon, point.lat])))
+    near = area.line_index.query(spot, "dwithin", distance=REACH_OUTSIDE_METRES)
+    near = np.intersect1d(near, area.open_streets(mode))
+    if not len(near):
+        raise InputError("No street that is open to this mode of travel lies there. Click on one.")
+    distance = (
+        shapely.distance(area.lines[near], spot) + TUNNEL_METRES * area.streets["tunnel"][near]
+    )
+    return int(near[np.argmin(distance)])
+
+
+def streets_within(area: Area, mode: str, ring: Array) -> list[int]:
+    """The streets whose middle lies inside a ring of (lon, lat) points."""
+    region = shapely.make_valid(shapely.Polygon(area.box.to_metres(ring)))
+    near = np.intersect1d(area.line_index.query(region), area.open_streets(mode))
+    middles = shapely.line_interpolate_point(area.lines[near], 0.5, normalized=True)
+    if not (inside := near[shapely.contains(region, middles)].tolist()):
+        raise InputError(
+            "That region holds no street that is open to this mode. Draw a larger one."
+        )
+    return inside

@@ -99,7 +99,9 @@ def build_area(extract: Extract, name: str) -> Area:
 
 def _z_order(xy: Array) -> Array:
     x, y = ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() or 1) * 0xFFFF).astype(np.int64).T
-    return np.bitwise_or.reduce([(x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(16)])
+    return np.bitwise_or.reduce(
+        [(x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(16)]
+    )
 
 
 def _changes(column: Array) -> Array:

@@ -83,7 +83,9 @@ def regrow(
     latest = due - cost[onward] - back[near["edge"]] - cost[near["edge"]]
     near["critical"] = near["latest"] = np.minimum(latest, near["latest"])
 
-    branches = seedling(region, edges[first], leave[first], int(rng.integers(2**63)), LONGEST_REGROWTH)
+    branches = seedling(
+        region, edges[first], leave[first], int(rng.integers(2**63)), LONGEST_REGROWTH
+    )
     grower, count = Grower(region, near, lane.scratch), 1
     enabled = [1 << rule for rule in range(RULE_COUNT) if rules >> rule & 1]
     for parent in range(LONGEST_REGROWTH):

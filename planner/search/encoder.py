@@ -157,7 +157,9 @@ class Grower:
 def encode(crew: Crew, candidates: Array, settings: Settings, hurry: Callable[[], bool]) -> Tree:
     region, rules = crew.region, rule_mask(settings.rules)
     cap = settings.branches or (USUAL_CAP if region.size < LARGE_REGION else RULE_COUNT)
-    growers = [Grower(region, candidates.copy(), Scratch.over(region.graph.ahead)) for _ in crew.lanes]
+    growers = [
+        Grower(region, candidates.copy(), Scratch.over(region.graph.ahead)) for _ in crew.lanes
+    ]
     branches = seedling(region, region.start, region.clock.depart, settings.seed, 0)
     live, count, unfinished = [0], 1, []
 

@@ -28,7 +28,10 @@ MOST_ALIKE = (0.6, 1.0)  # the share of genes that two survivors may have in com
 LAST_POPULATION = 3
 SPARE_TIME_PRICE = 0.5  # of the best route's utility per second
 WANDER_SHARE = 0.04
-FAR_SHARE, FAR_REGION = 0.03, 12_000  # in a region of more edges, far jumps cost too much to try often
+FAR_SHARE, FAR_REGION = (
+    0.03,
+    12_000,
+)  # in a region of more edges, far jumps cost too much to try often
 TINY_CIRCLE_COST = 0.02  # of the route's utility
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65
 

@@ -26,12 +26,16 @@ def all_combinations(rules: Sequence[str] = RULES) -> list[Rules]:
 
 
 def start_comparison(
-    scenario: Scenario, combos: Sequence[Rules], seeds: int, workers: int | None = None
+    scenario: Scenario,
+    combos: Sequence[Rules],
+    seeds: int,
+    workers: int | None = None,
+    **effort: Any,
 ) -> Study:
     """Seeds count up from the scenario's. Every combination has one before any has two."""
     check_run_count(len(combos) * seeds)
     runs = [
-        scenario.changed(rules=rules, seed=scenario.settings.seed + offset)
+        scenario.changed(rules=rules, seed=scenario.settings.seed + offset, **effort)
         for offset in range(seeds)
         for rules in combos
     ]

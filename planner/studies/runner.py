@@ -22,6 +22,14 @@ class Run:
     encoder_route: Route
     fastest: Route
 
+    def at_stage(self, stage: str) -> Run:
+        """The run as it stood after the "encoder", or whole."""
+        if stage != "encoder":
+            return self
+        return replace(
+            self, scenario=self.scenario.changed(solver="encoder"), route=self.encoder_route
+        )
+
     def reopened(self, halt: Halt | None = None) -> Plan:
         """The run again, with its chromosomes. A sweep may have carried a better route into it."""
         again = plan(self.scenario, halt=halt)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from planner.model.times import DAY, MINUTE, format_clock, parse_clock
 from planner.scenario import Scenario
@@ -26,10 +27,11 @@ def start_sweep(
     departures: Sequence[str],
     budgets: Sequence[float],
     workers: int | None = None,
+    **effort: Any,
 ) -> Study:
     check_run_count(len(departures) * len(set(budgets)))
     runs = [
-        scenario.changed(depart=depart, budget_minutes=budget)
+        scenario.changed(depart=depart, budget_minutes=budget, **effort)
         for depart in departures
         for budget in sorted(set(budgets))
     ]

@@ -10,7 +10,7 @@ from planner.model.area import Area
 from planner.model.problem import Traffic
 from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR, MINUTE
-from planner.values.table import Setting, Table, laid_over
+from planner.values.table import TRAFFIC_ROW, Setting, Table, laid_over
 
 PROFILES = ("none", "typical", "cycle")
 SLOWEST_FACTOR, FASTEST_FACTOR = 0.01, 10.0
@@ -36,6 +36,16 @@ def typical_schedule(road_class: str) -> Schedule:
         for margin, factor in ((SHOULDER_HOURS, (1 + peak) / 2), (0, peak))
     )
     return Schedule(1.0, tuple(windows))
+
+
+def typical_table() -> Table:
+    """The typical profile as rows, for the user to change."""
+    rows = (
+        (name.encode(), 0, 0, 0, round(factor, 3), start, end)
+        for name in RUSH_FACTORS
+        for start, end, factor in typical_schedule(name).windows
+    )
+    return Table.of(rows, TRAFFIC_ROW)
 
 
 def typical_applies(area: Area, mode: str) -> bool:

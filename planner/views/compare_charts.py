@@ -103,7 +103,10 @@ def findings(comparison: Comparison) -> list[str]:
     sentences = []
     for stage in STAGES:
         best, *others = comparison.ranking(stage)
-        text = f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads with {style.format_points(best.mean)} points"
+        text = (
+            f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads with "
+            f"{style.format_points(best.mean)} points"
+        )
         if others and best.mean:
             text += f"; the last is {1 - others[-1].mean / best.mean:.0%} behind"
         if any(math.isinf(other.behind_best.margin) for other in others):

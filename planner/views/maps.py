@@ -2,18 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planner.model.errors import BywayError
+from planner.model.geo import Box
 from planner.model.problem import Route
 from planner.model.times import format_clock, format_duration
 from planner.scenario import Plan, Scenario
 from planner.search.chromosome import Chromosome, origin_names
 from planner.views import style
-from planner.views.scene import Scene, frame_around
+from planner.views.scene import Scene
 
 MOST_SIGHTS = 12
+SURROUNDINGS_DEGREES = 0.008
+
+
+def trip_scene(scenario: Scenario, routes: Sequence[Route], view: str) -> Scene:
+    """An empty scene that shows the routes, or while there are none, the trip's surroundings."""
+    area = scenario.area
+    points = [area.path_points(route.edges) for route in routes if len(route.edges)]
+    if points:
+        return Scene(area, Box.around(np.concatenate(points)), view)
+    try:
+        ends = area.nodes["lonlat"][[snap.node for snap in scenario.ends]]
+    except BywayError:
+        return Scene(area, area.box, view, provisional=True)
+    around = np.concatenate([ends - SURROUNDINGS_DEGREES, ends + SURROUNDINGS_DEGREES])
+    return Scene(
+        area,
+        Box.around(around.clip(area.points.min(axis=0), area.points.max(axis=0))),
+        view,
+        provisional=True,
+    )
 
 
 def draw_plan(scene: Scene, plan: Plan, route: Route, label: str = "Best route") -> None:
@@ -23,8 +45,7 @@ def draw_plan(scene: Scene, plan: Plan, route: Route, label: str = "Best route")
 
 
 def plan_scene(plan: Plan, route: Route) -> Scene:
-    area = plan.scenario.area
-    scene = Scene(area, frame_around(area, [route, plan.result.fastest]))
+    scene = trip_scene(plan.scenario, [route, plan.result.fastest], "report")
     draw_plan(scene, plan, route, "Best route" if route is plan.route else "This route")
     scene.trip_ends(plan.scenario)
     scene.shade(plan.scenario, plan.scenario.query.depart_seconds)
@@ -100,9 +121,11 @@ def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, ge
         )
 
 
-def routes_scene(scenario: Scenario, routes: Mapping[str, Route], fastest: Route) -> Scene:
+def routes_scene(
+    scenario: Scenario, routes: Mapping[str, Route], fastest: Route, view: str
+) -> Scene:
     """Each route is thinner than the one under it, so that shared streets show them all."""
-    scene = Scene(scenario.area, frame_around(scenario.area, [*routes.values(), fastest]))
+    scene = trip_scene(scenario, [*routes.values(), fastest], view)
     scene.fastest(fastest)
     colours = (style.ROUTE, *style.OTHER_ROUTES)
     for index, ((label, route), colour) in enumerate(zip(routes.items(), colours, strict=False)):

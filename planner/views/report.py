@@ -56,7 +56,7 @@ def comparison_report(comparison: Comparison) -> str:
         charts["What each rule adds"] = effects.properties(width=CHART_PIXELS - 60)
     return _render(
         scenario,
-        routes_scene(scenario, leaders, comparison.baselines()["fastest"]),
+        routes_scene(scenario, leaders, comparison.baselines()["fastest"], "report"),
         charts,
         headline="Which rules find the best route?",
         lines=compare_charts.findings(comparison),

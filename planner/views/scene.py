@@ -31,6 +31,7 @@ class Scene:
     area: Area
     frame: Box  # the view when the map is first shown
     frame_key: str = ""  # the visitor's own pan and zoom last for as long as this stays the same
+    provisional: bool = False  # a later frame may replace this one, until the visitor moves the map
     lines: list[dict[str, Any]] = field(default_factory=list)
     markers: list[dict[str, Any]] = field(default_factory=list)
     legend: list[dict[str, Any]] = field(default_factory=list)
@@ -127,16 +128,11 @@ class Scene:
             "shades": [*style.VALUE_SHADES, style.DESTINATION],
             **{
                 part: getattr(self, part)
-                for part in ("lines", "markers", "legend", "clickable", "draw")
+                for part in ("lines", "markers", "legend", "clickable", "draw", "provisional")
             },
             **extra,
         }
         return base64.b64encode(json.dumps(scene, separators=(",", ":")).encode()).decode()
-
-
-def frame_around(area: Area, routes: Iterable[Route]) -> Box:
-    points = [area.path_points(route.edges) for route in routes if len(route.edges)]
-    return Box.around(np.concatenate(points)) if points else area.box
 
 
 def _steps(highest: Array) -> list[float]:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.area import Area, Kind
 from planner.model.problem import Route
-from planner.model.query import format_place
+from planner.model.query import MODES, format_place
 from planner.model.times import MINUTE, format_clock, format_duration
 from planner.scenario import Plan, Scenario
 from planner.values.mix import LAYER_TITLES
@@ -56,7 +57,8 @@ def figures(plan: Plan, route: Route | None = None) -> str:
     return (
         f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds)}"
         f" · {format_duration(route.travel_seconds)} · {style.format_distance(route.metres(area))}"
-        f" · {style.format_points(route.utility)} points · {route.retraced_share(area):.0%} retraced"
+        f" · {style.format_points(route.utility)} points · {route.retraced_share(area):.0%} "
+        "retraced"
     )
 
 
@@ -129,3 +131,13 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Effort": (f"{limit:g} s" if limit else f"{settings.generations} generations")
         + f", seed {settings.seed}",
     }
+
+
+def area_figures(area: Area) -> str:
+    width, height = area.box.size_km
+    by_mode = ", ".join(f"{len(area.open_streets(mode)):,} to {mode}" for mode in MODES)
+    places = int((area.features["kind"] != Kind.SEA).sum())
+    return (
+        f"{width:.1f} × {height:.1f} km · {len(area.nodes):,} junctions · streets: {by_mode}"
+        f" · {places:,} parks, waters and sights"
+    )

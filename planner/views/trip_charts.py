@@ -11,7 +11,7 @@ import pandas as pd
 from planner.model.problem import Route
 from planner.model.schedule import Schedule
 from planner.model.times import DAY, MINUTE, format_duration
-from planner.scenario import Plan
+from planner.scenario import Plan, Scenario
 from planner.studies.runner import Run
 from planner.views import style
 from planner.views.axes import POINTS, Chart, clock_x, colours
@@ -116,3 +116,15 @@ def _pickable(base: Chart, chosen: int) -> Chart:
     )
     pick = alt.selection_point("pick", fields=["point"], toggle=False)
     return base.mark_line() + ring.encode(color=alt.value(style.WARNING)) + dots.add_params(pick)
+
+
+def traffic_curves(scenario: Scenario) -> Chart:
+    """The speed factor through the day on the area's most slowed kinds of road."""
+    traffic, curves = scenario.traffic, {}
+    _, samples = np.unique(scenario.area.streets["road_class"], return_index=True)
+    slowest = traffic.factors.day_mean()[traffic.profile[samples]]
+    for street in samples[np.argsort(slowest, kind="stable")]:
+        name = scenario.area.road_class(street)
+        if not name.endswith("_link") and len(curves) < 4:
+            curves[name.replace("_", " ")] = traffic.factors[traffic.profile[street]]
+    return day_curves(curves, "Speed factor", 200)

@@ -1,0 +1,1 @@
+"""The dashboard: Streamlit state, widgets, and a module for each page."""

@@ -1,0 +1,179 @@
+"""Area: a demo, a place search, a box on the map, or an upload."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+import numpy as np
+import streamlit as st
+
+from planner import demos
+from planner.files.areas import area_from_bytes
+from planner.model import limits
+from planner.model.area import Area
+from planner.model.geo import Box, parse_box
+from planner.osm.download import check_download_size, download
+from planner.osm.formats import FORMATS
+from planner.osm.places import Match, search_places
+from planner.scenario import Scenario, starter
+from planner.ui import widgets
+from planner.ui.frame import go_to_plan, link
+from planner.ui.live_map import Event, show_map
+from planner.ui.work import Work
+from planner.views.scene import Scene
+from planner.views.summary import area_figures
+
+POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+
+
+def show(work: Work) -> None:
+    with st.container(horizontal=True, gap="medium", key="split"):
+        left, right = st.container(width=400, gap="xsmall"), st.container(gap="xsmall")
+    with left:
+        ways = {"Demo": _demos, "Search": _search, "Draw a box": _draw, "Upload": _upload}
+        way = widgets.tabs("area-way", *ways)
+        panel = st.container(gap="xsmall")
+    area, box = work.scenario.area, st.session_state.get("box")
+    with right:
+        with st.container(key="headline", gap=None):
+            widgets.say(area.name, "headline")
+            widgets.say(area_figures(area), "figures")
+        found = st.session_state.get("found")
+        scene = Scene(area, found or area.box, f"area {found}", draw=("rectangle",))
+        if box:
+            scene.box(box, "Your box")
+        show_map(scene, "area-map", height=520, on_event=lambda event: _drawn(event, way))
+        widgets.say(" ".join(area.notes) or "Nothing was skipped or guessed.", "note")
+    # Filled last, so that the map is there while a download is under way.
+    with panel:
+        ways[way](work)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            link(work, "Plan", "Plan a route in this area")
+            if work.history and work.history[-1][1]:
+                st.button(
+                    "Go back",
+                    icon=":material/undo:",
+                    on_click=work.undo,
+                    help="Return to the scenario you had before.",
+                )
+
+
+def _drawn(event: Event, way: str) -> None:
+    st.session_state["box"], st.session_state["box name"] = (
+        Box.around(np.array(event["ring"])),
+        "Downloaded area",
+    )
+    if way == "Demo":
+        widgets.keep("area-way", "Draw a box")
+
+
+def _switch(work: Work, scenario: Scenario) -> None:
+    before = work.scenario
+    scenario = scenario.with_edits_of(before)
+    work.switch(scenario)
+    st.session_state.pop("found", None)
+    had, kept = (len(s.values.edits) + len(s.values.closed) for s in (before, scenario))
+    edits = f" Edits kept, on streets that it also has: {kept:,} of {had:,}." if had else ""
+    widgets.notify("success", f"Opened {scenario.name}.{edits}")
+
+
+def _use(work: Work, area: Area) -> None:
+    query = starter(area, work.scenario.query.mode, or_any_mode=True)
+    scenario = Scenario(area, query, settings=work.scenario.settings, name=area.name)
+    _switch(work, scenario.changed(date=dt.date.today()))
+
+
+def _demos(work: Work) -> None:
+    for name, (title, point) in demos.DEMOS.items():
+        with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(f"**{title}**  \n:small[:gray[{point}]]", width="stretch")
+            if st.button("Open", key=f"demo-{name}"):
+                _switch(work, demos.demo(name))
+                go_to_plan(work)
+
+
+def _search(work: Work) -> None:
+    def choose(match: Match) -> None:
+        st.session_state.update(
+            {
+                "match": match,
+                "box": match.box,
+                "found": match.box,
+                "box name": match.name.split(",")[0],
+            }
+        )
+
+    with (
+        st.form("search", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        text = st.text_input("Town, district or landmark", max_chars=200)
+        is_asked = st.form_submit_button("Search", icon=":material/search:")
+    st.caption(
+        f"Search by Nominatim, under its [usage policy]({POLICY}). © OpenStreetMap contributors."
+    )
+    if is_asked:
+        with st.spinner("Searching…"), widgets.noticing():
+            st.session_state["matches"] = search_places(text, st.empty().text)
+            choose(st.session_state["matches"][0])
+        st.rerun()
+    if matches := st.session_state.get("matches"):
+        chosen = matches.index(st.session_state["match"])
+        widgets.bound(
+            st.selectbox, "Matches", "match-index", chosen, lambda index: choose(matches[index]),
+            options=range(len(matches)), format_func=lambda index: matches[index].name,
+        )  # fmt: skip
+        _download(work)
+
+
+def _box_input() -> Box | None:
+    def typed(text: str) -> None:
+        st.session_state["box"] = parse_box(text) if text.strip() else None
+        st.session_state["found"], st.session_state["box name"] = (
+            st.session_state["box"],
+            "Downloaded area",
+        )
+
+    box = st.session_state.get("box")
+    shown = f"{box.south:.5f},{box.west:.5f},{box.north:.5f},{box.east:.5f}" if box else ""
+    widgets.bound(st.text_input, "Box, as SOUTH,WEST,NORTH,EAST", "box-text", shown, typed)
+    return box
+
+
+def _draw(work: Work) -> None:
+    st.caption(
+        "Press ■ on the map and drag a box, or type one. Its streets come from the Overpass "
+        "service."
+    )
+    _box_input()
+    _download(work)
+
+
+def _download(work: Work) -> None:
+    if not (box := st.session_state.get("box")):
+        return
+    width, height = box.size_km
+    widgets.say(
+        f"The box is {width:,.1f} × {height:,.1f} km, or {width * height:,.1f} km². The limit is "
+        f"{limits.DOWNLOAD_SQUARE_KM:,} km²."
+    )
+    if st.button(
+        "Download this area", type="primary", icon=":material/cloud_download:", width="stretch"
+    ):
+        with widgets.noticing():
+            check_download_size(box)
+            with st.spinner("Downloading…", show_time=True):
+                content = download(box, st.empty().text)
+            with st.spinner("Building the streets…", show_time=True):
+                _use(work, area_from_bytes(content, st.session_state["box name"]))
+            del st.session_state["box"]
+        st.rerun()
+
+
+def _upload(work: Work) -> None:
+    is_cut = st.checkbox("Cut it to a box, drawn on the map or typed")
+    box = _box_input() if is_cut else None
+    widgets.upload(
+        f"An area: {FORMATS}", "area", lambda content, name: _use(work, area_from_bytes(content, name, box)),
+        disabled=is_cut and not box,
+    )  # fmt: skip

@@ -1,0 +1,217 @@
+"""Chromosomes: the population, the encoder's tree, the timetable and the evolution of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from planner.model.times import format_duration
+from planner.scenario import Plan
+from planner.search.chromosome import Chromosome
+from planner.search.encoder import Tree
+from planner.ui import status, widgets
+from planner.ui.frame import link
+from planner.ui.live_map import show_map
+from planner.ui.work import Work
+from planner.views import search_charts, tree_charts
+from planner.views.maps import draw_chromosome, trip_scene
+from planner.views.style import format_points
+
+STRIPS_PER_PAGE = 12
+
+
+def show(work: Work) -> None:
+    work.ensure_plan()
+    is_planning = status.wait_briefly(work)
+    plan = work.plan
+    with st.container(key="notices-chromosomes"):
+        if is_planning:
+            status.search_progress(work)
+        elif work.failure:
+            st.error(widgets.literal(work.failure))
+        elif work.is_stale:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                widgets.say(status.STALE, "stale")
+                st.button("Plan again", on_click=work.start_plan)
+    if plan and plan.result.tree and plan.result.encoded:
+        _explore(work, plan, plan.result.tree)
+    elif plan and not is_planning:
+        st.info(
+            "This plan has no chromosomes: its search does not use the encoder, or nothing of "
+            "value is in reach."
+        )
+        link(work, "Plan", "Change the search on the Plan page")
+
+
+def _explore(work: Work, plan: Plan, tree: Tree) -> None:
+    result, run = plan.result, f"{id(plan):x}"
+    left, right = st.columns([11, 10], gap="medium")
+    with left, st.container(gap="xsmall"):
+        view = widgets.tabs("search-view", "Population", "Encoder's tree", "Timetable", "Evolution")
+        controls, body = (
+            st.container(horizontal=True, vertical_alignment="bottom"),
+            st.container(gap="xsmall"),
+        )
+    with controls:
+        if view == "Evolution" and len(result.generations) > 1:
+            last = len(result.generations) - 1
+            number = widgets.kept(
+                st.slider, "Generation", f"generation-{run}", last, min_value=0, max_value=last
+            )
+            chromosome, key, title = (
+                result.generations[number].best,
+                f"{run}-g{number}",
+                f"Best of generation {number}",
+            )
+        else:
+            stages = {"From the encoder": result.encoded} | (
+                {"After evolution": result.evolved}
+                if result.evolved and view != "Encoder's tree"
+                else {}
+            )
+            stage = widgets.kept(
+                st.selectbox,
+                "Population",
+                f"stage-{len(stages)}",
+                "From the encoder",
+                options=list(stages),
+            )
+            population, rank_key = stages[stage], f"rank-{run}-{list(stages).index(stage)}"
+            rank = widgets.kept(
+                st.selectbox, f"Chromosome, of {len(population):,}", rank_key, 0, options=range(len(population)),
+                format_func=lambda rank: search_charts.chromosome_title(rank, population[rank]),
+            )  # fmt: skip
+            chromosome, key, title = (
+                population[rank],
+                f"{rank_key}-{rank}",
+                f"Chromosome #{rank + 1}",
+            )
+    lineage = tree.lineage(chromosome.branch) if chromosome.branch is not None else []
+    with right, st.container(gap="xsmall"):
+        genes = _chromosome(work, plan, chromosome, lineage, key, title)
+    with body:
+        if view == "Population":
+            _population(plan, population, rank, rank_key)
+        elif view == "Encoder's tree":
+            _tree(plan, tree, lineage, genes)
+        elif view == "Timetable":
+            _timetable(plan, chromosome)
+        elif len(result.generations) > 1:
+            st.caption(
+                "Each generation mixes good routes, regrows parts of them with the rules, and "
+                "fine-tunes the results. Move the slider to see the best route of any generation."
+            )
+            widgets.chart(search_charts.evolution(result.generations, number))
+        else:
+            st.info("This plan comes from the encoder alone, so nothing evolved.")
+
+
+def _chromosome(
+    work: Work, plan: Plan, chromosome: Chromosome, lineage: list[int], key: str, title: str
+) -> int:
+    """The map of one chromosome. Returns how many of its genes are shown."""
+    route, genes = chromosome.route, len(chromosome.steps)
+    late = "" if chromosome.valid else " · over budget, so never returned"
+    widgets.say(
+        f"{title} · {genes} genes · {format_points(route.utility)} points · "
+        f"{format_duration(route.travel_seconds)}{late}",
+        "headline small",
+    )
+    map_place, steps = st.container(), st.container(gap="xsmall")
+    with steps:
+        if genes:
+            genes = st.slider(
+                "Step through its growth: genes so far", 0, genes, genes, key=f"step-{key}"
+            )
+        if lineage:
+            step = min(genes, len(lineage) - 1)
+            st.caption(f"What each rule offered as gene {step + 1}:")
+            st.dataframe(
+                tree_charts.offers(plan, [0, *lineage][step], lineage[step]),
+                hide_index=True,
+                row_height=26,
+            )
+        else:
+            st.caption(
+                "Evolution assembled this one. Pick one from the encoder to see what each rule "
+                "offered."
+            )
+    with map_place:
+        scene = trip_scene(
+            plan.scenario, [plan.route, plan.result.encoded[0].route], f"genes {work.view}"
+        )
+        draw_chromosome(scene, plan.scenario, chromosome, genes)
+        scene.trip_ends(plan.scenario)
+        show_map(scene, "chromosome-map", height=400)
+    return genes
+
+
+def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_key: str) -> None:
+    first = rank - rank % STRIPS_PER_PAGE
+    page = dict(enumerate(population[first : first + STRIPS_PER_PAGE], first))
+    st.caption(
+        "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: one valuable "
+        "street and the way to it, coloured by what picked it. Click a strip to see it on the "
+        "map."
+    )
+    widgets.pickable_chart(
+        search_charts.gene_strips(plan.scenario, page, rank),
+        "strips",
+        "rank",
+        lambda rank: widgets.keep(rank_key, rank),
+    )
+    if len(population) > STRIPS_PER_PAGE:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            for label, target in (
+                ("Better", first - STRIPS_PER_PAGE),
+                ("Worse", first + STRIPS_PER_PAGE),
+            ):
+                st.button(
+                    label,
+                    disabled=not 0 <= target < len(population),
+                    on_click=widgets.keep,
+                    args=(rank_key, target),
+                )
+            late = sum(not one.valid for one in population)
+            widgets.say(
+                f"Showing {first + 1} to {first + len(page)} of {len(population):,}. Over budget "
+                f"(✕): {late:,}.",
+                "note",
+            )
+
+
+def _tree(plan: Plan, tree: Tree, lineage: list[int], genes: int) -> None:
+    root = [0, *lineage][genes if genes < len(lineage) else 0]
+    cut = (
+        f"The cap cut {tree.cut_count:,} of its {len(tree.branches) - 1:,} branches."
+        if tree.cut_count
+        else "The cap cut nothing."
+    )
+    st.caption(
+        "At each step every rule picks a street, and each pick starts a branch. The thick line "
+        f"is the chosen chromosome; the growth slider moves along it. {cut}"
+        + " Time ran out before the tree was finished."
+        * tree.hurried
+    )
+    widgets.chart(tree_charts.tree_levels(tree, root, lineage))
+    st.caption("The whole tree, without the cut branches. Steep branches earn quickly.")
+    widgets.chart(tree_charts.tree_overview(plan.scenario, tree, lineage))
+
+
+def _timetable(plan: Plan, chromosome: Chromosome) -> None:
+    table = plan.result.timetable
+    critical = (
+        "*Critical*: only if traffic is kind."
+        if (table.critical < table.latest).any()
+        else "With steady speeds nothing is *critical*."
+    )
+    st.caption(
+        "When each valuable street can be entered. A bar starts when you could first be there. "
+        f"*Reachable*: you will still arrive in time. {critical} *Unreachable*: too late. Dots "
+        "mark the chosen chromosome's visits."
+    )
+    is_all = st.toggle(
+        f"Sample all {len(table.edges):,} entries, and not only this chromosome's genes"
+    )
+    widgets.chart(search_charts.timetable_bars(plan, None if is_all else chromosome))

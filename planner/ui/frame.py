@@ -1,0 +1,119 @@
+"""What surrounds every page: navigation, the visitor's work, messages, and the scenario menu."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import streamlit as st
+
+from planner import storage
+from planner.files import autosave
+from planner.files.scenarios import ENDING, scenario_bytes, scenario_from_bytes
+from planner.model.errors import BywayError
+from planner.ui import widgets
+from planner.ui.work import UNEXPECTED, Work, find_work
+from planner.views.style import ORIGINS
+
+PAGES = {
+    "Plan": ("app.py", "route"),
+    "Area": ("pages/area.py", "map"),
+    "Values": ("pages/values.py", "tune"),
+    "Chromosomes": ("pages/chromosomes.py", "genetics"),
+    "Compare": ("pages/compare.py", "leaderboard"),
+    "When to go": ("pages/when_to_go.py", "schedule"),
+}
+
+
+@contextmanager
+def frame(title: str) -> Iterator[Work]:
+    """No traceback gets past this, and the page below it keeps its place whatever is shown here."""
+    st.set_page_config(f"{title} · Byway", str(storage.ASSETS / "icon.svg"), "wide")
+    st.html(_styles())
+    work = _current_work()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="navigation"):
+        st.html('<div class="byway-brand">Byway</div>', width="content")
+        for name in PAGES:
+            with st.container(key="current-page" if name == title else None, width="content"):
+                link(work, name, name)
+        st.space("stretch")
+        _scenario_menu(work)
+    with st.container(key="notices"):
+        for warning in filter(None, (*storage.warnings, work.save_failure)):
+            st.warning(widgets.literal(warning))
+        for kind, text in st.session_state.pop("notices", []):
+            (st.error if kind == "error" else st.success)(widgets.literal(text))
+    try:
+        yield work
+    except BywayError as error:
+        st.error(widgets.literal(str(error)))
+    except Exception:
+        logging.getLogger(__name__).exception("The %s page failed", title)
+        st.error(UNEXPECTED)
+
+
+def link(work: Work, page: str, label: str) -> None:
+    path, icon = PAGES[page]
+    st.page_link(path, label=label, icon=f":material/{icon}:", query_params={"work": work.id})
+
+
+def go_to_plan(work: Work) -> None:
+    st.switch_page(PAGES["Plan"][0], query_params={"work": work.id})
+
+
+def _current_work() -> Work:
+    work_id = st.query_params.get("work") or st.session_state.get("work", "")
+    try:
+        work = find_work(work_id if autosave.is_id(work_id) else autosave.new_id())
+    except BywayError as error:
+        widgets.notify("error", f"{error} It is left as it is, and this is a new scenario.")
+        work = find_work(autosave.new_id())
+    st.session_state["work"] = work.id
+    if st.query_params.get("work") != work.id:
+        st.query_params["work"] = work.id
+    return work
+
+
+def _scenario_menu(work: Work) -> None:
+    def open_file(content: bytes, name: str) -> None:
+        work.switch(scenario_from_bytes(content, name))
+        widgets.notify("success", f"Opened {name}.")
+
+    def copy() -> None:
+        other = find_work(autosave.new_id())
+        other.switch(work.scenario)
+        st.query_params["work"] = other.id
+        widgets.notify("success", "This copy has its own link. The original is unchanged.")
+
+    scenario = work.scenario
+    widgets.say(scenario.name, "name")
+    with st.popover("Scenario", icon=":material/save:"):
+        widgets.bound(
+            st.text_input,
+            "Name",
+            "name",
+            scenario.name,
+            lambda name: work.change(name=name),
+            max_chars=200,
+        )
+        st.caption(
+            "Your work is saved as you go, under this page's link. Whoever has the link can "
+            "change it. "
+            "A scenario file also opens on another machine, offline."
+        )
+        with st.container(horizontal=True):
+            widgets.download(
+                "Save as a file", scenario.name, ENDING, lambda: scenario_bytes(work.scenario)
+            )
+            st.button("Work on a copy", icon=":material/content_copy:", on_click=copy)
+        widgets.upload(f"Open a scenario file ({ENDING})", "scenario", open_file)
+
+
+@cache
+def _styles() -> str:
+    dots = (
+        f".st-key-rule-{name} p::before {{ color: {o.colour}; }}" for name, o in ORIGINS.items()
+    )
+    return f"<style>{(storage.ASSETS / 'app.css').read_text('utf-8')}{' '.join(dots)}</style>"

@@ -1,0 +1,86 @@
+"""The Leaflet map on a page, served entirely from this machine.
+
+The folium map never changes, because any change to it resets the view. Each scene is passed in a
+feature group instead, and the browser fetches an area's streets once, by URL.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import folium
+import jinja2
+import streamlit as st
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from planner import __version__, storage
+from planner.model.area import Area
+from planner.ui import widgets
+from planner.views.basemap import basemap_json
+from planner.views.scene import Scene
+
+CACHE_MEGABYTES = 200
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+SCRIPTS = ("leaflet/leaflet.js", "leaflet-draw/leaflet.draw.js", "basemap.js", "map.js")
+STYLES = ("leaflet/leaflet.css", "leaflet-draw/leaflet.draw.css", "map.css")
+
+Event = dict[str, Any]
+
+
+class _ShowScene(folium.MacroElement):
+    _template = jinja2.Template(
+        '{% macro script(this, kwargs) %}Byway.show(window.map, "{{ this.scene }}");{% endmacro %}'
+    )
+
+    def __init__(self, scene: str) -> None:
+        super().__init__()
+        self.scene = scene
+
+
+def show_map(
+    scene: Scene, key: str, *, height: int = 570, on_event: Callable[[Event], object] | None = None
+) -> None:
+    def handle() -> None:
+        if on_event and (event := st.session_state[key]) and "kind" in event:
+            on_event(event)
+
+    assets = _served("assets", storage.ASSETS)
+    base = folium.Map((0, 0), tiles=None, zoom_start=2, zoom_snap=0.25, max_zoom=20, min_zoom=2)
+    base.default_js = [(name, f"{assets}/{name}?v={__version__}") for name in SCRIPTS]
+    base.default_css = [(name, f"{assets}/{name}?v={__version__}") for name in STYLES]
+    tiles = "" if scene.area.source == "synthetic" else os.environ.get("BYWAY_TILE_URL", TILES)
+    # Each event changes the scene, so a marker dropped where it cannot stay springs back.
+    answers = (st.session_state.get(key) or {}).get("sent")
+    group = folium.FeatureGroup()
+    group.add_child(
+        _ShowScene(scene.packed(base=_basemap_url(scene.area), tiles=tiles, answers=answers))
+    )
+    st_folium(
+        base,
+        key=key,
+        height=height,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=group,
+        on_change=widgets.action(handle),
+    )
+
+
+@cache
+def _served(name: str, folder: Path) -> str:
+    """The URL of a folder, as seen from the map's frame."""
+    return f"../{declare_component(name, path=folder).name}"
+
+
+def _basemap_url(area: Area) -> str:
+    path = storage.cache_folder("maps") / f"{__version__}-{area.digest}.json"
+    if path.exists():
+        storage.mark_used(path)
+    else:
+        storage.store_in_cache(path, basemap_json(area).encode(), CACHE_MEGABYTES)
+    return f"{_served('maps', path.parent)}/{path.name}"

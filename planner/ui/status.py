@@ -1,0 +1,63 @@
+"""How a search or a study is going, and whether its result still matches the scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from planner.search import warmup
+from planner.studies.runner import Study
+from planner.ui import widgets
+from planner.ui.work import Work
+from planner.views.style import format_points
+
+# Most searches end within this, and waiting for them saves drawing the page twice.
+QUICK_SECONDS = 1.0
+STALE = "Out of date: the scenario has changed since this was computed."
+
+
+def wait_briefly(work: Work) -> bool:
+    """Whether a search is still running after its chance to finish quickly."""
+    job = work.job
+    if job and st.session_state.get("awaited") != id(job):
+        st.session_state["awaited"] = id(job)
+        job.finished.wait(QUICK_SECONDS)
+    return work.is_planning
+
+
+def search_progress(work: Work) -> None:
+    if not (job := work.job):
+        return
+    if progress := job.progress:
+        share = progress.fraction
+        text = (
+            f"Searching, generation {progress.generation}: {format_points(progress.best.utility)} "
+            "points so far"
+        )
+    elif not warmup.is_ready() and (share := warmup.compiled_share()):
+        text = f"Compiling the search, on the first start only: {share:.0%}"
+    else:
+        share, text = 0.0, "Preparing the search…"
+    _bar(share, text, job.halt.set, 0.4)
+
+
+def study_progress(work: Work, study: Study, is_running: bool) -> None:
+    total = len(study.futures)
+    if is_running:
+        waits = (
+            "" if warmup.is_ready() else ". The search is being compiled, on the first start only"
+        )
+        _bar(study.done / total, f"{study.done} of {total} runs done{waits}", study.halt.set, 1.0)
+    elif not study.base.plans_like(work.scenario):
+        widgets.say(STALE, "stale")
+    elif study.halt.is_set() and len(study.runs()) < total:
+        widgets.say(f"Stopped after {len(study.runs())} of {total} runs.", "stale")
+
+
+def _bar(share: float, text: str, stop: Callable[[], None], refresh_seconds: float) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(share, 1.0), text)
+        st.button("Stop", icon=":material/stop:", on_click=stop)
+    with st.container(key="ticker"):
+        widgets.refresh_soon(refresh_seconds)

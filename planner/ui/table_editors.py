@@ -1,0 +1,141 @@
+"""The edits and the traffic as tables, checked by the same reader as an uploaded file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.files.sheets import Sheet
+from planner.files.tables import edit_rows, import_table, read_traffic, read_values, traffic_rows
+from planner.model import limits
+from planner.ui import widgets
+from planner.ui.work import Work
+from planner.values.table import Table
+from planner.values.traffic import typical_applies, typical_table
+from planner.views.trip_charts import traffic_curves
+
+MOST_EDITABLE_ROWS = 20_000
+TRAFFIC_TITLES = {
+    "none": "None: free flow all day",
+    "typical": "Typical rush hour (an assumption, not measured)",
+    "table": "Your table",
+    "cycle": "The paper's five-minute cycle",
+}
+
+
+def edits(work: Work) -> None:
+    def apply(sheet: Sheet) -> None:
+        table, closed = read_values(sheet, work.scenario.area)
+        work.change(edits=table, closed=closed)
+
+    st.caption(
+        "Your edits lie on top of the layers. Blank times mean all day; where windows overlap, "
+        "the later row wins."
+    )
+    columns = {
+        "street": 110,
+        "value": 55,
+        "start": 55,
+        "end": 55,
+        "closed": 60,
+        "u": 100,
+        "v": 100,
+        "key": 45,
+    }
+    _editor("The table of edits", edit_rows(work.scenario), columns, apply, 400)
+
+
+def traffic(work: Work) -> None:
+    def choose(kind: str) -> None:
+        work.change(traffic=typical_table() if kind == "table" else kind)
+
+    def take(content: bytes, name: str) -> None:
+        work.update(import_table(work.scenario, "traffic", content, name))
+        widgets.notify("success", f"Imported {name}. Undo takes it out again.")
+
+    scenario = work.scenario
+    current = scenario.values.traffic
+    kind = "table" if isinstance(current, Table) else current
+    kinds = [
+        k
+        for k in TRAFFIC_TITLES
+        if k != "cycle" or kind == k or scenario.area.source == "synthetic"
+    ]
+    widgets.bound(
+        st.radio,
+        "Traffic",
+        "traffic",
+        kind,
+        choose,
+        options=kinds,
+        format_func=TRAFFIC_TITLES.get,
+        label_visibility="collapsed",
+    )
+    if kind == "typical" and not typical_applies(scenario.area, scenario.query.mode):
+        st.info("Typical traffic slows cars only. Choose Drive on the Plan page to meet it.")
+    elif kind != "none":
+        widgets.chart(traffic_curves(scenario))
+    if isinstance(current, Table):
+        columns = {
+            "highway": 110,
+            "speed_factor": 95,
+            "start": 60,
+            "end": 60,
+            "u": 100,
+            "v": 100,
+            "key": 45,
+        }
+        _editor(
+            "The traffic table",
+            traffic_rows(current),
+            columns,
+            lambda sheet: work.change(traffic=read_traffic(sheet, work.scenario.area)),
+            180,
+        )
+    widgets.upload(
+        "Import traffic: highway (or u, v, key), speed_factor, start, end",
+        "traffic-file",
+        take,
+        max_upload_size=limits.TABLE_MEGABYTES,
+    )
+
+
+def _editor(
+    name: str,
+    rows: list[dict[str, str]],
+    widths: dict[str, int],
+    apply: Callable[[Sheet], object],
+    height: int,
+) -> None:
+    if len(rows) > MOST_EDITABLE_ROWS:
+        st.info(
+            f"{name} has {len(rows):,} rows, which is too many to edit here. Edit it as a file."
+        )
+        return
+    config: dict[str, Any] = {
+        column: st.column_config.TextColumn(width=width, disabled=column == "street")
+        for column, width in widths.items()
+    }
+    frame = pd.DataFrame(rows, columns=list(widths), dtype=str).fillna("")
+    with st.form(name, border=False):
+        edited = st.data_editor(
+            frame, num_rows="dynamic", hide_index=True, column_config=config, height=height
+        )
+        is_applied = st.form_submit_button("Apply the table", type="primary", width="stretch")
+    if is_applied:
+        cells = [
+            {str(column): str(cell).strip() for column, cell in row.items()}
+            for row in edited.fillna("").to_dict("records")
+        ]
+        with widgets.noticing():
+            apply(
+                Sheet(
+                    name,
+                    [(number, row) for number, row in enumerate(cells, 1) if any(row.values())],
+                    ",",
+                )
+            )
+        st.rerun()

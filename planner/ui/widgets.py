@@ -1,0 +1,139 @@
+"""Widgets that every page uses."""
+
+from __future__ import annotations
+
+import datetime as dt
+import html
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from planner.model.errors import BywayError
+from planner.model.times import HOUR, MINUTE
+from planner.views.axes import Chart
+
+_UNSET = object()
+
+
+def literal(text: str) -> str:
+    """Text that Streamlit's Markdown shows as it is."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def say(text: str, kind: str = "") -> None:
+    """Plain text in one of the styles of assets/app.css."""
+    st.html(f'<div class="byway-text {kind}">{html.escape(text)}</div>')
+
+
+def notify(kind: str, text: str) -> None:
+    """An "error" or a "success" for the top of the page, from a callback or before a rerun."""
+    st.session_state.setdefault("notices", []).append((kind, text))
+
+
+@contextmanager
+def noticing() -> Iterator[None]:
+    try:
+        yield
+    except BywayError as error:
+        notify("error", str(error))
+
+
+def action(function: Callable[..., object], *arguments: Any) -> Callable[[], None]:
+    """A callback whose bad input becomes a message."""
+
+    def callback() -> None:
+        with noticing():
+            function(*arguments)
+
+    return callback
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    apply: Callable[[Any], object],
+    /,
+    **options: Any,
+) -> None:
+    """A widget that shows part of the scenario. A change that is refused springs back."""
+    if st.session_state.get(key, _UNSET) != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=action(lambda: apply(st.session_state[key])), **options)
+
+
+def kept(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
+    """A widget whose value outlives a visit to another page."""
+    memory = st.session_state.setdefault("kept", {})
+    value = memory.get(key, default)
+    bound(widget, label, key, value, lambda new: memory.update({key: new}), **options)
+    return value
+
+
+def keep(key: str, value: Any) -> None:
+    st.session_state.setdefault("kept", {})[key] = value
+
+
+def tabs(key: str, *names: str) -> str:
+    """Unlike st.tabs, only the chosen one is drawn, which a map needs in order to size itself."""
+    return str(
+        kept(
+            st.segmented_control,
+            "View",
+            key,
+            names[0],
+            options=names,
+            required=True,
+            label_visibility="collapsed",
+            width="stretch",
+        )
+    )
+
+
+def upload(label: str, key: str, take: Callable[[bytes, str], object], **options: Any) -> None:
+    """Hands over a file once, and then is empty again."""
+    widget_key = f"{key}-{st.session_state.get(f'{key}-uploads', 0)}"
+    if file := st.file_uploader(label, key=widget_key, **options):
+        with st.spinner("Reading the file…"), noticing():
+            take(file.getvalue(), file.name)
+        st.session_state[f"{key}-uploads"] = st.session_state.get(f"{key}-uploads", 0) + 1
+        st.rerun()
+
+
+def download(label: str, name: str, ending: str, make: Callable[[], bytes], **options: Any) -> None:
+    stem = re.sub(r"[^\w]+", "-", name).strip("-").lower()[:60] or "byway"
+    st.download_button(
+        label, make, stem + ending, on_click="ignore", icon=":material/download:", **options
+    )
+
+
+def chart(spec: Chart) -> None:
+    st.vega_lite_chart(spec.to_dict(validate=False), width="stretch")
+
+
+def pickable_chart(spec: Chart, key: str, field: str, apply: Callable[[int], object]) -> None:
+    def picked() -> None:
+        for point in st.session_state[key].selection.get("pick", []):
+            apply(int(point[field]))
+
+    st.vega_lite_chart(spec.to_dict(validate=False), width="stretch", key=key, on_select=picked)
+
+
+def time_of(seconds: int) -> dt.time:
+    return dt.time(seconds // HOUR % 24, seconds // MINUTE % 60)
+
+
+def refresh_soon(seconds: float) -> None:
+    """Draw the page again after a while, without holding up the visitor's clicks."""
+    calls = iter((False,))
+
+    @st.fragment(run_every=seconds)
+    def tick() -> None:
+        if next(calls, True):
+            st.rerun()
+
+    tick()

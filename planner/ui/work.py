@@ -1,0 +1,175 @@
+"""A visitor's work: the scenario, its history, its results and what is being computed for it.
+
+It lives outside Streamlit's session, so that a reload finds it, and its running search, again.
+"""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from planner import demos
+from planner.files import autosave
+from planner.model.errors import BywayError
+from planner.scenario import Plan, Scenario, plan
+from planner.search.control import Halt, Progress
+from planner.studies.runner import Run, Study
+
+WORKS_IN_MEMORY = 24
+UNDO_STEPS = 50
+UNEXPECTED = (
+    "Something went wrong inside Byway. Your work is saved; the server's log has the details."
+)
+
+
+@dataclass(eq=False)
+class Job:
+    """One search, on its own thread."""
+
+    scenario: Scenario
+    halt: Halt = field(default_factory=Halt)
+    finished: threading.Event = field(default_factory=threading.Event)
+    progress: Progress | None = None
+    failure: str = ""
+
+
+@dataclass(eq=False)
+class Work:
+    id: str
+    scenario: Scenario
+    plan: Plan | None = None
+    job: Job | None = None
+    studies: dict[str, Study] = field(default_factory=dict)
+    # Each earlier scenario, and whether undo brings back all of it or only its values.
+    history: deque[tuple[Scenario, bool]] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
+    view: int = 0  # changes when the map should leave the visitor's own pan and zoom
+    save_failure: str = ""
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+    def change(self, **changes: Any) -> None:
+        with self.lock:
+            self.update(self.scenario.changed(**changes))
+
+    def update(self, scenario: Scenario) -> None:
+        with self.lock:
+            if scenario.values != self.scenario.values:
+                self.history.append((self.scenario, False))
+            self._store(scenario)
+
+    def switch(self, scenario: Scenario) -> None:
+        """Go over to another area, demo or file."""
+        with self.lock:
+            if scenario.area != self.scenario.area:  # so that history holds one other area at most
+                self.history.clear()
+            self.history.append((self.scenario, True))
+            self._start_over(scenario)
+
+    def undo(self) -> None:
+        with self.lock:
+            if not self.history:
+                return
+            earlier, is_whole = self.history.pop()
+            if is_whole:
+                self._start_over(earlier)
+            else:
+                self._store(self.scenario.changed(values=earlier.values))
+
+    def _start_over(self, scenario: Scenario) -> None:
+        self.stop_all()
+        self.plan, self.job, self.studies, self.view = None, None, {}, self.view + 1
+        self._store(scenario)
+
+    def _store(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        try:
+            autosave.save_work(self.id, scenario)
+            self.save_failure = ""
+        except OSError as error:
+            self.save_failure = f"Your work could not be saved ({error.strerror}). Download the scenario to keep it."
+
+    @property
+    def is_stale(self) -> bool:
+        return self.plan is not None and not self.plan.scenario.plans_like(self.scenario)
+
+    @property
+    def is_planning(self) -> bool:
+        return self.job is not None and not self.job.finished.is_set()
+
+    @property
+    def failure(self) -> str:
+        """Why the scenario as it stands has no plan."""
+        return self.job.failure if self.job and self.job.scenario.plans_like(self.scenario) else ""
+
+    def ensure_plan(self) -> None:
+        if self.plan is None and not self.is_planning and not self.failure:
+            self.start_plan()
+
+    def start_plan(self) -> None:
+        def search(job: Job) -> Plan:
+            return plan(
+                job.scenario, listener=lambda now: setattr(job, "progress", now), halt=job.halt
+            )
+
+        self._start(search)
+
+    def open_run(self, run: Run) -> None:
+        with self.lock:
+            self.update(run.scenario.changed(name=self.scenario.name))
+            self._start(lambda job: run.reopened(job.halt))
+
+    def _start(self, search: Callable[[Job], Plan]) -> None:
+        with self.lock:
+            if self.job and self.is_planning:
+                if self.job.scenario.plans_like(self.scenario):  # a double click
+                    return
+                self.job.halt.set()
+            self.job = Job(self.scenario)
+            threading.Thread(target=self._run, args=(self.job, search), daemon=True).start()
+
+    def _run(self, job: Job, search: Callable[[Job], Plan]) -> None:
+        try:
+            found = search(job)
+            with self.lock:
+                if self.job is job:
+                    self.plan = found
+        except BywayError as error:
+            job.failure = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("The search failed")
+            job.failure = UNEXPECTED
+        finally:
+            job.finished.set()
+
+    def start_study(self, name: str, start: Callable[[], Study]) -> None:
+        with self.lock:
+            if name not in self.studies or not self.studies[name].is_running:
+                self.studies[name] = start()
+
+    def stop_all(self) -> None:
+        for running in filter(None, (self.job, *self.studies.values())):
+            running.halt.set()
+
+
+_works: OrderedDict[str, Work] = OrderedDict()
+_lock = threading.Lock()
+
+
+def find_work(work_id: str) -> Work:
+    """The work under this id: in memory, saved, or else a new demo."""
+    with _lock:
+        if work_id not in _works:
+            _works[work_id] = Work(work_id, autosave.load_work(work_id) or demos.demo())
+        _works.move_to_end(work_id)
+        if len(_works) > WORKS_IN_MEMORY:
+            _works.popitem(last=False)[1].stop_all()
+        return _works[work_id]
+
+
+def stop_everything() -> None:
+    with _lock:
+        for work in _works.values():
+            work.stop_all()
