@@ -1,12 +1,12 @@
 /* Draws an area's own streets, water and parks on canvas tiles, so the map works offline. */
 window.BywayBase = (() => {
   const TILE = 512;
-  const PAINT = { land: "#f3f1ec", water: "#b9d9ea", park: "#cfe6c3", wood: "#b9d8ab" };
+  const PAINT = { water: "#b9d9ea", park: "#cfe6c3", wood: "#b9d8ab" };
   // By the road styles of planner/views/basemap.py: path, lane, street, main road, highway.
   const ROADS = [
-    { colour: "#cbc4b6", width: 0.9, from: 13.5 },
+    { colour: "#cfc9bc", width: 0.8, from: 13.5 },
     { colour: "#ffffff", width: 2.0, from: 13 },
-    { colour: "#ffffff", width: 3.6, from: 0, edge: "#d5d0c6" },
+    { colour: "#ffffff", width: 3.6, from: 0, edge: "#c9c3b7" },
     { colour: "#fdf3d3", width: 5.0, from: 0, edge: "#d3c9ab" },
     { colour: "#f7dfae", width: 5.5, from: 0, edge: "#cdb888" },
   ];

@@ -30,10 +30,8 @@ window.Byway = (() => {
     const state = { layers: L.layerGroup().addTo(map), decor: L.layerGroup().addTo(map) };
     map.getContainer().classList.add("byway-map");
     map.attributionControl.setPrefix("Leaflet").addAttribution(CREDIT);
-    L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
-    state.legend = control(map, "bottomleft", element("details", "byway-legend"));
-    state.legend.open = map.getSize().x > 420;
-    button(map, "topleft", "⤢", "Zoom to fit", () => fit(map, state.scene));
+    state.legend = control(map, "bottomleft", element("div", "byway-legend"));
+    button(map, "topleft", "⤢", "Zoom to fit", () => fit(map, state));
     if (scene.tiles !== undefined) {
       state.tiles = L.tileLayer("", { zIndex: 2, maxNativeZoom: 19, maxZoom: 20, className: "byway-tiles" });
       state.tileButton = button(map, "topright", "OSM tiles", "Show or hide OpenStreetMap's tiles", () => {
@@ -41,6 +39,7 @@ window.Byway = (() => {
         showTiles(map, state);
       });
     }
+    L.control.scale({ imperial: false, position: "topright" }).addTo(map);
     map.on("click", ({ latlng }) => {
       // Finishing a drawing also fires a click.
       if (state.scene.clickable && !state.drawing && !(Date.now() - state.drewAt < 400)) {
@@ -87,8 +86,9 @@ window.Byway = (() => {
     else tiles.remove();
   }
 
-  function fit(map, scene) {
-    map.fitBounds(scene.bounds, { padding: [36, 36], maxZoom: 17, animate: false });
+  function fit(map, { scene, legend }) {
+    const padding = { paddingTopLeft: [56, 24], paddingBottomRight: [36, 44 + legend.offsetHeight] };
+    map.fitBounds(scene.bounds, { ...padding, maxZoom: 17, animate: false });
   }
 
   function frame(map, state) {
@@ -97,7 +97,7 @@ window.Byway = (() => {
     const view = remembered(key);
     Object.assign(state, { framed: key, provisional: !view && state.scene.provisional });
     if (view) map.setView(view[0], view[1], { animate: false });
-    else fit(map, state.scene);
+    else fit(map, state);
   }
 
   async function showGround(map, state, inlineBase) {
@@ -196,6 +196,8 @@ window.Byway = (() => {
     const scene = JSON.parse(atob(packed));
     const state = (map.byway ??= setUp(map, scene));
     state.scene = scene;
+    state.legend.replaceChildren(...scene.legend.map(legendRow));
+    state.legend.hidden = !scene.legend.length;
     frame(map, state);
     if (state.tiles) showTiles(map, state);
     showGround(map, state, inlineBase);
@@ -204,8 +206,6 @@ window.Byway = (() => {
     scene.lines.forEach((line) => addLine(line, state.layers));
     scene.markers.filter((marker) => !marker.yields).forEach((marker) => addMarker(marker, state.layers));
     decorate(map, state);
-    state.legend.replaceChildren(element("summary", "", "Legend"), ...scene.legend.map(legendRow));
-    state.legend.hidden = !scene.legend.length;
     map.getContainer().classList.toggle("clickable", scene.clickable);
   }
 

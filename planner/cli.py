@@ -27,29 +27,44 @@ def _one_of(choices: str) -> dict[str, Any]:
 
 QUERY_OPTIONS = (
     click.argument("scenario", required=False, type=Path),
-    click.option("--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour or synthetic."),
+    click.option(
+        "--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour or synthetic."
+    ),
     click.option("--area", type=Path, metavar="FILE", help=".osm.pbf, .osm(.gz|.bz2) or .graphml."),
     click.option("--box", metavar="S,W,N,E", help="Cut the area to this box, in degrees."),
     click.option("--mode", **_one_of("walk bike drive")),
     click.option("--from", "start", metavar="LAT,LON|node:ID"),
-    click.option("--to", "destination", metavar="LAT,LON|node:ID", help="Left out with --area: a round trip."),
+    click.option(
+        "--to", "destination", metavar="LAT,LON|node:ID", help="Left out with --area: a round trip."
+    ),
     click.option("--round-trip", is_flag=True, help="Drop a scenario's or a demo's destination."),
     click.option("--depart", metavar="HH:MM"),
     click.option("--date", metavar="YYYY-MM-DD", help="Settles opening hours and sunset."),
     click.option("--budget", "budget_minutes", type=float, metavar="MINUTES"),
-    click.option("--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."),
+    click.option(
+        "--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."
+    ),
     click.option("--events", type=Path, metavar="TABLE", help="Latitude, longitude, time, weight."),
-    click.option("--layers", metavar="NAME=WEIGHT,...", help="scenery, sights, lit, quiet, events, table."),
+    click.option(
+        "--layers", metavar="NAME=WEIGHT,...", help="scenery, sights, lit, quiet, events, table."
+    ),
     click.option("--traffic", metavar="TABLE|typical|none"),
     click.option("--u-turns", **_one_of("avoid allow")),
     click.option("--solver", **_one_of("genetic encoder insertion fastest")),
     click.option("--rules", metavar="number,value,change,random"),
     click.option("--seed", type=int, metavar="N"),
     click.option("--generations", type=int, metavar="N"),
-    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by time, not by generations."),
-    click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads; by default, every core."),
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="Stop by time, not by generations."
+    ),
+    click.option(
+        "--workers",
+        type=click.IntRange(1, 256),
+        metavar="N",
+        help="Threads; by default, every core.",
+    ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
-)  # fmt: skip
+)
 
 
 def query_options(command: Command) -> Command:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import hashlib
 import logging
 import os
 import secrets
@@ -56,6 +57,13 @@ def _stand_in(home: Path, variable: str) -> Path:
     folder = tempfile.mkdtemp(prefix="byway-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
+
+
+@cache
+def code_version(*packages: str) -> str:
+    """For cache keys: it changes with any change to the source of these sub-packages."""
+    sources = sorted(path for package in packages for path in _PACKAGE.glob(f"{package}/*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def write_atomically(path: Path, content: bytes) -> None:

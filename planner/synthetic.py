@@ -28,8 +28,8 @@ def synthetic_city(
     extra = max(0, round(STREETS * grid.size / (ROWS * COLUMNS)) - len(across) - len(up))
     ends = np.concatenate([across, up, rng.permutation(diagonal)[:extra]])
 
-    xy = np.column_stack([grid.ravel() % columns, grid.ravel() // columns])
-    xy = xy + rng.uniform(-0.28, 0.28, xy.shape)
+    corners = np.column_stack([grid.ravel() % columns, grid.ravel() // columns])
+    xy = corners + rng.uniform(-0.28, 0.28, corners.shape)
     length = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
     scale = mean_metres / length.mean()
     lonlat, metres = xy * scale / METRES_PER_DEGREE, length * scale

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import tempfile
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 from planner import storage
@@ -28,7 +27,7 @@ def load_area(path: str | Path, *, box: tuple[float, float, float, float] | None
 def area_from_bytes(content: bytes, name: str, box: Box | None = None) -> Area:
     limits.check_size(name, len(content), limits.FILE_MEGABYTES, SMALLER)
     key = hashlib.sha256(content)
-    key.update(f"{box} {_builder_version()}".encode())
+    key.update(f"{box} {storage.code_version('osm', 'model')}".encode())
     entry = storage.cache_folder("areas") / key.hexdigest()
     try:
         area = unpack_area(entry.read_bytes())
@@ -48,11 +47,3 @@ def _title(name: str) -> str:
     for ending in (".gz", ".bz2", ".pbf", ".osm", ".xml", ".graphml"):
         name = name[: -len(ending)] if name.lower().endswith(ending) else name
     return name or "Area"
-
-
-@cache
-def _builder_version() -> str:
-    """Any change to how areas are built leaves the old entries behind."""
-    package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("osm/*.py"), *package.glob("model/*.py")])
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -39,6 +39,7 @@ EDGE = np.dtype(
 )
 BAN = np.dtype([("before", "<i4"), ("after", "<i4"), ("mode", "<i4")])
 FEATURE = np.dtype([("kind", "<i4"), ("name", "<i4"), ("type", "<i4"), ("hours", "<i4")])
+BESIDE_METRES = 20
 TABLES = {"nodes": NODE, "streets": STREET, "edges": EDGE, "bans": BAN, "features": FEATURE}
 
 
@@ -145,7 +146,31 @@ class Area:
         kind = self.road_class(street).replace("_", " ")
         if kind in ("residential", "service", "unclassified", "primary", "secondary", "tertiary"):
             kind += " road"
-        return self.labels[self.streets["name"][street]] or f"Unnamed {kind or 'street'}"
+        if name := self.labels[self.streets["name"][street]]:
+            return name
+        if beside := self.name_beside(street):
+            return f"{kind.capitalize() or 'Street'} by {beside}"
+        return f"Unnamed {kind or 'street'}"
+
+    def name_beside(self, street: int) -> str:
+        """The street's name or, since pavements have none, that of the one that it runs along."""
+        return self.labels[self._nearest_names[street]]
+
+    @cached_property
+    def _nearest_names(self) -> Array:
+        names = self.streets["name"].copy()
+        named, nameless = (
+            np.flatnonzero((names > 0) & ~self.streets["tunnel"]),
+            np.flatnonzero(names == 0),
+        )
+        first, stop = self.streets["first_point"][nameless], self.streets["stop_point"][nameless]
+        middles = (self.points[(first + stop - 1) // 2] + self.points[(first + stop) // 2]) / 2
+        spots = shapely.points(self.box.to_metres(middles))
+        found, nearest = shapely.STRtree(self.lines[named]).query_nearest(
+            spots, BESIDE_METRES, all_matches=False
+        )
+        names[nameless[found]] = names[named[nearest]]
+        return names
 
     def of_class(self, *classes: str) -> Array:
         """Which streets belong to one of these road classes."""

@@ -20,7 +20,7 @@ U_TURNS = ("avoid", "allow")
 ORDINARY_DAY = dt.date(2026, 9, 23)
 
 # Less than for one plan, so that a study of some fifty runs is over in seconds.
-STUDY_GENERATIONS = 8
+STUDY_GENERATIONS = 4
 
 EdgeId = tuple[int, int, int]
 Place = tuple[float, float] | int  # (lat, lon), or an OSM node id

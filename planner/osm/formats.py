@@ -7,7 +7,9 @@ import gzip
 import re
 import tempfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import osmium
 
@@ -21,7 +23,7 @@ from planner.osm.reader import read_extract
 
 FORMATS = ".osm.pbf, .osm, .osm.gz, .osm.bz2 or OSMnx .graphml"
 SMALLER = "Use a smaller extract."
-_UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
+_UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)[\"'][^>]*>")
 
 

@@ -15,7 +15,7 @@ from planner import __version__
 from planner.model.errors import ServiceError
 
 Reply = TypeVar("Reply")
-Report = Callable[[str], None]
+Report = Callable[[str], object]
 
 ATTEMPTS = 3
 AFTER_TOO_MANY_SECONDS = 30.0

@@ -16,7 +16,7 @@ from planner.search.recreate import Prices, fill, time_cost
 from planner.search.tour import ROUND, Desk, adopt, copy_stops, count_tiny_circles, estimate, travel
 
 MOST_NOISE = 0.5
-# Time gets dearer by this factor at each step while the tour is late, and cheaper while it is early.
+# At each step, time gets dearer by this factor if the tour is late, and cheaper if it is early.
 PRICE_DRIFT = 1.008
 LEAST_MARKUP = 0.3
 # A trial is replayed if its estimate falls short by less than this many temperatures.
@@ -57,7 +57,7 @@ def anneal(
     plan: Annealing,
     halts: tuple[Array, Array],
 ) -> int:
-    """Search from the trial tour. Returns the best tour's number of stops; 0 if none was in budget."""
+    """Search from the trial tour. Returns the best tour's stops; 0 if none was in budget."""
     current, trial, best = tours
     clock, cost, trial_count, room = ground.clock, ground.graph.cost, count, len(trial) // 2
     merit, late, unseen, markup = -np.inf, 0.0, 0.0, 1.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from planner.model.arrays import Array
@@ -12,6 +13,7 @@ from planner.model.query import RULES
 ORIGINS = (*RULES, "crossover", "local")
 CROSSOVER = 1 << ORIGINS.index("crossover")
 LOCAL_SEARCH = 1 << ORIGINS.index("local")
+OPENING_SHARE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +36,12 @@ class Chromosome:
 
 def origin_names(origin: int) -> list[str]:
     return [name for bit, name in enumerate(ORIGINS) if origin >> bit & 1]
+
+
+def distinct_ranks(population: Sequence[Chromosome]) -> list[int]:
+    """Leave out each chromosome that differs from a better one only near its end."""
+    seen: dict[tuple[bool, bytes], int] = {}
+    for rank, one in enumerate(population):
+        early = one.route.enter_seconds[one.steps] <= OPENING_SHARE * one.route.travel_seconds
+        seen.setdefault((one.valid, one.genes[early].tobytes()), rank)
+    return list(seen.values())

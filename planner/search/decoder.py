@@ -11,7 +11,7 @@ from planner.search.chromosome import Chromosome
 from planner.search.clock import Clock
 from planner.search.encoder import Tree
 from planner.search.jit import kernel
-from planner.search.paths import Graph, Scratch, find_path, write_path
+from planner.search.paths import BY_CLOCK, Graph, Scratch, find_path, write_path
 from planner.search.region import Region
 
 LEG = np.dtype([("edge", "i8"), ("end", "i8"), ("leave", "f8")])
@@ -25,7 +25,7 @@ def _join(
     for index in range(known, len(legs)):
         last, leg = legs[index - 1], legs[index]
         leg["leave"] = find_path(
-            graph, clock, last["edge"], leg["edge"], last["leave"], np.bool_(True), trust, scratch
+            graph, clock, last["edge"], leg["edge"], last["leave"], BY_CLOCK, trust, scratch
         )
         if leg["leave"] == np.inf:
             return False

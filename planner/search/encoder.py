@@ -5,6 +5,7 @@ The recursion is run level by level, so that the number of live branches can be 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -14,7 +15,7 @@ from planner.model.arrays import Array
 from planner.model.query import RULES, Settings
 from planner.search.chance import scramble
 from planner.search.clock import Clock, value_at
-from planner.search.jit import kernel
+from planner.search.jit import as_int, kernel
 from planner.search.lane import Crew
 from planner.search.paths import Graph, Scratch
 from planner.search.region import Region
@@ -23,8 +24,8 @@ from planner.search.rules import UNKNOWN, pick, rule_mask
 GREW, LEAF, CUT = range(3)
 RULE_COUNT = len(RULES)
 MOST_CHILDREN = 2 * RULE_COUNT
-# Each pick costs a path search, so across a whole city each rule keeps one branch and not two.
-USUAL_CAP, LARGE_REGION = 2 * RULE_COUNT, 50_000
+# Each pick costs a path search, so the more edges are in reach, the fewer branches stay alive.
+CAPS = ((12_000, 12), (50_000, 8), (math.inf, 4))
 
 BRANCH = np.dtype(
     [
@@ -41,6 +42,7 @@ BRANCH = np.dtype(
         ("x", "f8"),
         ("y", "f8"),
         ("seed", "u8"),
+        ("family", "i8"),  # a line of descent that the cap keeps alive
     ]
 )
 
@@ -104,7 +106,7 @@ def _grow(
         candidates[index]["enter"] = np.inf if taken[candidates[index]["street"]] else UNKNOWN
 
     for rule in range(RULE_COUNT):
-        picked = np.int64(-1)
+        picked = as_int(-1)
         for attempt in range(2 * (rules >> rule & 1)):
             picked = pick(rule, branch, picked, candidates, graph, clock, rest, everywhere, scratch)
             if picked < 0:
@@ -120,7 +122,7 @@ def _grow(
                 child["enter"], child["leave"] = enter, enter + graph.cost[edge]
                 child["utility"] = branch["utility"] + value_at(clock, edge, enter)
                 child["x"], child["y"] = head_xy[edge, 0], head_xy[edge, 1]
-                child["seed"] = scramble(~branch["seed"], edge)
+                child["seed"], child["family"] = scramble(~branch["seed"], edge), branch["family"]
                 child["critical"], child["fate"] = enter > candidates[picked]["critical"], CUT
             child["rules"] |= 1 << rule
             child["second"] |= attempt << rule
@@ -133,7 +135,7 @@ def _grow(
 def seedling(region: Region, edge: int, leave: float, seed: int, room: int) -> Array:
     """A tree's root, followed by room for more branches."""
     branches = np.zeros(1 + room, BRANCH)
-    branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, *region.head_xy[edge], seed)
+    branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, *region.head_xy[edge], seed, 0)
     return branches
 
 
@@ -156,7 +158,7 @@ class Grower:
 
 def encode(crew: Crew, candidates: Array, settings: Settings, hurry: Callable[[], bool]) -> Tree:
     region, rules = crew.region, rule_mask(settings.rules)
-    cap = settings.branches or (USUAL_CAP if region.size < LARGE_REGION else RULE_COUNT)
+    cap = settings.branches or next(cap for edges, cap in CAPS if region.size < edges)
     growers = [
         Grower(region, candidates.copy(), Scratch.over(region.graph.ahead)) for _ in crew.lanes
     ]
@@ -185,16 +187,27 @@ def encode(crew: Crew, candidates: Array, settings: Settings, hurry: Callable[[]
 
 
 def _survivors(children: Array, cap: int, depart: float) -> list[int]:
-    """The rules take turns, each keeping its child with the most utility per second so far.
+    """Keep a varied set of the children with the most utility per second so far.
 
-    One ranking for all would fill the cap with the rule that it happens to flatter.
+    One ranking for all would fill the cap with the rule that it happens to flatter, and with one
+    line of descent. So each rule keeps its best pick, then each family of branches its best
+    member, and the rules take turns for any room that is left.
     """
     if len(children) <= cap:
+        children["family"] = np.arange(len(children))
         return list(range(len(children)))
     rate = children["utility"] / (children["leave"] - depart + 1e-9)
     order, masks = np.argsort(-rate, kind="stable").tolist(), children["rules"].tolist()
     queues = [[child for child in order if masks[child] >> rule & 1] for rule in range(RULE_COUNT)]
-    turns = sorted(
-        (turn, -rate[child], child) for queue in queues for turn, child in enumerate(queue)
-    )
-    return sorted(list(dict.fromkeys(child for _, _, child in turns))[:cap])
+    turns = [
+        (float(turn), -rate[child], child) for queue in queues for turn, child in enumerate(queue)
+    ]
+    heads = {children["family"][child]: child for child in reversed(order)}
+    turns += [(0.5, -rate[child], child) for child in heads.values()]
+    kept = sorted(list(dict.fromkeys(child for *_, child in sorted(turns)))[:cap])
+    # Where families have died out, those that are left split to take their places.
+    for child in [child for child in kept if child not in heads.values()][
+        : max(0, cap - RULE_COUNT - len(heads))
+    ]:
+        children["family"][child] = children["family"].max() + 1
+    return kept

@@ -47,7 +47,7 @@ def insert_greedily(lane: Lane, fastest: Chromosome, hurry: Callable[[], bool]) 
 
 
 def _insert_far(lane: Lane, count: int) -> int:
-    """When no listed detour fits, try the gene with the most value for its distance from the tour."""
+    """When no listed detour fits, try the gene with the most value for its distance."""
     region, trial, desk = lane.region, lane.trial, lane.desk
     free = lane.genes[desk.held[region.clock.roads["street"][lane.genes]] < desk.counters[ROUND]]
     if not len(free):

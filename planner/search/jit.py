@@ -13,11 +13,21 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Numba compiles a function again for each literal and each width of integer that it is called
+# with. Passing arguments through this keeps it to one copy.
+as_int = cast(Callable[[Any], int], np.int64)
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def _cache_folder() -> Path | None:
@@ -31,7 +41,7 @@ def _cache_folder() -> Path | None:
     version = hashlib.sha256(b"".join(text for text in sources if b"search.jit" in text))
     homes = (
         os.environ.get("NUMBA_CACHE_DIR"),
-        here / "__pycache__",
+        str(here / "__pycache__"),
         os.environ.get("BYWAY_CACHE_DIR") or platformdirs.user_cache_dir("byway"),
     )
     for home in filter(None, homes):
@@ -53,7 +63,7 @@ CACHE_FOLDER = _cache_folder()
 COMPILED: list[Any] = []
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: Any) -> Function:
     COMPILED.append(numba.njit(**_OPTIONS, **options)(function))
     return cast(Function, COMPILED[-1])
 

@@ -13,8 +13,8 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.chance import scramble
 from planner.search.clock import Clock
-from planner.search.jit import inline, inner
-from planner.search.paths import Graph, Scratch, find_path, sweep, write_path
+from planner.search.jit import as_int, inline, inner
+from planner.search.paths import BY_AVERAGE, Graph, Scratch, find_path, sweep, write_path
 from planner.search.region import Region
 
 NEIGHBOURS = 64
@@ -110,7 +110,7 @@ class Ground(NamedTuple):
 def link_between(ground: Ground, source: int, target: int) -> int:
     """The link's index. Link 0 takes for ever: there is no path, or no room to store it."""
     store, mask = ground.links, len(ground.links.slots) - 1
-    slot = np.int64(scramble(source, target << 20) >> np.uint64(1)) & mask
+    slot = as_int(scramble(source, target << 20) >> np.uint64(1)) & mask
     while store.slots[slot] != NO_LINK:
         link = store.links[store.slots[slot]]
         if link["source"] == source and link["target"] == target:
@@ -195,9 +195,9 @@ def _rank_detours(
 def search_path(ground: Ground, index: int, greed: float) -> None:
     store, used, scratch = ground.links, ground.links.used[0], ground.scratch
     link = store.links[index]
-    source, target = np.int64(link["source"]), np.int64(link["target"])
+    source, target = as_int(link["source"]), as_int(link["target"])
     link["seconds"] = find_path(
-        ground.graph, ground.clock, source, target, 0.0, np.bool_(False), greed, scratch
+        ground.graph, ground.clock, source, target, 0.0, BY_AVERAGE, greed, scratch
     )
     stop = -1
     if link["seconds"] < np.inf:
@@ -212,8 +212,8 @@ def neighbours(ground: Ground, edge: int, direction: int) -> tuple[int, int]:
     """The range of `links.near` with the genes nearest ahead of an edge, or behind it."""
     row = ground.links.rows[2 * edge + direction]
     if row["first"] == 0:
-        _search_neighbours(ground, np.int64(edge), np.int64(direction))
-    return np.int64(row["first"]), np.int64(row["stop"])
+        _search_neighbours(ground, as_int(edge), as_int(direction))
+    return as_int(row["first"]), as_int(row["stop"])
 
 
 @inner
@@ -222,7 +222,7 @@ def _search_neighbours(ground: Ground, edge: int, direction: int) -> None:
     if used["near"] + NEIGHBOURS > used["near_stop"]:
         return
     turns = graph.ahead if direction == AHEAD else graph.behind
-    quota = np.int64(NEIGHBOURS)
+    quota = as_int(NEIGHBOURS)
     count = sweep(turns, graph.cost, edge, graph.cost, np.inf, ground.is_gene, quota, scratch)
     for index in range(count):
         near, found = store.near[used["near"] + index], scratch.found[index]

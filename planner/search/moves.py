@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.search.chance import below, uniform
-from planner.search.jit import inline, inner
+from planner.search.jit import as_int, inline, inner
 from planner.search.links import AHEAD, BEHIND, Ground, neighbours
 from planner.search.paths import lower_bound
 from planner.search.tour import OPEN, ROUND, Desk, insert_after, mirror, remove
@@ -33,9 +33,9 @@ def _stop_near(
     for slot in range(first + int((stop - first) * uniform(desk.chance) ** 2), stop):
         street = roads[ground.links.near[slot]["edge"]]["street"]
         place = desk.place[street]
-        if place < count - 1 and roads[tour[place]["edge"]]["street"] == street:
-            if abs(place - position) > 1:
-                return place
+        is_there = place < count - 1 and roads[tour[place]["edge"]]["street"] == street
+        if is_there and abs(place - position) > 1:
+            return place
     return -1
 
 
@@ -52,7 +52,7 @@ def _turn_round(ground: Ground, tour: Array, first: int, last: int, spare: int) 
 def _reverse(ground: Ground, desk: Desk, tour: Array, count: int) -> None:
     """Travel a stretch the other way (2-opt), between two stops that are near each other."""
     first = below(desk.chance, count - 1)
-    last = _stop_near(ground, desk, tour, count, first, np.int64(AHEAD))
+    last = _stop_near(ground, desk, tour, count, first, as_int(AHEAD))
     if last < 0 or uniform(desk.chance) < 0.1:
         last = min(first + _length(desk, 3.0), count - 2)
     first, last = min(first, last), max(first, last)
@@ -63,8 +63,8 @@ def _reverse(ground: Ground, desk: Desk, tour: Array, count: int) -> None:
 def _relocate(ground: Ground, desk: Desk, tour: Array, count: int) -> None:
     """Move a stretch to another part of the tour that passes nearby (or-opt)."""
     first = 1 + below(desk.chance, count - 2)
-    after = _stop_near(ground, desk, tour, count, first, np.int64(BEHIND))
-    last = _stop_near(ground, desk, tour, count, first - 1, np.int64(AHEAD)) - 1
+    after = _stop_near(ground, desk, tour, count, first, as_int(BEHIND))
+    last = _stop_near(ground, desk, tour, count, first - 1, as_int(AHEAD)) - 1
     if last < first or uniform(desk.chance) < 0.5:
         last = min(first + _length(desk, 8.0) - 1, count - 2)
     if after < 0:
@@ -85,7 +85,7 @@ def _ruin(ground: Ground, desk: Desk, tour: Array, count: int) -> tuple[int, int
     centre = 1 + below(desk.chance, count - 2)
     other, kind = -1, uniform(desk.chance)
     if kind < 0.3:
-        other = _stop_near(ground, desk, tour, count, centre, np.int64(AHEAD))
+        other = _stop_near(ground, desk, tour, count, centre, as_int(AHEAD))
     elif kind < 0.5:
         other = 1 + below(desk.chance, count - 2)
     first = 1

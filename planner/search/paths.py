@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from planner.search.jit import inline, inner, kernel
 
 BOUNDS = 16  # a time from and a time to each of eight landmarks
 TICKS = 4096  # to a second: as integers, all the bounds are compared in one instruction
+BY_CLOCK, BY_AVERAGE = cast(bool, np.True_), cast(bool, np.False_)  # not literals: see `as_int`
 LABEL = np.dtype([("time", "f8"), ("parent", "i4"), ("visit", "i4")])
 ARRIVAL = np.dtype([("time", "f8"), ("visit", "i8")])
 ENTRY = np.dtype([("key", "f8"), ("edge", "i8")])

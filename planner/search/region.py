@@ -181,7 +181,7 @@ def _with_ends(
         first[edge], stop[edge] = at, at + len(neighbours)
         at += len(neighbours)
     edges = np.concatenate([turns.edges, *lists.values()], dtype=np.int32)
-    return Adjacency(first, stop, edges, np.append(turns.state, np.int32([source, sink])))
+    return Adjacency(first, stop, edges, np.append(turns.state, np.array([source, sink], np.int32)))
 
 
 def _renumbered(turns: Adjacency, kept: Array, local: Array) -> Adjacency:

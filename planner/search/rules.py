@@ -11,8 +11,8 @@ from planner.model.query import RULES
 from planner.model.schedule import Schedules
 from planner.search.chance import fraction, scramble
 from planner.search.clock import Clock
-from planner.search.jit import inline, inner
-from planner.search.paths import Graph, Scratch, find_path, lower_bound, sweep
+from planner.search.jit import as_int, inline, inner
+from planner.search.paths import BY_AVERAGE, Graph, Scratch, find_path, lower_bound, sweep
 from planner.search.region import Region
 from planner.search.timetable import Timetable
 
@@ -85,7 +85,7 @@ def pick(
 
     Only a would-be winner is timed; what is learnt stays in `enter` for the other rules.
     """
-    source, now, misses = np.int64(branch["edge"]), branch["leave"], 0
+    source, now, misses = as_int(branch["edge"]), branch["leave"], 0
     while True:
         best, best_rank = -1, np.inf
         for index in range(len(candidates)):
@@ -103,15 +103,15 @@ def pick(
         if best < 0 or candidates[best]["enter"] != UNKNOWN:
             return best
         if misses < MISSES_BEFORE_SWEEP:
-            edge = np.int64(candidates[best]["edge"])
-            leave = find_path(graph, clock, source, edge, now, np.bool_(False), 1.0, scratch)
+            edge = as_int(candidates[best]["edge"])
+            leave = find_path(graph, clock, source, edge, now, BY_AVERAGE, 1.0, scratch)
             if leave - graph.cost[edge] <= candidates[best]["latest"]:
                 candidates[best]["enter"] = leave - graph.cost[edge]
                 return best
             candidates[best]["enter"] = np.inf
             misses += 1
             continue
-        limit, no_quota = clock.deadline - now, np.int64(-1)
+        limit, no_quota = clock.deadline - now, as_int(-1)
         sweep(graph.ahead, graph.cost, source, rest, limit, everywhere, no_quota, scratch)
         for index in range(len(candidates)):
             candidate = candidates[index]

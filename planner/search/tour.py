@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.search.clock import Clock, Trace, replay, value_at
-from planner.search.jit import inline, inner, kernel
+from planner.search.jit import as_int, inline, inner, kernel
 from planner.search.links import UNSEARCHED, Ground, link_between, search_path
 
 # A stop's `choice` is the detour that it offers, or one of these.
@@ -86,7 +86,7 @@ def relink(ground: Ground, tour: Array, count: int) -> float:
     for index in range(count - 1):
         stop, onward = tour[index], tour[index + 1]["edge"]
         if stop["onward"] != onward:
-            link = link_between(ground, np.int64(stop["edge"]), np.int64(onward))
+            link = link_between(ground, as_int(stop["edge"]), as_int(onward))
             stop["onward"], stop["link"], stop["choice"] = onward, link, OPEN
             stop["seconds"] = ground.links.links[link]["seconds"]
         seconds += stop["seconds"]
@@ -110,11 +110,11 @@ def travel(ground: Ground, trace: Trace, tour: Array, count: int) -> tuple[float
     """Lay the tour's path in the trace and replay it: its utility, arrival and number of steps."""
     if relink(ground, tour, count) == np.inf:
         return 0.0, np.inf, 0
-    steps = np.int64(0)
+    steps = as_int(0)
     for index in range(count - 1):
         link = ground.links.links[tour[index]["link"]]
         if link["first_step"] == UNSEARCHED:
-            search_path(ground, np.int64(tour[index]["link"]), 1.0)
+            search_path(ground, as_int(tour[index]["link"]), 1.0)
         too_long = steps + link["stop_step"] - link["first_step"] > len(trace.path)
         if too_long or link["seconds"] == np.inf:
             return 0.0, np.inf, 0
@@ -134,7 +134,7 @@ def adopt(ground: Ground, desk: Desk, tour: Array, steps: int, target: Array) ->
     """
     trace, roads = desk.trace, ground.clock.roads
     target[0] = tour[0]
-    count, following = np.int64(1), 1
+    count, following = as_int(1), 1
     for step in range(steps):
         edge = trace.path[step]
         street = roads[edge]["street"]
@@ -167,7 +167,7 @@ def count_tiny_circles(roads: Array, desk: Desk, steps: int) -> int:
         road = roads[path[step]]
         if step > 0 and road["twin"] == path[step - 1]:
             turned = odometer
-        odometer += np.int64(road["metres"]) + 1
+        odometer += as_int(road["metres"]) + 1
         before = desk.passed[road["head"]]
         circles += before > turned and odometer - before < TINY_CIRCLE_METRES
         desk.passed[road["head"]] = odometer

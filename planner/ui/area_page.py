@@ -120,9 +120,14 @@ def _search(work: Work) -> None:
     if matches := st.session_state.get("matches"):
         chosen = matches.index(st.session_state["match"])
         widgets.bound(
-            st.selectbox, "Matches", "match-index", chosen, lambda index: choose(matches[index]),
-            options=range(len(matches)), format_func=lambda index: matches[index].name,
-        )  # fmt: skip
+            st.selectbox,
+            "Matches",
+            "match-index",
+            chosen,
+            lambda index: choose(matches[index]),
+            options=range(len(matches)),
+            format_func=lambda index: matches[index].name,
+        )
         _download(work)
 
 
@@ -174,6 +179,8 @@ def _upload(work: Work) -> None:
     is_cut = st.checkbox("Cut it to a box, drawn on the map or typed")
     box = _box_input() if is_cut else None
     widgets.upload(
-        f"An area: {FORMATS}", "area", lambda content, name: _use(work, area_from_bytes(content, name, box)),
+        f"An area: {FORMATS}",
+        "area",
+        lambda content, name: _use(work, area_from_bytes(content, name, box)),
         disabled=is_cut and not box,
-    )  # fmt: skip
+    )

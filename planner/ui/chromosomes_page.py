@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
 from planner.model.times import format_duration
 from planner.scenario import Plan
-from planner.search.chromosome import Chromosome
+from planner.search.chromosome import Chromosome, distinct_ranks
 from planner.search.encoder import Tree
 from planner.ui import status, widgets
 from planner.ui.frame import link
@@ -79,22 +80,25 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
             )
             population, rank_key = stages[stage], f"rank-{run}-{list(stages).index(stage)}"
             rank = widgets.kept(
-                st.selectbox, f"Chromosome, of {len(population):,}", rank_key, 0, options=range(len(population)),
+                st.selectbox,
+                f"Chromosome, of {len(population):,}",
+                rank_key,
+                0,
+                options=range(len(population)),
                 format_func=lambda rank: search_charts.chromosome_title(rank, population[rank]),
-            )  # fmt: skip
+            )
             chromosome, key, title = (
                 population[rank],
                 f"{rank_key}-{rank}",
                 f"Chromosome #{rank + 1}",
             )
-    lineage = tree.lineage(chromosome.branch) if chromosome.branch is not None else []
     with right, st.container(gap="xsmall"):
-        genes = _chromosome(work, plan, chromosome, lineage, key, title)
+        genes = _chromosome(work, plan, tree, chromosome, key, title)
     with body:
         if view == "Population":
             _population(plan, population, rank, rank_key)
         elif view == "Encoder's tree":
-            _tree(plan, tree, lineage, genes)
+            _tree(plan, tree, tree.lineage(chromosome.branch or 0), genes)
         elif view == "Timetable":
             _timetable(plan, chromosome)
         elif len(result.generations) > 1:
@@ -108,7 +112,7 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
 
 
 def _chromosome(
-    work: Work, plan: Plan, chromosome: Chromosome, lineage: list[int], key: str, title: str
+    work: Work, plan: Plan, tree: Tree, chromosome: Chromosome, key: str, title: str
 ) -> int:
     """The map of one chromosome. Returns how many of its genes are shown."""
     route, genes = chromosome.route, len(chromosome.steps)
@@ -124,11 +128,11 @@ def _chromosome(
             genes = st.slider(
                 "Step through its growth: genes so far", 0, genes, genes, key=f"step-{key}"
             )
-        if lineage:
-            step = min(genes, len(lineage) - 1)
+        if lineage := tree.lineage(chromosome.branch or 0):
+            step = genes % len(lineage)  # the next gene, or the first once all are shown
             st.caption(f"What each rule offered as gene {step + 1}:")
             st.dataframe(
-                tree_charts.offers(plan, [0, *lineage][step], lineage[step]),
+                tree_charts.offers(plan, tree, [0, *lineage][step], lineage[step]),
                 hide_index=True,
                 row_height=26,
             )
@@ -148,37 +152,34 @@ def _chromosome(
 
 
 def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_key: str) -> None:
-    first = rank - rank % STRIPS_PER_PAGE
-    page = dict(enumerate(population[first : first + STRIPS_PER_PAGE], first))
     st.caption(
         "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: one valuable "
         "street and the way to it, coloured by what picked it. Click a strip to see it on the "
         "map."
     )
-    widgets.pickable_chart(
-        search_charts.gene_strips(plan.scenario, page, rank),
-        "strips",
-        "rank",
-        lambda rank: widgets.keep(rank_key, rank),
-    )
-    if len(population) > STRIPS_PER_PAGE:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            for label, target in (
-                ("Better", first - STRIPS_PER_PAGE),
-                ("Worse", first + STRIPS_PER_PAGE),
-            ):
-                st.button(
-                    label,
-                    disabled=not 0 <= target < len(population),
-                    on_click=widgets.keep,
-                    args=(rank_key, target),
-                )
-            late = sum(not one.valid for one in population)
-            widgets.say(
-                f"Showing {first + 1} to {first + len(page)} of {len(population):,}. Over budget "
-                f"(✕): {late:,}.",
-                "note",
-            )
+    strips, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    with footer:
+        is_thinned = st.toggle("Hide near copies", value=True)
+        ranks = sorted(
+            {rank, *(distinct_ranks(population) if is_thinned else range(len(population)))}
+        )
+        first = ranks.index(rank) // STRIPS_PER_PAGE * STRIPS_PER_PAGE
+        page = {shown: population[shown] for shown in ranks[first : first + STRIPS_PER_PAGE]}
+        for label, target in (
+            ("Better", first - STRIPS_PER_PAGE),
+            ("Worse", first + STRIPS_PER_PAGE),
+        ):
+            if 0 <= target < len(ranks):
+                st.button(label, on_click=widgets.keep, args=(rank_key, ranks[target]))
+        late = sum(not one.valid for one in population)
+        widgets.say(
+            f"Showing {len(page)} of {len(population):,}. Over budget (✕): {late:,}.", "note"
+        )
+    with strips:
+        pick = partial(widgets.keep, rank_key)
+        widgets.pickable_chart(
+            search_charts.gene_strips(plan.scenario, page, rank), "strips", "rank", pick
+        )
 
 
 def _tree(plan: Plan, tree: Tree, lineage: list[int], genes: int) -> None:

@@ -29,9 +29,15 @@ def show(work: Work) -> None:
     if comparison and comparison.runs:
         with left, st.container(gap="xsmall"):
             stage = widgets.kept(
-                st.segmented_control, "Rank by", "rank-by", "encoder", options=STAGES, required=True, label_visibility="collapsed",
+                st.segmented_control,
+                "Rank by",
+                "rank-by",
+                "encoder",
+                options=STAGES,
+                required=True,
+                label_visibility="collapsed",
                 format_func=lambda stage: f"Ranked: {style.STAGE_TITLES[stage]}",
-            )  # fmt: skip
+            )
             widgets.chart(compare_charts.ranking(comparison, stage))
         with right, st.container(gap="xsmall"):
             _routes(work, comparison, stage, is_running)

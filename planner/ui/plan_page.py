@@ -20,7 +20,6 @@ from planner.ui.trip_controls import advanced_controls, move_end, search_control
 from planner.ui.work import Work
 from planner.views import style, summary
 from planner.views.maps import draw_plan, trip_scene
-from planner.views.trip_charts import utility_over_trip
 
 DOWNLOADS = {".gpx": "GPX", ".geojson": "GeoJSON", ".csv": "Itinerary (CSV)"}
 
@@ -46,9 +45,13 @@ def show(work: Work) -> None:
 
     with right:
         with st.container(key="headline", gap=None):
-            _headline(work, plan and (plan, routes[choice]), is_planning)
+            _headline(work, (plan, routes[choice]) if plan else None, is_planning)
         _map(work, plan, routes, choice, is_planning, end)
-    if plan:
+    if plan and "has drawn" not in st.session_state:
+        # Loading the chart and table code takes the browser a second, so the map goes first.
+        st.session_state["has drawn"] = True
+        widgets.refresh_soon(1.5)
+    elif plan:
         _details(work, plan, routes, choice)
 
 
@@ -96,6 +99,9 @@ def _title(choice: int) -> str:
 
 
 def _details(work: Work, plan: Plan, routes: list[Route], choice: int) -> None:
+    # Altair is slow to import, and the map should not wait for it.
+    from planner.views.trip_charts import utility_over_trip
+
     def describe(index: int) -> str:
         route = routes[index]
         shared = f", {route.share_on(plan.route, plan.scenario.area):.0%} shared" if index else ""

@@ -59,5 +59,4 @@ def _bar(share: float, text: str, stop: Callable[[], None], refresh_seconds: flo
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(share, 1.0), text)
         st.button("Stop", icon=":material/stop:", on_click=stop)
-    with st.container(key="ticker"):
-        widgets.refresh_soon(refresh_seconds)
+    widgets.refresh_soon(refresh_seconds)

@@ -64,9 +64,11 @@ def show(work: Work, streets: list[int]) -> None:
             on_click=lambda: work.change(closed=closed),
         )
         st.button(
-            "Clear edits", icon=":material/delete:", on_click=lambda: work.change(values=work.scenario.values.without_edits(ids)),
+            "Clear edits",
+            icon=":material/delete:",
+            on_click=lambda: work.change(values=work.scenario.values.without_edits(ids)),
             disabled=values.closed.isdisjoint(ids) and edits.keys().isdisjoint(streets),
-        )  # fmt: skip
+        )
 
 
 def _when(start: int, end: int) -> str:

@@ -58,9 +58,16 @@ def trip_controls(work: Work) -> str:
     if is_round:
         widgets.keep("click", "start")
     end = widgets.kept(
-        st.segmented_control, "Drag a pin, or click the map to set the", "click", "start", options=ENDS,
-        format_func={"start": "A · Start", "destination": "B · Destination"}.get, required=True, disabled=is_round, width="stretch",
-    )  # fmt: skip
+        st.segmented_control,
+        "Drag a pin, or click the map to set the",
+        "click",
+        "start",
+        options=ENDS,
+        format_func={"start": "A · Start", "destination": "B · Destination"}.get,
+        required=True,
+        disabled=is_round,
+        width="stretch",
+    )
     with st.container(horizontal=True):
         widgets.bound(
             st.time_input,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -39,7 +40,7 @@ def show(work: Work) -> None:
     area, chosen = st.session_state.get("selection", (None, []))
     selected = chosen if area == work.scenario.area.digest else []
     with left:
-        panels = {
+        panels: dict[str, Callable[[Work], None]] = {
             "Layers": _layers,
             "Street": partial(street_editor.show, streets=selected),
             "Table": table_editors.edits,
@@ -68,9 +69,14 @@ def _map(work: Work, selected: list[int]) -> None:
     scenario = work.scenario
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         time = widgets.kept(
-            st.slider, "Show the values at", f"values-time-{work.view}", widgets.time_of(scenario.query.depart_seconds),
-            format="HH:mm", min_value=dt.time(0), max_value=dt.time(23, 45),
-        )  # fmt: skip
+            st.slider,
+            "Show the values at",
+            f"values-time-{work.view}",
+            widgets.time_of(scenario.query.depart_seconds),
+            format="HH:mm",
+            min_value=dt.time(0),
+            max_value=dt.time(23, 45),
+        )
         st.button("Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.history)
     scene = trip_scene(scenario, [work.plan.route] if work.plan else [], str(work.view))
     scene.shade(scenario, time.hour * HOUR + time.minute * MINUTE)

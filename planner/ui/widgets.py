@@ -7,13 +7,15 @@ import html
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from planner.model.errors import BywayError
 from planner.model.times import HOUR, MINUTE
-from planner.views.axes import Chart
+
+if TYPE_CHECKING:
+    from planner.views.axes import Chart
 
 _UNSET = object()
 
@@ -136,4 +138,5 @@ def refresh_soon(seconds: float) -> None:
         if next(calls, True):
             st.rerun()
 
-    tick()
+    with st.container(key="ticker"):
+        tick()

@@ -10,10 +10,12 @@ import threading
 from collections import OrderedDict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from planner import demos
 from planner.files import autosave
+from planner.files.result_cache import cached_plan
 from planner.model.errors import BywayError
 from planner.scenario import Plan, Scenario, plan
 from planner.search.control import Halt, Progress
@@ -89,7 +91,9 @@ class Work:
             autosave.save_work(self.id, scenario)
             self.save_failure = ""
         except OSError as error:
-            self.save_failure = f"Your work could not be saved ({error.strerror}). Download the scenario to keep it."
+            self.save_failure = (
+                f"Your work could not be saved ({error.strerror}). Save it as a file."
+            )
 
     @property
     def is_stale(self) -> bool:
@@ -110,6 +114,8 @@ class Work:
 
     def start_plan(self) -> None:
         def search(job: Job) -> Plan:
+            if job.scenario == demos.demo():
+                return opening_plan()
             return plan(
                 job.scenario, listener=lambda now: setattr(job, "progress", now), halt=job.halt
             )
@@ -152,6 +158,20 @@ class Work:
     def stop_all(self) -> None:
         for running in filter(None, (self.job, *self.studies.values())):
             running.halt.set()
+
+
+_opening_lock = threading.Lock()
+
+
+def opening_plan() -> Plan:
+    """Every new visitor starts on the same demo, so it is planned once."""
+    with _opening_lock:
+        return _planned_demo()
+
+
+@cache
+def _planned_demo() -> Plan:
+    return cached_plan(demos.demo())
 
 
 _works: OrderedDict[str, Work] = OrderedDict()

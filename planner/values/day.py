@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
-from functools import lru_cache
+import re
+from functools import lru_cache, partial
+from importlib import resources
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -37,8 +40,10 @@ def daylight(place: Point, date: dt.date) -> Array:
     from astral.sun import elevation
 
     midnight, observer = dt.datetime.combine(date, dt.time(), time_zone(place)), Observer(*place)
-    moments = (midnight + dt.timedelta(minutes=minute) for minute in range(MINUTES))
-    height = np.array([elevation(observer, at.astimezone(dt.UTC), False) for at in moments])
+    sampled = range(0, MINUTES + 1, 10)
+    moments = (midnight + dt.timedelta(minutes=minute) for minute in sampled)
+    heights = [elevation(observer, at.astimezone(dt.UTC), False) for at in moments]
+    height = np.interp(range(MINUTES), sampled, heights)
     return 0.5 * (height > SUNSET_DEGREES) + 0.5 * (height > DUSK_DEGREES)
 
 
@@ -47,7 +52,6 @@ def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
     """For each minute, whether a place with this opening_hours tag is open. None if unreadable."""
     import opening_hours
 
-    zone = time_zone(place)
     midnight, is_open = dt.datetime.combine(date, dt.time()), np.zeros(MINUTES, bool)
 
     def minute(moment: dt.datetime | None) -> int:
@@ -55,16 +59,29 @@ def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
         return max(0, int(since.total_seconds()) // MINUTE)
 
     try:
-        # Looking up the country takes a while, and only holidays need it.
-        rules = opening_hours.OpeningHours(
-            hours, zone if isinstance(zone, ZoneInfo) else None, coords=tuple(place),
-            auto_country="PH" in hours or "SH" in hours, auto_timezone=False, max_interval_days=2,
-        )  # fmt: skip
+        rules = _parse_hours(hours, place)
         for start, end, state, _ in rules.intervals(midnight, midnight + dt.timedelta(1)):
             is_open[minute(start) : minute(end)] = state != opening_hours.State.CLOSED
-    except (opening_hours.ParserError, ValueError):
+    except (opening_hours.ParserError, ValueError):  # type: ignore[attr-defined]
         return None
     return is_open
+
+
+def _parse_hours(hours: str, place: Point) -> Any:
+    """The time zone tells whose holidays apply, far sooner than the library's own look-up."""
+    import opening_hours
+
+    zone = time_zone(place)
+    zones = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8")
+    country = re.search(rf"^(\w\w)\t\S+\t{re.escape(str(zone))}\s", zones, re.MULTILINE)
+    parse = partial(
+        opening_hours.OpeningHours, hours, zone if isinstance(zone, ZoneInfo) else None,
+        coords=place, auto_country=False, auto_timezone=False, max_interval_days=2,
+    )  # fmt: skip
+    try:
+        return parse(country=country[1] if country else None)
+    except opening_hours.UnknownCountryError:  # type: ignore[attr-defined]
+        return parse()
 
 
 def describe_hours(is_open: Array) -> str:

@@ -6,9 +6,9 @@ A hundred metres through a park is worth about 10 points, and a museum 20.
 from __future__ import annotations
 
 import datetime as dt
-from collections import defaultdict
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from planner.model.area import Area, Kind
@@ -29,7 +29,7 @@ OTHER_SIGHT_WORTH = 10.0
 INDOORS = ("museum", "gallery", "marketplace", "zoo", "aquarium")
 ASSUMED_HOURS = "10:00-18:00"
 SIGHT_REACH_METRES = 100.0
-SAME_SIGHT_METRES = 150.0
+SAME_SIGHT_METRES, TOUCHING_METRES = 150.0, 10.0
 # A sight goes to a main walk rather than to a side path that is nearer by less than this.
 DETOUR_METRES = 35.0
 MAIN_ROADS = tuple(
@@ -114,20 +114,28 @@ def _points_of_interest(survey: Survey, kind: Kind) -> tuple[Array, Array, Array
             VIEWPOINT_WORTH if kind == Kind.VIEWPOINT else SIGHT_WORTH.get(label, OTHER_SIGHT_WORTH)
         )
 
-    # A sight is often mapped twice, as a point and as a building. Keep the better described one.
-    found = zip(members[owner[best]].tolist(), outdoors[nearest[best]].tolist(), strict=True)
-    kept, namesakes = [], defaultdict[int, list[Array]](list)
-    for feature, spot in sorted(
-        found, key=lambda f: (not area.features["hours"][f[0]], -worth(f[0]))
-    ):
-        name, xy = area.features["name"][feature], survey.xy[spot]
-        if not name or all(
-            np.hypot(*(xy - other)) > SAME_SIGHT_METRES for other in namesakes[name]
-        ):
-            namesakes[name].append(xy)
-            kept.append((survey.street[spot], feature, worth(feature)))
-    streets, features, worths = np.array(kept).reshape(-1, 3).T
-    return streets.astype(np.int64), features.astype(np.int64), worths
+    features, spots = members[owner[best]], outdoors[nearest[best]]
+    worths = np.array([worth(feature) for feature in features])
+    kept = _without_repeats(survey, features, worths)
+    return survey.street[spots[kept]], features[kept], worths[kept]
+
+
+def _without_repeats(survey: Survey, features: Array, worths: Array) -> Array:
+    """One sight is often mapped several times: as a point, a building, and the building's parts.
+
+    Of those that share a name, or touch while one has none, the best described is kept.
+    """
+    rows, shapes = survey.area.features[features], survey.shapes[features]
+    index, dropped = shapely.STRtree(shapes), np.zeros(len(features), bool)
+    kept = []
+    for one in np.lexsort((-worths, rows["hours"] == 0, rows["name"] == 0)):
+        if not dropped[one]:
+            kept.append(one)
+            near = index.query(shapes[one], "dwithin", distance=SAME_SIGHT_METRES)
+            touches = shapely.dwithin(shapes[near], shapes[one], TOUCHING_METRES)
+            names = rows["name"][near]
+            dropped[near[np.where(names == 0, touches, names == rows["name"][one])]] = True
+    return np.array(kept, np.int64)
 
 
 def _while_open(

@@ -33,6 +33,7 @@ APPEAL = {"service": 0.4, "platform": 0.2, "steps": 0.7, "motorway": 0.3, "motor
 # How much a view of each kind is worth, and the distance in metres at which it is lost.
 GREEN = {Kind.PARK: (1.0, 30.0), Kind.WOOD: (0.7, 30.0)}
 BLUE = {Kind.WATER: (1.0, 80.0), Kind.COAST: (1.2, 120.0)}
+FROM_OUTSIDE = 0.5  # greenery is best from within
 FULL_SIZE_METRES = 100.0  # a pond or a pocket park is worth less than this in proportion
 
 
@@ -89,6 +90,7 @@ class Survey:
             distance, nearest = KDTree(outline).query(self.xy, distance_upper_bound=reach)
             best = np.append(owner, 0)[nearest]
             seen = size[best] * (1.3 * (1 - distance / reach)).clip(0, 1)
+            seen *= FROM_OUTSIDE if kind in GREEN else 1
             for member in np.flatnonzero(shapely.area(shapes) > 0):
                 inside = self._inside(shapes[member])
                 inside = inside[size[member] >= seen[inside]]

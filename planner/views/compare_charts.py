@@ -17,7 +17,7 @@ STAGE_COLOURS = {
     style.STAGE_TITLES["genetic"]: style.ACCENT,
 }
 BASELINE_TITLES = {"fastest": "Fastest route", "insertion": "Greedy insertion"}
-ROW_PIXELS = 20
+ROW_PIXELS = 26
 
 
 def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
@@ -26,10 +26,17 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
     y = alt.Y("rank:O", title="Rank", axis=alt.Axis(ticks=False, domain=False))
     height = ROW_PIXELS * max(len(order), 4)
     dots = pd.DataFrame(
-        [(rank, style.ORIGINS[rule].title, style.ORIGINS[rule].colour if rule in rules else "#8a909a33")
-         for rank, rules in enumerate(order, 1) for rule in RULES],
+        [
+            (
+                rank,
+                style.ORIGINS[rule].title,
+                style.ORIGINS[rule].colour if rule in rules else "#8a909a33",
+            )
+            for rank, rules in enumerate(order, 1)
+            for rule in RULES
+        ],
         columns=["rank", "Rule", "colour"],
-    )  # fmt: skip
+    )
     matrix = (
         alt.Chart(dots, width=100, height=height)
         .mark_circle(size=130, opacity=1)
@@ -46,10 +53,20 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
         )
     )
     spread = pd.DataFrame(
-        [(order.index(s.rules) + 1, style.rules_title(s.rules), style.STAGE_TITLES[stage], round(s.mean, 1), s.lowest, s.highest)
-         for stage in STAGES for s in comparison.ranking(stage)],
+        [
+            (
+                order.index(s.rules) + 1,
+                style.rules_title(s.rules),
+                style.STAGE_TITLES[stage],
+                round(s.mean, 1),
+                s.lowest,
+                s.highest,
+            )
+            for stage in STAGES
+            for s in comparison.ranking(stage)
+        ],
         columns=["rank", "Rules", "Stage", "Mean", "lowest", "highest"],
-    )  # fmt: skip
+    )
     base = alt.Chart(spread).encode(
         alt.Y(
             "rank:O", title=None, axis=alt.Axis(labels=False, ticks=False, domain=False, grid=True)
@@ -69,8 +86,8 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
                 text=BASELINE_TITLES[name],
                 color=style.MUTED,
                 baseline="bottom",
-                align="center" if index else "left",
-                y=-3 - 11 * index,
+                align="left" if index else "center",
+                y=-3,
             )
         )
     results = alt.layer(*marks).properties(width=width, height=height)
@@ -79,12 +96,18 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
 
 def rule_effects(comparison: Comparison) -> Chart | None:
     rows = [
-        (style.ORIGINS[rule].title, style.STAGE_TITLES[stage], round(effect.mean, 1), effect.mean - margin, effect.mean + margin,
-         "within the noise" if effect.is_noise else "clear")
+        (
+            style.ORIGINS[rule].title,
+            style.STAGE_TITLES[stage],
+            round(effect.mean, 1),
+            effect.mean - margin,
+            effect.mean + margin,
+            "within the noise" if effect.is_noise else "clear",
+        )
         for stage in STAGES
         for rule, effect in comparison.rule_effects(stage).items()
         for margin in [effect.margin if math.isfinite(effect.margin) else 0.0]
-    ]  # fmt: skip
+    ]
     if not rows:
         return None
     base = alt.Chart(

@@ -70,7 +70,7 @@ def _mark_sights(scene: Scene, scenario: Scenario, route: Route) -> None:
 
 
 def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, genes: int) -> None:
-    """The path as far as a number of genes, each in the colour of its origin, and the rest faintly."""
+    """The path as far as a number of genes, coloured by origin, and the rest faintly."""
     area, route, steps = scene.area, chromosome.route, chromosome.steps[:genes]
     is_whole = genes == len(chromosome.steps)
     if not is_whole:

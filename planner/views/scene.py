@@ -23,6 +23,7 @@ from planner.model.times import format_clock, format_duration
 from planner.scenario import Scenario
 from planner.views import style
 
+TOP_STREETS = 20
 CLOSED_LEVEL = len(style.VALUE_SHADES) + 1
 
 
@@ -137,7 +138,12 @@ class Scene:
 
 def _steps(highest: Array) -> list[float]:
     """Round numbers that divide the values into shades, the top one for the best few streets."""
-    top = float(np.quantile(highest[highest > 0], 0.98)) if highest.any() else 10.0
+    valued = np.sort(highest[highest > 0])
+    top = (
+        float(valued[-1 - min(TOP_STREETS, len(valued) // 10) - len(valued) // 200])
+        if len(valued)
+        else 10.0
+    )
     power = math.floor(math.log10(top))
     series = [
         float(f"{digit}e{exponent}")

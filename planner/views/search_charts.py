@@ -73,7 +73,7 @@ def gene_strips(scenario: Scenario, ranked: Mapping[int, Chromosome], chosen: in
 
 
 def timetable_bars(plan: Plan, chromosome: Chromosome | None) -> Chart:
-    """An even sample of the timetable, or of one chromosome's genes with the times it gets there."""
+    """An even sample of the timetable, or of one chromosome's genes and its visits."""
     area, query, table = plan.scenario.area, plan.scenario.query, plan.result.timetable
     depart, budget = query.depart_seconds, query.budget_minutes * MINUTE
     listed, entered = np.argsort(table.earliest, kind="stable"), np.full(len(table.edges), np.nan)
@@ -86,7 +86,7 @@ def timetable_bars(plan: Plan, chromosome: Chromosome | None) -> Chart:
         np.linspace(0, len(listed) - 1, min(len(listed), TIMETABLE_ROWS)).astype(int)
     ):
         row = listed[position]
-        name = f"{position + 1}. {area.street_name(area.edges['street'][table.edges[row]])}"
+        name = f"{position + 1}. {area.street_name(int(area.edges['street'][table.edges[row]]))}"
         times = [
             table.earliest[row],
             max(table.earliest[row], table.critical[row]),

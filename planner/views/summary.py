@@ -55,7 +55,7 @@ def figures(plan: Plan, route: Route | None = None) -> str:
         plan.scenario.query.depart_seconds,
     )
     return (
-        f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds)}"
+        f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}"
         f" · {format_duration(route.travel_seconds)} · {style.format_distance(route.metres(area))}"
         f" · {style.format_points(route.utility)} points · {route.retraced_share(area):.0%} "
         "retraced"
@@ -69,14 +69,18 @@ def itinerary(scenario: Scenario, route: Route) -> list[Leg]:
         streets, scenario.query.depart_seconds + route.enter_seconds
     )
     names: list[str] = []
-    for name, run in groupby(range(len(streets)), lambda step: area.street_name(streets[step])):
+    for name, run in groupby(
+        range(len(streets)), lambda step: area.name_beside(int(streets[step]))
+    ):
         steps = list(run)
         is_scrap = (
             names
-            and not area.streets["name"][streets[steps[0]]]
             and metres[steps].sum() < SCRAP_METRES
+            and not area.streets["name"][streets[steps]].any()
         )
-        names += [names[-1] if is_scrap else name] * len(steps)
+        names += [names[-1] if is_scrap else name or area.street_name(streets[steps[0]])] * len(
+            steps
+        )
     legs = []
     for name, run in groupby(range(len(streets)), names.__getitem__):
         steps = list(run)

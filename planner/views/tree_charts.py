@@ -117,10 +117,9 @@ def _branch_table(tree: Tree, shown: list[int], followed: Sequence[int]) -> pd.D
     )
 
 
-def offers(plan: Plan, parent: int, taken: int) -> list[dict[str, Any]]:
+def offers(plan: Plan, tree: Tree, parent: int, taken: int) -> list[dict[str, Any]]:
     """What each rule picked at one branch of the tree."""
-    area, tree, rows = plan.scenario.area, plan.result.tree, []
-    branches = tree.branches if tree else np.empty(0)
+    area, branches, rows = plan.scenario.area, tree.branches, []
     for index in np.flatnonzero(branches["parent"] == parent):
         child = branches[index]
         for rule in origin_names(child["rules"]):

@@ -120,7 +120,7 @@ def _pickable(base: Chart, chosen: int) -> Chart:
 
 def traffic_curves(scenario: Scenario) -> Chart:
     """The speed factor through the day on the area's most slowed kinds of road."""
-    traffic, curves = scenario.traffic, {}
+    traffic, curves = scenario.traffic, dict[str, Schedule]()
     _, samples = np.unique(scenario.area.streets["road_class"], return_index=True)
     slowest = traffic.factors.day_mean()[traffic.profile[samples]]
     for street in samples[np.argsort(slowest, kind="stable")]:

@@ -1,6 +1,7 @@
 """A real server, and a visitor in Chromium who can reach nothing but that server."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -8,7 +9,6 @@ import sys
 import time
 import urllib.request
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
@@ -19,6 +19,7 @@ BROWSER_FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
 expect.set_options(timeout=30_000)
 
 
@@ -64,9 +65,7 @@ class Visitor:
     def __init__(self, browser, server, width=1366, height=768, **options):
         self.server, self.errors, self.blocked = server, [], []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.route(
-            lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._block
-        )
+        self.context.route(OUTSIDE, self._block)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
