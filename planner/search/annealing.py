@@ -21,6 +21,7 @@ PRICE_DRIFT = 1.008
 LEAST_MARKUP = 0.3
 # A trial is replayed if its estimate falls short by less than this many temperatures.
 BENEFIT_OF_DOUBT = 0.5
+FEW_STOPS = 14  # so short a tour is always replayed
 
 
 class Annealing(NamedTuple):
@@ -75,15 +76,17 @@ def anneal(
             copy_stops(current, trial, count)
             trial_count = disturb(ground, desk, trial, count, genes, plan.far, plan.wander)
             noise = MOST_NOISE * uniform(desk.chance)
-            trial_count, _ = fill(
-                ground, desk, trial, trial_count, prices, noise, room - trial_count
-            )
+            most = (room - trial_count) * (
+                uniform(desk.chance) >= plan.wander
+            )  # or spoil its timing
+            trial_count, _ = fill(ground, desk, trial, trial_count, prices, noise, most)
             if trial_count > room or _same(current, count, trial, trial_count):
                 continue
             hope, arrival = estimate(clock, cost, trial, trial_count)
             hope += unseen + BENEFIT_OF_DOUBT * plan.temperature
             may_be_best = arrival <= clock.deadline and hope >= best_merit
-            if hope - time_cost(prices, arrival - clock.deadline) < bar and not may_be_best:
+            may_pass = hope - time_cost(prices, arrival - clock.deadline) >= bar
+            if trial_count > FEW_STOPS and not may_be_best and not may_pass:
                 continue
         utility, arrival, steps = travel(ground, desk.trace, trial, trial_count)
         if arrival == np.inf:

@@ -27,7 +27,8 @@ TEMPERATURE = (2.0, 0.15)  # in units of the mean value of a gene
 MOST_ALIKE = (0.6, 1.0)  # the share of genes that two survivors may have in common
 LAST_POPULATION = 3
 SPARE_TIME_PRICE = 0.5  # of the best route's utility per second
-WANDER_SHARE = 0.04
+# With few streets to choose from, wasting just enough time is often the only way to gain.
+LEAST_WANDER, MOST_WANDER, WANDER_EDGES = 0.02, 0.5, 40
 FAR_SHARE, FAR_REGION = (
     0.03,
     12_000,
@@ -125,13 +126,14 @@ class Evolution:
         region, (hot, cold) = self.region, TEMPERATURE
         utility = self.best.route.utility or float(region.peak.max())
         rate = utility / (region.clock.deadline - region.clock.depart)
+        wander = min(max(WANDER_EDGES / region.size, LEAST_WANDER), MOST_WANDER)
         return Annealing(
             STEPS_PER_CHILD,
             utility / max(1, len(self.best.steps)) * hot * (cold / hot) ** progress,
             Prices(SPARE_TIME_PRICE * rate, rate),
             TINY_CIRCLE_COST * utility * region.avoids_u_turns,
             FAR_SHARE * min(1.0, FAR_REGION / region.size) ** 2,
-            WANDER_SHARE * (region.values_vary or region.speeds_vary),
+            wander * (region.values_vary or region.speeds_vary),
         )
 
     def _brood(self, generation: int, plan: Annealing, lane: int) -> list[Chromosome]:

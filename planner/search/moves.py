@@ -13,7 +13,6 @@ from planner.search.tour import OPEN, ROUND, Desk, insert_after, mirror, remove
 
 REVERSE_SHARE, RELOCATE_SHARE = 0.08, 0.08
 RUIN_SHARE, NEAR_SHARE = 0.9, 0.35  # of the other moves, which may do both
-WANDER_ON_SHARE = 0.4
 OPENED_LINKS = 3
 
 
@@ -146,14 +145,19 @@ def _add_far_gene(ground: Ground, desk: Desk, tour: Array, count: int, genes: Ar
 
 @inner
 def _add_wander(ground: Ground, desk: Desk, tour: Array, count: int, gap: int) -> int:
-    """Stop on any street close by. A traveller who never waits can only be late by a longer way."""
-    ahead, edge = ground.graph.ahead, tour[gap]["edge"]
-    for _ in range(_length(desk, 6.0)):
+    """Take a few turns at random. A traveller who never waits can only be late by a longer way."""
+    ahead, edge, end = ground.graph.ahead, tour[gap]["edge"], tour[count - 1]["edge"]
+    if uniform(desk.chance) < 0.5:
+        count = remove(tour, count, gap + 1, _length(desk, 8.0))
+    for _ in range(_length(desk, 8.0)):
         choices = ahead.stop[edge] - ahead.first[edge]
         if choices == 0:
-            return count
+            break
         edge = ahead.edges[ahead.first[edge] + below(desk.chance, choices)]
-    return count if edge == tour[count - 1]["edge"] else insert_after(tour, count, gap, edge)
+        if edge == end:
+            break
+        count, gap = insert_after(tour, count, gap, edge), gap + 1
+    return count
 
 
 @inline
@@ -162,7 +166,9 @@ def disturb(
 ) -> int:
     """Make one move at random, and return the new number of stops."""
     kind = uniform(desk.chance)
-    if kind < far or count == 2:
+    if uniform(desk.chance) < wander:
+        count = _add_wander(ground, desk, tour, count, below(desk.chance, count - 1))
+    elif kind < far or count == 2:
         count = _add_far_gene(ground, desk, tour, count, genes)
     elif kind < far + REVERSE_SHARE:
         _reverse(ground, desk, tour, count)
@@ -174,9 +180,6 @@ def disturb(
             count, gap = _ruin(ground, desk, tour, count)
         if uniform(desk.chance) < NEAR_SHARE:
             count = _add_near_gene(ground, desk, tour, count, gap)
-    while uniform(desk.chance) < wander:
-        count = _add_wander(ground, desk, tour, count, below(desk.chance, count - 1))
-        wander = WANDER_ON_SHARE
     # Time that is saved in one place can then be spent in another.
     for _ in range(OPENED_LINKS):
         tour[below(desk.chance, count - 1)]["choice"] = OPEN

@@ -100,7 +100,7 @@ def estimate(clock: Clock, cost: Array, tour: Array, count: int) -> tuple[float,
     for index in range(1, count):
         time += tour[index - 1]["seconds"]
         edge = tour[index]["edge"]
-        if clock.roads[edge]["street"] >= 0:
+        if clock.roads[edge]["street"] >= 0 and time < np.inf:
             utility += value_at(clock, edge, time - cost[edge])
     return utility, time
 

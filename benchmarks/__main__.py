@@ -1,0 +1,77 @@
+"""Reruns the figures of docs/benchmarks.md, and prints them as Markdown tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import click
+
+from benchmarks import exact, paper, quality, responsiveness, scale
+from benchmarks.cases import Case, bundled_cases, read_cases
+from planner import storage
+from planner.model.geo import Point
+
+PARTS = (
+    "quality",
+    "seeds",
+    "peer",
+    "oplib",
+    "exact",
+    "paper",
+    "scale",
+    "areas",
+    "commands",
+    "dashboard",
+)
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.option("--cases", type=FILE, help="A case file, in place of the bundled cases.")
+@click.option("--oplib", type=FILE, help="A case file of OPLib instances.")
+@click.option("--peer", type=FILE, help="A script that solves --cases with another solver.")
+@click.option("--area", "areas", multiple=True, metavar="FILE[@LAT,LON]", help="An OSM extract.")
+@click.option("--plot", type=Path, help="Where to save the quality-against-time plot (.svg).")
+def main(
+    parts: tuple[str, ...],
+    cases: Path | None,
+    oplib: Path | None,
+    peer: Path | None,
+    areas: tuple[str, ...],
+    plot: Path | None,
+) -> None:
+    """Run every benchmark for which there is data, or only the PARTS named."""
+
+    @cache
+    def chosen() -> list[Case]:
+        return read_cases(cases) if cases else bundled_cases()
+
+    sources = [
+        (Path(path), Point(*map(float, centre.split(","))) if centre else None)
+        for path, _, centre in (area.partition("@") for area in areas)
+    ] or [(storage.ASSETS / "demo" / "Helsinki.osm.pbf", None)]
+    runners: dict[str, Callable[[], object]] = {
+        "quality": lambda: quality.against_time(chosen(), plot),
+        "seeds": lambda: quality.over_seeds(chosen()),
+        "exact": exact.run,
+        "paper": paper.run,
+        "scale": scale.generated,
+        "areas": lambda: scale.extracts(sources),
+        "commands": responsiveness.commands,
+        "dashboard": lambda: responsiveness.dashboard(sources[0]),
+    }
+    if cases and peer:
+        runners["peer"] = lambda: quality.against_peer(chosen(), cases, peer)
+    if oplib:
+        runners["oplib"] = lambda: quality.at_two_seconds(read_cases(oplib))
+    for part in parts or runners:
+        if part not in runners:
+            raise click.UsageError(f"The {part} benchmark needs --{part} (the peer, --cases too).")
+        runners[part]()
+
+
+if __name__ == "__main__":
+    main()
