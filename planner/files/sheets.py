@@ -131,18 +131,21 @@ def _splits(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
         raise InputError(f"{name} is empty. A table needs a header row, then its rows.")
     if max(text.count("\n"), text.count("\r")) > limits.TABLE_ROWS + HEADER_WITHIN_ROWS:
         raise _too_many_rows(name)
+    has_odd_quote = text.count('"') % 2
 
     def rows(separator: str) -> Iterator[list[str]]:
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        read = 0
         try:
-            for cells in reader:
-                if sum(cell.count("\n") and cell.count(separator) for cell in cells) > 20:
+            for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+                # An open quote would swallow the rows after it without a word.
+                if has_odd_quote and any("\n" in cell.strip() for cell in cells):
                     raise csv.Error("a quote is not closed")
+                read += 1
                 yield cells
         except csv.Error as error:
             raise InputError(
-                f"{name}, row {reader.line_num}: this is not CSV ({error}). Save it as CSV or xlsx."
+                f"{name}, row {read + 1}: this is not CSV ({error}). Save it as CSV or xlsx."
             ) from None
 
     for separator in ",;\t|":

@@ -1,5 +1,7 @@
 """Every limit on input. docs/limits.md lists them, and a test keeps the two in step."""
 
+from numbers import Integral
+
 from planner.model.errors import InputError
 
 MEGABYTE = 1_000_000
@@ -23,6 +25,12 @@ SEED = 2**32 - 1
 def check_range(what: str, number: float, low: float, high: float) -> None:
     if not low <= number <= high:
         raise InputError(f"{what} must be between {low:,} and {high:,}, not {number:,}.")
+
+
+def check_count(what: str, number: int, low: int, high: int) -> None:
+    if not isinstance(number, Integral):
+        raise InputError(f"{what} must be a whole number, not {number}.")
+    check_range(what, number, low, high)
 
 
 def check_size(what: str, size: int, megabytes: int, remedy: str) -> None:

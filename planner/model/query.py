@@ -103,10 +103,10 @@ class Settings:
             raise InputError(f"No rule is enabled. Choose at least one of {', '.join(RULES)}.")
         # The order in which rules are listed must not change the result.
         object.__setattr__(self, "rules", tuple(rule for rule in RULES if rule in self.rules))
-        limits.check_range("The seed", self.seed, 0, limits.SEED)
-        limits.check_range("The number of generations", self.generations, 0, limits.GENERATIONS)
-        limits.check_range("The population", self.population, 2, limits.POPULATION)
+        limits.check_count("The seed", self.seed, 0, limits.SEED)
+        limits.check_count("The number of generations", self.generations, 0, limits.GENERATIONS)
+        limits.check_count("The population", self.population, 2, limits.POPULATION)
         if self.branches is not None:
-            limits.check_range("The cap on branches", self.branches, 1, limits.BRANCHES)
+            limits.check_count("The cap on branches", self.branches, 1, limits.BRANCHES)
         if self.time_limit is not None:
             limits.check_range("The time limit", self.time_limit, 0.01, limits.TIME_LIMIT_SECONDS)

@@ -40,37 +40,40 @@ class Snapper:
         role = "start" if leave else "destination"
         if isinstance(place, int):
             return self._named(place, role)
-        area, (lat, lon) = self.area, place
-        lonlat = np.array([lon, lat])
-        leads_in, leads_out = self._connected
-        edges = area.edges[(leads_in | (not leave)) & (leads_out | (not arrive))]
-        if not len(edges):
+        area, box, (lat, lon) = self.area, self.area.box, place
+        if not self.network.open_edges.any():
             raise NoRouteError("No street here is open to this mode of travel. Try another mode.")
-        ends = np.zeros(len(area.nodes), bool)
-        ends[edges["tail" if leave else "head"]] = True
-        surface = ~(area.streets["tunnel"] | area.of_class(*NO_STOPPING))
-        suitable = np.zeros(len(area.streets), bool)
-        suitable[edges["street"]] = True
-
-        point = shapely.Point(area.box.to_metres(lonlat))
-        inside = area.box.contains(lat, lon)
+        leads_in, leads_out = self._connected
+        inside = box.contains(lat, lon)
         reach = REACH_INSIDE_METRES if inside else REACH_OUTSIDE_METRES
-        near = area.line_index.query(point, "dwithin", distance=reach)
-        near = np.sort(near[suitable[near]])
+        # On an islet far from everything else, its own streets are better than a refusal.
+        for usable in (
+            (leads_in | (not leave)) & (leads_out | (not arrive)),
+            self.network.open_edges,
+        ):
+            if snap := self._nearest(np.array([lon, lat]), area.edges[usable], leave, reach):
+                return snap
+        where = f"over {reach / 1000:g} km from any usable street" if inside else "outside the area"
+        raise InputError(
+            f"The {role} {lat:.5f},{lon:.5f} is {where}. Pick a point near a street between "
+            f"latitudes {box.south:.4f} and {box.north:.4f} and longitudes {box.west:.4f} and "
+            f"{box.east:.4f}, or load another area."
+        )
+
+    def _nearest(self, lonlat: Array, edges: Array, leave: bool, reach: float) -> Snap | None:
+        area = self.area
+        point = shapely.Point(area.box.to_metres(lonlat))
+        near = np.sort(area.line_index.query(point, "dwithin", distance=reach))
+        near = near[np.isin(near, edges["street"])]
         if not len(near):
-            box = area.box
-            where = (
-                f"over {reach / 1000:g} km from any usable street" if inside else "outside the area"
-            )
-            raise InputError(
-                f"The {role} {lat:.5f},{lon:.5f} is {where}. Pick a point near a street between "
-                f"latitudes {box.south:.4f} and {box.north:.4f} and longitudes {box.west:.4f} and "
-                f"{box.east:.4f}, or load another area."
-            )
-        near = near[surface[near]] if surface[near].any() else near
-        street = near[np.argmin(shapely.distance(area.lines[near], point))]
-        edge = area.edges[area.street_edge[street]]
-        nodes = [node for node in (edge["tail"], edge["head"]) if ends[node]]
+            return None
+        surface = near[~(area.streets["tunnel"] | area.of_class(*NO_STOPPING))[near]]
+        near = surface if len(surface) else near
+        edge = area.edges[
+            area.street_edge[near[np.argmin(shapely.distance(area.lines[near], point))]]
+        ]
+        nodes = np.array([edge["tail"], edge["head"]])
+        nodes = nodes[np.isin(nodes, edges["tail" if leave else "head"])]
         metres = great_circle(area.nodes["lonlat"][nodes], lonlat)
         return Snap(int(nodes[np.argmin(metres)]), float(metres.min()))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Array, offsets
+from planner.model.arrays import Array, offsets, records
 from planner.model.schedule import Schedules
 from planner.model.times import DAY
 from planner.search.jit import inline, kernel
@@ -59,21 +59,22 @@ class Unrolled(NamedTuple):
 
 
 def unroll(table: Schedules, begin: float, end: float) -> Unrolled:
-    """Cut daily schedules to [begin, end]. Each row's last piece lasts for ever."""
-    midnights = np.arange(int(end // DAY) + 1)[:, None] * DAY
+    """Cut daily schedules to a trip. The pieces run on past its end, to time late routes."""
+    horizon = end + min(2 * (end - begin), DAY)
+    midnights = np.arange(int(horizon // DAY) + 1)[:, None] * DAY
     starts, ends = table.start + midnights, table.end + midnights
-    day, piece = np.nonzero((ends > begin) & (starts <= end))
+    day, piece = np.nonzero((ends > begin) & (starts < horizon))
     order = np.argsort(table.row[piece], kind="stable")
     day, piece = day[order], piece[order]
     bounds = offsets(np.bincount(table.row[piece], minlength=len(table)))
     first, value = bounds[:-1], table.value[piece]
-    share = (ends[day, piece].clip(max=end) - starts[day, piece].clip(min=begin)) / (end - begin)
-    pieces = np.zeros(len(piece), PIECE)
-    pieces["until"], pieces["value"] = ends[day, piece], value
+    pieces = records(PIECE, until=ends[day, piece], value=value)
     pieces["until"][bounds[1:] - 1] = np.inf
-    lowest, highest = np.minimum.reduceat(value, first), np.maximum.reduceat(value, first)
-    mean = np.add.reduceat(value * share, first).clip(lowest, highest)
-    return Unrolled(pieces, first, lowest, highest, mean)
+    seconds = ends[day, piece].clip(begin, end) - starts[day, piece].clip(begin, end)
+    during = np.where(seconds > 0, value, np.nan)
+    lowest, highest = np.fmin.reduceat(during, first), np.fmax.reduceat(during, first)
+    mean = np.add.reduceat(value * seconds, first) / (end - begin)
+    return Unrolled(pieces, first, lowest, highest, mean.clip(lowest, highest))
 
 
 @inline

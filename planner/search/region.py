@@ -85,7 +85,8 @@ def find_region(problem: Problem) -> Region | None:
     behind = _with_ends(network.behind, end, arriving, leaving, start)
 
     limit = problem.budget + ROUNDING_SECONDS
-    speeds = unroll(problem.traffic.factors, problem.depart, problem.depart + limit)
+    trip = problem.depart, problem.depart + max(problem.budget, ROUNDING_SECONDS)
+    speeds = unroll(problem.traffic.factors, *trip)
     profile = problem.traffic.profile[area.edges["street"]]
     fastest = _padded(network.seconds / speeds.highest[profile])
     scratch = Scratch.over(ahead)
@@ -102,7 +103,7 @@ def find_region(problem: Problem) -> Region | None:
     valued = problem.values.highest[rows["street"]] > 0
     streets = np.unique(rows["street"][valued])
     street = np.where(valued, np.searchsorted(streets, rows["street"]), -1)
-    values = unroll(problem.values.take(streets), problem.depart, problem.depart + limit)
+    values = unroll(problem.values.take(streets), *trip)
     roads = records(
         ROAD,
         seconds=_padded(seconds),

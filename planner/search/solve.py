@@ -28,7 +28,7 @@ from planner.search.timetable import make_timetable
 
 # The share of a time limit after which encoding, and then decoding, must stop.
 ENCODER_SHARES = {"encoder": (0.7, 0.95), "genetic": (0.25, 0.3)}
-LONGEST_TRIP_SECONDS = 30.0 * DAY
+LONGEST_TRIP_SECONDS = 7.0 * DAY
 
 
 def solve(

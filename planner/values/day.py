@@ -76,7 +76,7 @@ def _parse_hours(hours: str, place: Point) -> Any:
     country = re.search(rf"^(\w\w)\t\S+\t{re.escape(str(zone))}\s", zones, re.MULTILINE)
     parse = partial(
         opening_hours.OpeningHours, hours, zone if isinstance(zone, ZoneInfo) else None,
-        coords=place, auto_country=False, auto_timezone=False, max_interval_days=2,
+        coords=place, auto_country=False, max_interval_days=2,
     )  # fmt: skip
     try:
         return parse(country=country[1] if country else None)

@@ -78,7 +78,7 @@ def make_traffic(area: Area, mode: str, traffic: str | Table) -> Traffic:
 
 def _cycle(streets: int) -> Traffic:
     """Travel time goes x1, x(1-a), x(1+a) in turn, with a drawn for each street (Chen et al.)."""
-    levels, slots = 1_000, DAY // CYCLE_SECONDS
+    levels, slots = 250, DAY // CYCLE_SECONDS
     amplitude = (np.arange(levels)[:, None] + 0.5) / levels * CYCLE_AMPLITUDE
     factors = 1 / (1 + amplitude * np.resize([0, -1, 1], slots))
     starts = np.tile(np.arange(slots) * CYCLE_SECONDS, levels)

@@ -173,3 +173,30 @@ class Visitor:
     def draw_box(self, start, end):
         self.map.locator(".leaflet-draw-draw-rectangle").click()
         return self.drag(start, end)
+
+    def set_time(self, label, text):
+        self.page.get_by_test_id("stTimeInput").filter(has_text=label).get_by_role(
+            "spinbutton"
+        ).first.click()
+        self.page.keyboard.type(text.replace(":", ""))
+        self.page.keyboard.press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def pin(self, role):
+        return next(
+            marker["at"] for marker in self.scene()["markers"] if marker.get("role") == role
+        )
+
+    def view(self):
+        return self.map.evaluate(
+            "[map.getZoom(), map.getCenter().lat.toFixed(4), map.getCenter().lng.toFixed(4)]"
+        )
+
+    def figures(self):
+        return self.page.locator(".byway-text.figures").inner_text()

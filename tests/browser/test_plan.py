@@ -1,0 +1,84 @@
+import pytest
+from playwright.sync_api import expect
+
+from planner.views.summary import figures
+
+CATHEDRAL, STATION = (60.1697, 24.9500), (60.1702, 24.9440)
+
+
+def test_offline_the_route_shows_and_the_start_can_be_moved_and_planned_again(visit, demo_plan):
+    visitor = visit()
+    expect(visitor.map.locator("path.byway-route")).to_be_visible()
+    expect(visitor.map.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
+    assert visitor.figures() == figures(demo_plan)
+    visitor.map.locator(".leaflet-control-zoom-out").click()
+    before, view = visitor.settle().line("route"), visitor.view()
+
+    for spot in (CATHEDRAL, STATION):  # the pin follows each click, without lagging by one
+        assert visitor.click_map(*spot).pin("start") == pytest.approx(spot, abs=0.0007)
+    visitor.sees("Out of date")
+    route = visitor.press("Plan").line("route")
+    assert route != before
+    assert route[0][0][0] == pytest.approx(visitor.pin("start"), abs=1e-6)
+
+    visitor.drag(visitor.pin("destination"), CATHEDRAL)
+    assert visitor.pin("destination") == pytest.approx(CATHEDRAL, abs=0.0007)
+    assert visitor.view() == view == visitor.reload().view()
+    assert visitor.pin("destination") == pytest.approx(CATHEDRAL, abs=0.0007)
+
+
+def test_rules_alternatives_and_bad_input(visit):
+    visitor = visit()
+    best = visitor.line("route")
+    visitor.page.get_by_text("Alternative 1").click()
+    assert visitor.settle().line("route") != best
+
+    visitor.choose("Search", "Encoder alone")
+    for rule in ("Most valuable", "Fastest changing", "Random pick"):
+        visitor.tick(rule)
+    assert visitor.press("Plan").line("route") != best
+    visitor.tick("Nearest first").sees("No rule is enabled")
+    expect(visitor.page.get_by_role("checkbox", name="Nearest first")).to_be_checked()
+
+    visitor.type("Budget (min)", "2").press("Plan").sees("Even the fastest route takes")
+    start = visitor.pin("start")
+    visitor.map.evaluate("map.setZoom(12, {animate: false})")
+    visitor.click_map(60.19, 24.88).sees("outside the area")
+    assert visitor.pin("start") == start
+
+
+def test_a_long_search_shows_its_best_survives_a_reload_and_stop_keeps_it(visit):
+    visitor = visit()
+    visitor.page.get_by_text("Advanced").click()
+    visitor.type("Generations", "100000")
+    visitor.button("Plan").dblclick()
+    visitor.sees("points so far")
+    visitor.page.reload()
+    expect(visitor.map.locator(".byway-legend")).to_contain_text("Best route so far")
+    visitor.press("Stop").sees("stopped early")
+    expect(visitor.map.locator("path.byway-route")).to_be_visible()
+
+
+def test_visitors_planning_at_once_each_get_their_own_result(visit):
+    budgets = (16, 19, 22, 25, 28)
+    visitors = [visit().type("Budget (min)", str(budget)) for budget in budgets]
+    for visitor in visitors:
+        visitor.button("Plan").click()
+    for visitor, budget in zip(visitors, budgets, strict=True):
+        assert f"· {budget} min ·" in visitor.settle().figures()
+    assert len({visitor.page.url for visitor in visitors}) == len(budgets)
+
+
+def test_a_narrow_dark_window(visit):
+    visitor = visit(width=420, height=800, color_scheme="dark")
+    expect(visitor.map.locator("path.byway-route")).to_be_visible()
+    for page in ("Plan", "Values", "Area"):
+        visitor.go(page)
+        overflow = visitor.page.get_by_test_id("stMain").evaluate(
+            "e => e.scrollWidth - e.clientWidth"
+        )
+        assert (overflow, visitor.map.evaluate("map.getSize().x") > 300) == (0, True)
+    assert (
+        visitor.page.get_by_test_id("stApp").evaluate("e => getComputedStyle(e).colorScheme")
+        == "dark"
+    )

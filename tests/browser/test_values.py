@@ -1,0 +1,80 @@
+import csv
+
+from playwright.sync_api import expect
+
+from tests.builders import AWKWARD_NAMES, at
+
+NORTH_STREET = at(150, 400)[:2]
+
+
+def set_value(visitor, value, start="", end=""):
+    for label, text in (("Value (points)", value), ("From", start), ("Until", end)):
+        visitor.page.get_by_label(label, exact=True).fill(text)
+    visitor.page.get_by_role("button", name="Set the value").click()
+    return visitor.settle()
+
+
+def plan_at(visitor, time, folder):
+    """The points of the itinerary's best leg, and whether the route takes the edited street."""
+    visitor.set_time("Departure", time).press("Plan")
+    legs = csv.DictReader(
+        visitor.download("Itinerary (CSV)", folder).read_text("utf-8-sig").splitlines()
+    )
+    ((points,),) = visitor.line("route")
+    ends = {tuple(round(x, 6) for x in at(east, 400)[:2]) for east in (100, 200)}
+    takes = any({tuple(a), tuple(b)} == ends for a, b in zip(points, points[1:], strict=False))
+    return max(float(leg["utility"]) for leg in legs) >= 500, takes
+
+
+def test_a_window_is_earned_in_time_a_closure_is_absolute_and_both_survive_a_reload(
+    in_town, tmp_path
+):
+    visitor = in_town.go("Values").click_map(*NORTH_STREET)
+    set_value(visitor, "500", "25:99", "18:30").sees("not a time of day")
+    set_value(visitor, "500", "18:00", "18:30").sees("Your edit: 500 points, 18:00 to 18:30")
+    visitor.go("Plan")
+    assert plan_at(visitor, "18:00", tmp_path) == (True, True)
+    assert not plan_at(visitor, "12:00", tmp_path)[0]
+
+    visitor.go("Values").press("Close to all routes").go("Plan")
+    assert plan_at(visitor, "18:00", tmp_path) == (False, False)
+    visitor.press("Bike").go("Values").reload().click_map(*NORTH_STREET).sees("100 m · closed")
+    visitor.sees("Your edit: 500 points, 18:00 to 18:30")
+    visitor.press("Undo").sees("Close to all routes")
+
+
+def test_editing_by_region_in_the_table_and_by_file(in_town, tmp_path):
+    visitor = in_town.go("Values").draw_box(at(20, 20)[:2], at(180, 180)[:2])
+    visitor.sees("4 streets")
+    set_value(visitor, "7").press("Table")
+    visitor.page.locator(".dvn-scroller").dblclick(position={"x": 170, "y": 52})
+    visitor.page.locator(".gdg-input").fill("9")
+    visitor.page.keyboard.press("Enter")
+    exported = (
+        visitor.settle()
+        .press("Apply the table")
+        .press("Files")
+        .download("Export the values (CSV)", tmp_path)
+    )
+    values = [row["value"] for row in csv.DictReader(exported.read_text("utf-8-sig").splitlines())]
+    assert (values.count("7.0"), values.count("9.0")) == (3, 1)
+
+    (wrong := tmp_path / "wrong.csv").write_text("u;v;value\n1;2;4,5\n1;2;-3")
+    visitor.upload("Import values", wrong).sees("row 3, column “value”")
+    assert len(visitor.line("edited")[0]) == 4
+    visitor.upload("Import values", exported).press("Layers").sees("Your table")
+    visitor.press("Traffic").tick("Your table").sees("Speed factor")
+
+
+def test_names_stay_text(in_town):
+    name = " ".join(AWKWARD_NAMES) + " **bold** :red[x] $x$"
+    visitor = in_town.go("Values")
+    for row, street in enumerate(AWKWARD_NAMES):
+        visitor.click_map(*at(250, 100 * row)[:2]).sees(f"{street} · 100 m")
+    visitor.press("Scenario").type("Name", name).page.keyboard.press("Escape")
+    expect(visitor.page.locator(".byway-text.name")).to_have_text(name)
+    visitor.go("Plan").map.locator(".byway-pin.small").hover()
+    expect(visitor.map.locator(".leaflet-tooltip")).to_contain_text(AWKWARD_NAMES[4])
+    assert (
+        visitor.page.locator("img[src=x]").count() + visitor.map.locator("img[src=x]").count() == 0
+    )

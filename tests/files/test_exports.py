@@ -1,0 +1,79 @@
+import csv
+import datetime as dt
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+import planner
+from planner import BywayError, Query, Scenario, Weights, plan
+from tests.builders import AWKWARD_NAMES, osm_area, town
+
+GPX = "{http://www.topografix.com/GPX/1/1}"
+NAME = " ".join(AWKWARD_NAMES)
+
+
+@pytest.fixture(scope="module")
+def walk():
+    query = Query(1, 25, "23:50", 60, date=dt.date(2026, 6, 19))
+    return plan(Scenario(osm_area(*town()), query, name=NAME + "\x07").changed(generations=2))
+
+
+def exported(plan, path):
+    planner.export(plan, path)
+    return path.read_text("utf-8-sig")
+
+
+def test_gpx_is_version_1_1_with_a_utc_time_on_each_point(walk, tmp_path):
+    root = ElementTree.fromstring(exported(walk, tmp_path / "walk.GPX"))
+    points = list(root.iter(f"{GPX}trkpt"))
+    times = [dt.datetime.fromisoformat(point.findtext(f"{GPX}time")) for point in points]
+    assert (root.get("version"), [child.tag for child in root]) == (
+        "1.1",
+        [f"{GPX}metadata", f"{GPX}trk"],
+    )
+    assert root.findtext(f"{GPX}trk/{GPX}name") == NAME
+    assert (float(points[0].get("lat")), float(points[0].get("lon")), len(points)) == (
+        50,
+        8,
+        len(walk.route.edges) + 1,
+    )
+    assert times[0] == dt.datetime(2026, 6, 19, 21, 50, tzinfo=dt.UTC)  # summer time in Germany
+    assert times == sorted(times)
+    assert (times[-1] - times[0]).total_seconds() == round(walk.travel_seconds)
+
+
+def test_geojson_has_the_route_and_the_fastest_in_lon_lat_order(walk, tmp_path):
+    route, fastest = json.loads(exported(walk, tmp_path / "walk.geojson"))["features"]
+    assert route["geometry"]["coordinates"][0] == [8, 50]
+    assert (route["properties"]["utility"], fastest["properties"]["role"]) == (
+        walk.utility,
+        "fastest",
+    )
+
+
+def test_the_itinerary_adds_up_and_runs_no_formula(walk, tmp_path):
+    legs = list(csv.DictReader(exported(walk, tmp_path / "walk.csv").splitlines()))
+    assert sum(float(leg["utility"]) for leg in legs) == pytest.approx(walk.utility)
+    assert sum(float(leg["seconds"]) for leg in legs) == pytest.approx(walk.travel_seconds, abs=2)
+    assert "'=1+1" in {leg["street"] for leg in legs}
+
+
+def test_the_report_escapes_names(walk, tmp_path):
+    report = exported(walk, tmp_path / "walk.html")
+    assert "&lt;b&gt;x&lt;/b&gt; {{1/0}} ${x} =1+1" in report
+    assert "<img src=x" not in report
+
+
+@pytest.mark.parametrize("ending", [".gpx", ".geojson", ".csv", ".html"])
+def test_a_route_that_goes_nowhere_can_be_exported(walk, tmp_path, ending):
+    nowhere = plan(walk.scenario.changed(destination=None, weights=Weights.only()))
+    assert len(nowhere.route.edges) == 0
+    assert exported(nowhere, tmp_path / f"nowhere{ending}")
+
+
+def test_a_wrong_ending_or_folder_gets_a_clear_message(walk, tmp_path):
+    with pytest.raises(BywayError, match=r"End it in \.gpx"):
+        planner.export(walk, tmp_path / "walk.pdf")
+    with pytest.raises(BywayError, match="Cannot write"):
+        planner.export(walk, tmp_path / "missing" / "walk.gpx")

@@ -1,0 +1,96 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from benchmarks.exact import gaps
+from planner import demo, plan
+from planner.search import jit, links
+from planner.search.chromosome import origin_names
+from planner.search.control import Halt
+
+
+def test_the_result_carries_what_the_pages_draw(demo_plan):
+    result = demo_plan.result
+    assert len(result.generations) == demo_plan.scenario.settings.generations + 1
+    assert result.generations[-1].best.route is result.route is result.evolved[0].route
+    assert result.route.utility > 1.2 * result.encoder_route.utility
+    assert len(result.encoded) == len(result.tree.leaves) > 1
+    origins = {
+        name for one in result.evolved for origin in one.origins for name in origin_names(origin)
+    }
+    assert {"value", "crossover", "local"} <= origins
+
+
+def test_a_seed_gives_one_route_on_any_number_of_threads():
+    scenario = demo("rush-hour").changed(generations=5)
+    first, second, other = (
+        plan(scenario.changed(seed=seed), threads=n).result for seed, n in ((3, 1), (3, 2), (4, 2))
+    )
+    means = [[g.mean_utility for g in result.generations] for result in (first, second, other)]
+    assert np.array_equal(first.route.edges, second.route.edges)
+    assert means[0] == means[1] != means[2]
+
+
+@pytest.mark.parametrize("rule", ["number", "value", "change", "random"])
+def test_a_disabled_rule_plays_no_part(rule):
+    result = plan(demo("synthetic").changed(rules=(rule,), generations=6)).result
+    origins = {
+        name
+        for one in result.encoded + result.evolved
+        for origin in one.origins
+        for name in origin_names(origin)
+    }
+    assert rule in origins
+    assert origins <= {rule, "crossover", "local"}
+
+
+def test_halting_keeps_the_best_route_so_far():
+    halt, seen = Halt(), []
+
+    def listen(progress):
+        seen.append(progress.best)
+        if progress.generation == 2:
+            halt.set()
+
+    found = plan(demo("synthetic").changed(generations=5000), listener=listen, halt=halt)
+    assert len(seen) == 3
+    assert found.route is seen[-1]
+    assert "stopped early" in found.notes()[0]
+
+
+def test_a_time_limit_replaces_the_generations():
+    result = plan(demo("synthetic").changed(generations=0, time_limit=0.5)).result
+    assert len(result.generations) > 1
+    assert not result.stopped
+
+
+def test_alternatives_really_differ(demo_plan):
+    routes, area = [demo_plan.route, *demo_plan.alternatives], demo_plan.scenario.area
+    assert 2 <= len(routes) <= 4
+    for better, worse in itertools.combinations(routes, 2):
+        assert worse.utility <= better.utility
+        assert worse.share_on(better, area) <= 0.7
+        assert worse.travel_seconds <= demo_plan.scenario.query.budget_minutes * 60 + 1e-6
+
+
+@pytest.mark.parametrize("u_turns", ["allow", "avoid"])
+def test_tiny_cases_are_solved_exactly(u_turns):
+    assert gaps(8, u_turns) == pytest.approx([0] * 8)
+
+
+def test_full_caches_are_emptied_and_the_search_goes_on(monkeypatch, demo_plan):
+    monkeypatch.setattr(links, "MOST_LINKS", 1 << 11)
+    monkeypatch.setattr(links, "MOST_NEAR", 1 << 16)
+    cramped = plan(demo_plan.scenario)
+    assert cramped.travel_seconds <= demo_plan.scenario.query.budget_minutes * 60 + 1e-6
+    assert cramped.utility > 0.85 * demo_plan.utility
+
+
+def test_no_kernel_is_compiled_again_during_a_search(demo_plan):
+    def signatures():
+        return [len(function.signatures) for function in jit.COMPILED]
+
+    before = signatures()
+    plan(demo("rush-hour").changed(u_turns="allow", budget_minutes=10, generations=3))
+    assert signatures() == before
