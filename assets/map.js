@@ -87,7 +87,7 @@ window.Byway = (() => {
   }
 
   function fit(map, { scene, legend }) {
-    const padding = { paddingTopLeft: [56, 24], paddingBottomRight: [36, 44 + legend.offsetHeight] };
+    const padding = { paddingTopLeft: [56, 18], paddingBottomRight: [36, 36 + legend.offsetHeight] };
     map.fitBounds(scene.bounds, { ...padding, maxZoom: 17, animate: false });
   }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 import time
@@ -112,7 +113,8 @@ def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) 
         return
     click.echo(f"{summary.outcome(found)}\n{summary.figures(found)}\n")
     for leg in summary.itinerary_rows(found.scenario, found.route):
-        click.echo("{Time}  {Street:32.32} {Metres:5} m {Points:7}  {Why}".format(**leg).rstrip())
+        line = "{Time}  {Street:32.32} {Metres:5} m {Points:7}  {Why}".format(**leg)
+        click.echo("".join(filter(str.isprintable, line)).rstrip())
 
 
 @byway.command()
@@ -197,6 +199,8 @@ def _prepare(flags: dict[str, Any]) -> Scenario:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every terminal has every street's letters
     try:
         byway(prog_name="byway")
     except BywayError as error:

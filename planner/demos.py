@@ -18,7 +18,7 @@ DEMOS = {
     "afternoon": ("Afternoon walk in Helsinki", "Museums and the market hall are open."),
     "evening": (
         "Evening walk in Helsinki",
-        "The same trip once they have closed takes another way.",
+        "They have closed, so the same trip goes another way.",
     ),
     "loop": ("Round trip in Helsinki", "Fifty minutes from the railway station, and back to it."),
     "rush-hour": ("Rush-hour drive in Helsinki", "The main roads slow down while you drive."),
@@ -29,7 +29,8 @@ DEMOS = {
 }
 FRIDAY_IN_SEPTEMBER = dt.date(2026, 9, 4)
 RAILWAY_STATION = Point(60.17055, 24.94135)
-MARKET_SQUARE = Point(60.16745, 24.95215)
+KIASMA = Point(60.1716, 24.9372)
+SOUTH_HARBOUR = Point(60.1655, 24.9525)
 KAMPPI = Point(60.16885, 24.93675)
 HAKANIEMI = Point(60.17865, 24.95025)
 
@@ -48,8 +49,8 @@ def demo(name: str = "afternoon") -> Scenario:
         values = Values(Weights.only(table=1.0), synthetic_values(area), traffic="cycle")
         return Scenario(area, Query(183, 418, "08:00", 45.0, "drive", date), values, name=title)
     query = {
-        "afternoon": Query(KAMPPI, MARKET_SQUARE, "15:00", 35.0, date=date),
-        "evening": Query(KAMPPI, MARKET_SQUARE, "21:00", 35.0, date=date),
+        "afternoon": Query(KIASMA, SOUTH_HARBOUR, "15:00", 30.0, date=date),
+        "evening": Query(KIASMA, SOUTH_HARBOUR, "21:00", 30.0, date=date),
         "loop": Query(RAILWAY_STATION, None, "11:00", 50.0, date=date),
         "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 12.0, "drive", date),
     }[name]

@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.A
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _DATE = re.compile(r"\d{1,4}[-/.:] ?\w{1,9}[-/.:] ?\d{1,4}\.?(T|,?\s+)(?=\d)|.*\b\d{4},?\s+(?=\d)")
-_BLANK = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+_BLANK = ("", "-", "na", "n/a", "nan", "null", "none")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Row:
     is_workbook: bool
 
     def error(self, column: str, problem: str) -> InputError:
+        problem = "".join(c if c.isprintable() else " " for c in problem)
         return InputError(f"{self.sheet}, row {self.number}, column “{column}”: {problem}")
 
     def text(self, column: str) -> str:
@@ -38,7 +39,7 @@ class Row:
         return "" if text.lower() in _BLANK else text
 
     def number_in(self, column: str, low: float, high: float) -> float:
-        written = self.text(column)
+        written = self.text(column) or self.cells.get(column, "")
         if not written:
             raise self.error(column, "the cell is empty. Give a number.")
         text = _SPACES.sub("", written).replace("\u2212", "-").removesuffix("°")
@@ -58,6 +59,8 @@ class Row:
 
     def id(self, column: str) -> int:
         written = self.text(column)
+        if written.isascii() and written.isdigit() and len(written) < 19:
+            return int(written)
         text = _SPACES.sub("", written)
         if re.fullmatch(r"-?\d{1,3}([.,]\d{3})+([.,]0{1,2})?", text):
             text = re.sub(r"[.,](?=\d{3})", "", text)
@@ -95,6 +98,8 @@ class Row:
     def moment(self, column: str, zone: dt.tzinfo) -> int:
         """The local time of day of a time, or of a date with a time."""
         text = self.text(column)
+        if serial := re.fullmatch(r"\d{5}[.,](\d+)", text):  # a spreadsheet's count of days
+            return round(float(f"0.{serial[1]}") * DAY) % DAY
         if re.search(r"\d:\d\d.*(Z|UTC|[+-]\d\d(:?\d\d)?)$", text):
             try:
                 stamp = dt.datetime.fromisoformat(re.sub(r" ?UTC$", "Z", text))

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
+from unicodedata import normalize
 from xml.etree.ElementTree import ParseError
 
 from planner.files import archive
@@ -21,6 +22,8 @@ from planner.model.times import DAY, format_exact
 HEADER_WITHIN_ROWS = 50
 MOST_COLUMNS = 1_000
 SPLIT = "Split it, or keep only the rows that you need."
+
+_COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]$|N/A$)")  # #REF! and its like are broken cells
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -88,7 +91,7 @@ def _body(
     for number, cells in rows:
         if number - header_row > limits.TABLE_ROWS:
             raise _too_many_rows(name)
-        if not any(cells) or cells[0].startswith("#") or cells == header:
+        if not any(cells) or _COMMENT.match(cells[0]) or cells == header:
             continue
         if any(cells[max(width, len(header)) :]):
             raise InputError(
@@ -106,7 +109,7 @@ def _too_many_rows(name: str) -> InputError:
 
 def _numbered(rows: Iterable[Iterable[str]]) -> Rows:
     for number, cells in enumerate(rows, 1):
-        yield number, [cell.strip().strip("\ufeff\u200b\x1a") for cell in cells]
+        yield number, [normalize("NFKC", cell).strip().strip("\ufeff\u200b\x1a") for cell in cells]
 
 
 def _decode(content: bytes) -> str:

@@ -134,9 +134,10 @@ class _Reader:
             key.endswith(":conditional") and "speed" not in key and "parking" not in key
             for key in tags
         )
+        road_class = "square" if tags.get("area") == "yes" else tags["highway"]  # its outline
         name = tags.get("name") or tags.get("ref", "")
         tunnel, lit = access.is_underground(tags), tags.get("lit", "no") not in ("no", "disused")
-        extract.ways.append(Way(way.id, len(nodes), name, tags["highway"], tunnel, lit, speeds))
+        extract.ways.append(Way(way.id, len(nodes), name, road_class, tunnel, lit, speeds))
         check_edge_count(2 * len(extract.ways))
 
     def _relation(self, relation: Any) -> None:

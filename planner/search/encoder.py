@@ -178,8 +178,9 @@ def encode(crew: Crew, candidates: Array, settings: Settings, hurry: Callable[[]
             branches = np.concatenate([branches, np.zeros(count + room, BRANCH)])
         list(crew.run_all(grow_share, range(len(growers))))
         level = branches[count : count + room]
-        children = level[level["rules"] > 0]
-        level[: len(children)], level[len(children) :] = children, 0
+        born = level[level["rules"] > 0]
+        children = level[: len(born)]
+        children[:], level[len(born) :] = born, 0
         live = [count + child for child in _survivors(children, cap, region.clock.depart)]
         count += len(children)
     branches["fate"][unfinished] = LEAF

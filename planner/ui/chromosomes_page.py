@@ -147,7 +147,7 @@ def _chromosome(
         )
         draw_chromosome(scene, plan.scenario, chromosome, genes)
         scene.trip_ends(plan.scenario)
-        show_map(scene, "chromosome-map", height=400)
+        show_map(scene, "chromosome-map", height=420)
     return genes
 
 

@@ -44,7 +44,10 @@ def frame(title: str) -> Iterator[Work]:
         for warning in filter(None, (*storage.warnings, work.save_failure)):
             st.warning(widgets.literal(warning))
         for kind, text in st.session_state.pop("notices", []):
-            (st.error if kind == "error" else st.success)(widgets.literal(text))
+            if kind == "error":
+                st.error(widgets.literal(text))
+            else:
+                st.toast(widgets.literal(text), icon=":material/check:", duration="long")
     try:
         yield work
     except BywayError as error:

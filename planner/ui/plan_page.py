@@ -47,7 +47,7 @@ def show(work: Work) -> None:
         with st.container(key="headline", gap=None):
             _headline(work, (plan, routes[choice]) if plan else None, is_planning)
         _map(work, plan, routes, choice, is_planning, end)
-    if plan and "has drawn" not in st.session_state:
+    if plan and not is_planning and "has drawn" not in st.session_state:
         # Loading the chart and table code takes the browser a second, so the map goes first.
         st.session_state["has drawn"] = True
         widgets.refresh_soon(1.5)
@@ -66,8 +66,8 @@ def _headline(work: Work, shown: tuple[Plan, Route] | None, is_planning: bool) -
             widgets.say(f"{status.STALE} Press Plan.", "stale")
         else:
             widgets.say(summary.figures(*shown), "figures")
-            for note in shown[0].notes():
-                widgets.say(note, "note")
+            if notes := shown[0].notes():
+                widgets.say(" ".join(notes), "note")
 
 
 def _map(
@@ -91,7 +91,7 @@ def _map(
     with st.spinner("Deriving the streets' values…"):
         scene.shade(work.scenario, work.scenario.query.depart_seconds)
     scene.clickable = True
-    show_map(scene, "plan-map", height=600, on_event=on_event)
+    show_map(scene, "plan-map", height=590, on_event=on_event)
 
 
 def _title(choice: int) -> str:

@@ -62,10 +62,9 @@ def trip_controls(work: Work) -> str:
         "Drag a pin, or click the map to set the",
         "click",
         "start",
-        options=ENDS,
+        options=ENDS[:1] if is_round else ENDS,
         format_func={"start": "A · Start", "destination": "B · Destination"}.get,
         required=True,
-        disabled=is_round,
         width="stretch",
     )
     with st.container(horizontal=True):

@@ -25,10 +25,17 @@ from planner.model.arrays import Array, offsets, spans
 SPACING_METRES = 12.0
 MOST_POINTS = 2_000_000  # a very large area is surveyed more coarsely
 CLAIM_METRES = {"walk": 60.0, "bike": 100.0, "drive": 150.0}
-CLAIMED_SHARE = 0.05
+CLAIMED_SHARE = 0.1
 DEAD_END_SHARE = 0.15  # there and back is half the value for the time, and no pleasure
 STRAIGHT_ON = np.cos(np.radians(45))
-APPEAL = {"service": 0.4, "platform": 0.2, "steps": 0.7, "motorway": 0.3, "motorway_link": 0.2}
+APPEAL = {
+    "service": 0.4,
+    "square": 0.2,
+    "platform": 0.2,
+    "steps": 0.7,
+    "motorway": 0.3,
+    "motorway_link": 0.2,
+}
 
 # How much a view of each kind is worth, and the distance in metres at which it is lost.
 GREEN = {Kind.PARK: (1.0, 30.0), Kind.WOOD: (0.7, 30.0)}

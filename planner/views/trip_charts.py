@@ -79,7 +79,7 @@ def by_departure(points: Sequence[Run], chosen: int) -> Chart:
         "time",
         (table["time"].min() - 10) * MINUTE,
         (table["time"].max() + 10) * MINUTE,
-        "Departure",
+        "Time of departure",
     )
     budgets = list(table.sort_values("minutes")["Budget"].unique())
     shades = alt.Scale(domain=budgets, scheme=alt.SchemeParams("viridis", extent=[0.8, 0.2]))

@@ -44,7 +44,7 @@ def visit(browser, server):
 
     def arrive(path="", at=server, **options):
         visitors.append(Visitor(browser, at, **options))
-        return visitors[-1].open(path)
+        return visitors[-1] if path is None else visitors[-1].open(path)
 
     yield arrive
     for visitor in visitors:

@@ -20,7 +20,7 @@ BROWSER_FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 def find_chromium(playwright):

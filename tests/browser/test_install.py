@@ -6,7 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -31,17 +30,8 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """Both installs go to one path, so the second finds the kernels that the first compiled."""
-    return tmp_path_factory.mktemp("installed")
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_command_and_the_dashboard_run_once_installed(
-    source, site, tmp_path, visit, own_server, demo_plan
-):
-    shutil.rmtree(site)
+def install(source, site):
+    """Returns every file of the installed package."""
     run(
         sys.executable,
         "-m",
@@ -50,16 +40,38 @@ def test_the_command_and_the_dashboard_run_once_installed(
         "--no-deps",
         "--no-build-isolation",
         "--no-index",
+        "--no-compile",
         "--target",
         site,
-        source(tmp_path / "source"),
+        source,
     )
     assert {path.name for path in site.iterdir() if "dist-info" not in path.name} == {
         "bin",
         "planner",
     }
-    server = own_server(command=[site / "bin" / "byway"], PYTHONPATH=str(site))
-    expect(visit(at=server).map.locator("path.byway-route")).to_be_visible()
+    return {
+        path.relative_to(site): path.read_bytes()
+        for path in site.glob("planner/**/*")
+        if path.is_file()
+    }
+
+
+def test_a_wheel_and_a_git_url_install_the_same_working_command_and_dashboard(
+    tmp_path, visit, own_server, demo_plan
+):
+    site = tmp_path / "from-wheel"
+    assert install(wheel(tmp_path / "dist"), site) == install(
+        git_url(tmp_path / "clone"), tmp_path / "from-git"
+    )
+    server = own_server(
+        command=[site / "bin" / "byway"],
+        PYTHONPATH=str(site),
+        BYWAY_CACHE_DIR=str(tmp_path / "cache"),
+    )
+    visitor = visit(None, at=server)
+    visitor.page.goto(server.url)
+    visitor.sees("Compiling the search")
+    expect(visitor.settle().map.locator("path.byway-route")).to_be_visible()
 
     outside = {"cwd": tmp_path, "env": server.environment}
     assert run(

@@ -28,7 +28,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor.press("Sweep").sees("Best departure: 16:00")
     afternoon = visitor.line("route")
     visitor.page.locator(
-        "[data-testid=stVegaLiteChart] path[aria-label*='22:00'][aria-label*='35 min']"
+        "[data-testid=stVegaLiteChart] path[aria-label*='22:00'][aria-label*='30 min']"
     ).first.click()
     assert visitor.settle().line("route") != afternoon
     evening = visitor.line("route")

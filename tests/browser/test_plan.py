@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from planner.views.summary import figures
 
-CATHEDRAL, STATION = (60.1697, 24.9500), (60.1702, 24.9440)
+CATHEDRAL, STATION = (60.1697, 24.9500), (60.17026, 24.94302)
 
 
 def test_offline_the_route_shows_and_the_start_can_be_moved_and_planned_again(visit, demo_plan):
@@ -60,7 +60,7 @@ def test_a_long_search_shows_its_best_survives_a_reload_and_stop_keeps_it(visit)
 
 
 def test_visitors_planning_at_once_each_get_their_own_result(visit):
-    budgets = (16, 19, 22, 25, 28)
+    budgets = (19, 21, 23, 25, 27)
     visitors = [visit().type("Budget (min)", str(budget)) for budget in budgets]
     for visitor in visitors:
         visitor.button("Plan").click()

@@ -52,6 +52,7 @@ FORMS = {
         "u,v,key,value,start,end\n1.0,2.0,0.0,4.5,,\n1.0,2.0,0.0,2E+01,17:30:00,24:00:00"
     ),
     "quoted decimal comma": CLEAN.replace("4.5", '"4,5"'),
+    "comment": CLEAN + "# checked in June",
     "no key": "u,v,value,start,end\n1,2,4.5\n1,2,20,17:30,24:00",
     "xlsx": workbook(
         ["Title"], [], HEADER, [1, 2.0, 0, 4.5], [1, 2, 0, 20, dt.time(17, 30), dt.timedelta(1)]
@@ -74,7 +75,10 @@ def test_an_ordinary_file_reads_like_a_clean_one(form):
         ("1,9,0,4,,", "v", "no street from node 1 to node 9"),
         ("1,2,3,4,,", "key", "with key 3"),
         ("1,2,0,-4,,", "value", "negative"),
-        ("1,2,0,nan,,", "value", "empty"),
+        ("1,2,0,,,", "value", "empty"),
+        ("1,2,0,nan,,", "value", "not a number"),
+        ("#REF!,2,0,4,,", "u", "not a whole number"),
+        ("1,2,0,4,#N/A,#N/A", "start", "not a time"),
         ("1,2,0,inf,,", "value", "not a number"),
         ('1,2,0,"1,234",,', "value", "ambiguous"),
         ("1,2,0,4,25:99,18:00", "start", "not a time"),
@@ -120,6 +124,7 @@ def test_a_wrong_table_gets_a_clear_message(kind, content, cause):
         "01/02/2024 5:30 PM",
         "2024:05:01 17:30:00",
         "1 May 2024 17:30",
+        "45413,7291667",
         "2024-05-01T19:30:00+02:00",
     ],
 )

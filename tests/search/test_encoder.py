@@ -153,3 +153,4 @@ def test_the_cap_is_kept_reported_and_fair(demo_plan):
             for rows in (tree.branches, alive)
         )
         assert kept == offered
+    assert len({tree.lineage(leaf)[0] for leaf in tree.leaves}) >= 3  # no one line takes over
