@@ -61,7 +61,7 @@ def main(
         "scale": scale.generated,
         "areas": lambda: scale.extracts(sources),
         "commands": responsiveness.commands,
-        "dashboard": lambda: responsiveness.dashboard(sources[0]),
+        "dashboard": lambda: responsiveness.dashboard(sources[0][0]),
     }
     if cases and peer:
         runners["peer"] = lambda: quality.against_peer(chosen(), cases, peer)

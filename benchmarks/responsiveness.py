@@ -7,17 +7,21 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+from playwright.sync_api import sync_playwright
+
 import planner
 from benchmarks.report import table, timed
 from benchmarks.scale import in_new_process, memory_megabytes
-from planner.model.geo import Point
+from tests.browser.driver import BROWSER_FLAGS, Server, Visitor, find_chromium
 
 REPEATS = 5
+QUIET_SECONDS = 4  # for the last page, and the new tab, to finish what they are doing
 IN_MAP = "document.querySelector('iframe')?.contentWindow"
 
 
@@ -28,7 +32,7 @@ def _byway(*arguments: str, **variables: str) -> float:
     )
 
 
-def _spread(seconds: list[float]) -> str:
+def _spread(seconds: Sequence[float]) -> str:
     return f"{median(seconds):.2f} s ({min(seconds):.2f} to {max(seconds):.2f})"
 
 
@@ -79,42 +83,41 @@ def _redraw(visitor: Any, act: Callable[[], object]) -> float:
     return _until(visitor, act, f"{IN_MAP}.map.byway.scene !== window.shown")
 
 
-def dashboard(source: tuple[Path, Point | None]) -> None:
-    from playwright.sync_api import sync_playwright
+def _first_page(browser: Any, find_server: Callable[[], Any]) -> tuple[Any, float]:
+    visitor = Visitor(browser, None)
+    time.sleep(QUIET_SECONDS)
 
-    from tests.browser.driver import BROWSER_FLAGS, Server, Visitor, find_chromium
+    def arrive() -> None:
+        visitor.server = find_server()
+        visitor.page.goto(visitor.server.url, wait_until="commit")
 
-    has_route = f"{IN_MAP}?.document.querySelector('path.byway-route')"
+    seconds = _until(visitor, arrive, f"{IN_MAP}?.document.querySelector('path.byway-route')")
+    visitor.context.close()
+    return visitor.server, seconds
+
+
+def _cold_and_warm(browser: Any, home: str) -> tuple[float, float]:
+    server, cold = _first_page(browser, lambda: Server(home))
+    try:
+        return cold, _first_page(browser, lambda: server)[1]
+    finally:
+        server.kill()
+
+
+def dashboard(area: Path) -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
         browser = playwright.chromium.launch(
             executable_path=find_chromium(playwright), args=BROWSER_FLAGS
         )
-        starts, opens, server = [], [], None
-        for _ in range(1 + REPEATS):  # the first fills the caches, as a user's first start does
-            visitor = Visitor(browser, None)
-            time.sleep(2)
-            began = time.perf_counter()
-            visitor.server = server = Server(home)
-            _until(visitor, lambda: visitor.page.goto(server.url, wait_until="commit"), has_route)  # noqa: B023
-            starts.append(time.perf_counter() - began)
-            time.sleep(5)
-            visitor.context.close()
-            visitor = Visitor(browser, server)
-            time.sleep(2)
-            opens.append(
-                _until(
-                    visitor, lambda: visitor.page.goto(server.url, wait_until="commit"), has_route
-                )
-            )  # noqa: B023
-            visitor.context.close()
-            server.kill()
+        _cold_and_warm(browser, home)  # fills the caches, as a user's first start does
+        cold, warm = zip(*(_cold_and_warm(browser, home) for _ in range(REPEATS)), strict=True)
         rows = [
-            ("From starting `byway` to the route on the map", _spread(starts[1:])),
-            ("Opening the first page of a running server", _spread(opens[1:])),
+            ("From starting `byway` to the route on the map", _spread(cold)),
+            ("Opening the first page of a running server", _spread(warm)),
         ]
         server = Server(home)
         try:
-            rows += _interactions(Visitor(browser, server).open(), source[0])
+            rows += _interactions(Visitor(browser, server).open(), area)
         finally:
             server.kill()
     table("The dashboard, with Chromium on the same machine", ("Measure", "Median (range)"), rows)
@@ -134,9 +137,9 @@ def _interactions(visitor: Any, area: Path) -> list[tuple[str, str]]:
     frame = visitor.map.locator(".byway-map").bounding_box()
     x, y = frame["x"] + frame["width"] / 2, frame["y"] + frame["height"] / 2
     clicks = [
-        _redraw(visitor, lambda step=step: page.mouse.click(x + 40 * step, y + 17))
+        _redraw(visitor, partial(page.mouse.click, x + 40 * step, y + 17))
         for step in range(REPEATS)
-    ]  # type: ignore[misc]
+    ]
     return [
         ("Picking a chromosome", _spread(picks)),
         ("A comparison's first results", f"{first:.1f} s"),

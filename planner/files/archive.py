@@ -29,12 +29,12 @@ def pack(members: Mapping[str, bytes], *, compress: bool = True) -> bytes:
 
 
 @contextmanager
-def opened(content: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+def opened(
+    content: bytes, name: str, megabytes: int = limits.UNPACKED_MEGABYTES
+) -> Iterator[zipfile.ZipFile]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        limits.check_size(
-            f"Unpacked, {name}", size, limits.UNPACKED_MEGABYTES, "Use a smaller one."
-        )
+        limits.check_size(f"Unpacked, {name}", size, megabytes, "Use a smaller one.")
         yield archive
 
 

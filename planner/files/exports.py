@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from planner.files.scenarios import write_file
-from planner.files.tables import write_csv
+from planner.files.table_writing import write_csv
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.model.geo import great_circle

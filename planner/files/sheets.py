@@ -23,6 +23,7 @@ HEADER_WITHIN_ROWS = 50
 MOST_COLUMNS = 1_000
 SPLIT = "Split it, or keep only the rows that you need."
 
+_FILLED_LINE = re.compile(r"\w[^\r\n]*")
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]$|N/A$)")  # #REF! and its like are broken cells
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -87,13 +88,13 @@ def _body(
             raise InputError(f"{name}, row {header_row}: two columns mean “{column}”. Remove one.")
         for index in same if len(same) > 1 else ():
             columns[index] = column if index in exact else ""
-    width = max(index for index, cell in enumerate(header) if cell) + 1
+    count = 0
     for number, cells in rows:
-        if number - header_row > limits.TABLE_ROWS:
-            raise _too_many_rows(name)
         if not any(cells) or _COMMENT.match(cells[0]) or cells == header:
             continue
-        if any(cells[max(width, len(header)) :]):
+        if (count := count + 1) > limits.TABLE_ROWS:
+            raise _too_many_rows(name)
+        if any(cells[len(header) :]):
             raise InputError(
                 f"{name}, row {number}: there are more cells than column names. If a number has a "
                 "decimal comma, write it with a point or put it in quotes."
@@ -132,7 +133,8 @@ def _splits(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
     text = _decode(content)
     if not text.strip():
         raise InputError(f"{name} is empty. A table needs a header row, then its rows.")
-    if max(text.count("\n"), text.count("\r")) > limits.TABLE_ROWS + HEADER_WITHIN_ROWS:
+    filled = _FILLED_LINE.finditer(text)  # spreadsheets can save a million empty rows
+    if next(islice(filled, limits.TABLE_ROWS + HEADER_WITHIN_ROWS, None), None):
         raise _too_many_rows(name)
     has_odd_quote = text.count('"') % 2
 
@@ -169,7 +171,10 @@ def _worksheets(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
             raise damaged from None
 
     try:
-        with archive.opened(content, name), warnings.catch_warnings(action="ignore"):
+        with (
+            archive.opened(content, name, limits.TABLE_MEGABYTES),
+            warnings.catch_warnings(action="ignore"),
+        ):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (*archive.DAMAGE, ParseError):
         raise damaged from None

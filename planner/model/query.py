@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 from planner.model import limits
 from planner.model.errors import InputError
@@ -20,7 +21,7 @@ U_TURNS = ("avoid", "allow")
 ORDINARY_DAY = dt.date(2026, 9, 23)
 
 # Less than for one plan, so that a study of some fifty runs is over in seconds.
-STUDY_GENERATIONS = 4
+STUDY_GENERATIONS = 3
 
 EdgeId = tuple[int, int, int]
 Place = tuple[float, float] | int  # (lat, lon), or an OSM node id
@@ -62,7 +63,9 @@ class Query:
     def __post_init__(self) -> None:
         for end in ("start", "destination"):
             place = getattr(self, end)
-            if place is not None and not isinstance(place, int):
+            if isinstance(place, Integral):
+                object.__setattr__(self, end, int(place))
+            elif place is not None:
                 lat, lon = map(float, place)
                 limits.check_range(f"The {end}'s latitude", lat, -90, 90)
                 limits.check_range(f"The {end}'s longitude", lon, -180, 180)

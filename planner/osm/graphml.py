@@ -20,6 +20,15 @@ from planner.model.geo import great_circle
 from planner.model.query import MODES
 from planner.osm.speeds import speed_kmh
 
+UNREADABLE = (
+    ParseError,
+    shapely.errors.ShapelyError,
+    ValueError,
+    TypeError,
+    LookupError,
+    OverflowError,
+)
+
 
 def read_graphml(path: Path, name: str) -> Area:
     # OSMnx's own loader refuses "true" and "1.0", which other tools write, and is slow to import.
@@ -34,9 +43,7 @@ def read_graphml(path: Path, name: str) -> Area:
         return area_from_graph(graph if graph.is_directed() else graph.to_directed(), name)
     except KeyError as error:
         cause = f"a node or an edge has no {error}"
-    except (ParseError, nx.NetworkXError, shapely.errors.ShapelyError) as error:
-        cause = str(error)
-    except (ValueError, TypeError, LookupError, OverflowError) as error:
+    except (*UNREADABLE, nx.NetworkXError) as error:
         cause = str(error)
     raise InputError(f"{name} is not readable GraphML ({cause}). Save it with osmnx.save_graphml.")
 

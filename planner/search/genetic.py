@@ -33,6 +33,7 @@ FAR_SHARE, FAR_REGION = (
     0.03,
     12_000,
 )  # in a region of more edges, far jumps cost too much to try often
+OUTLIER = 5.0
 TINY_CIRCLE_COST = 0.02  # of the route's utility
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65
 
@@ -124,14 +125,17 @@ class Evolution:
 
     def _annealing(self, progress: float) -> Annealing:
         region, (hot, cold) = self.region, TEMPERATURE
-        utility = self.best.route.utility or float(region.peak.max())
+        earned = self.best.route.earned[self.best.steps]
+        # One street worth a fortune must not set the scale for choices among the others.
+        ordinary = earned.clip(max=OUTLIER * np.quantile(earned, 0.9)).sum() if len(earned) else 0
+        utility = float(ordinary or region.peak.max())
         rate = utility / (region.clock.deadline - region.clock.depart)
         wander = min(max(WANDER_EDGES / region.size, LEAST_WANDER), MOST_WANDER)
         return Annealing(
             STEPS_PER_CHILD,
             utility / max(1, len(self.best.steps)) * hot * (cold / hot) ** progress,
             Prices(SPARE_TIME_PRICE * rate, rate),
-            TINY_CIRCLE_COST * utility * region.avoids_u_turns,
+            TINY_CIRCLE_COST * self.best.route.utility * region.avoids_u_turns,
             FAR_SHARE * min(1.0, FAR_REGION / region.size) ** 2,
             wander * (region.values_vary or region.speeds_vary),
         )

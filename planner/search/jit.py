@@ -4,9 +4,11 @@ Kernels allocate nothing: callers hand them their working arrays. That lets us s
 reference counting, whose atomic operations on tuples of arrays would dominate the hot loops.
 """
 
+import contextlib
 import hashlib
 import logging
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +17,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+
+KEPT_VERSIONS = 3
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +34,14 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+def _forget_old_versions(current: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.utime(current)
+        folders = sorted(current.parent.glob("kernels-*"), key=lambda path: -path.stat().st_mtime)
+        for folder in folders[KEPT_VERSIONS:]:
+            shutil.rmtree(folder)
+
+
 def _cache_folder() -> Path | None:
     """The first writable home, in a folder named after the kernels' source.
 
@@ -37,8 +49,7 @@ def _cache_folder() -> Path | None:
     functions it calls in other files.
     """
     here = Path(__file__).parent
-    sources = [path.read_bytes() for path in sorted(here.glob("*.py"))]
-    version = hashlib.sha256(b"".join(text for text in sources if b"search.jit" in text))
+    version = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py"))))
     homes = (
         os.environ.get("NUMBA_CACHE_DIR"),
         str(here / "__pycache__"),
@@ -51,6 +62,7 @@ def _cache_folder() -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
+        _forget_old_versions(folder)
         return folder
     logging.getLogger(__name__).warning(
         "No folder is writable, so the search is compiled again at every start. "

@@ -7,7 +7,8 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.annealing import Annealing, anneal
 from planner.search.chromosome import LOCAL_SEARCH, Chromosome
-from planner.search.links import Ground, LinkCaches, Links, make_room
+from planner.search.link_store import LinkCaches, Links, make_room
+from planner.search.links import Ground
 from planner.search.paths import Scratch
 from planner.search.region import Mapper, Region
 from planner.search.tour import STOP, Desk, adopt, count_tiny_circles, travel

@@ -7,7 +7,8 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.chance import below, uniform
 from planner.search.jit import as_int, inline, inner
-from planner.search.links import AHEAD, BEHIND, Ground, neighbours
+from planner.search.link_store import AHEAD, BEHIND
+from planner.search.links import Ground, neighbours
 from planner.search.paths import lower_bound
 from planner.search.tour import OPEN, ROUND, Desk, insert_after, mirror, remove
 

@@ -9,7 +9,8 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.clock import Clock, Trace, replay, value_at
 from planner.search.jit import as_int, inline, inner, kernel
-from planner.search.links import UNSEARCHED, Ground, link_between, search_path
+from planner.search.link_store import UNSEARCHED
+from planner.search.links import Ground, link_between, search_path
 
 # A stop's `choice` is the detour that it offers, or one of these.
 SHUT, OPEN = -1, -2

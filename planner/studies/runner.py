@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -50,7 +51,7 @@ class Study:
 
     def __init__(self, base: Scenario, scenarios: Sequence[Scenario], workers: int | None = None):
         base.problem()  # fails early on a bad query, and derives the values once for all the runs
-        self.base, self.halt = base, Halt()
+        self.base, self.halt, self.token = base, Halt(), uuid.uuid4().hex
         self.impossible: NoRouteError | None = None
         pool = ThreadPoolExecutor(workers or usable_cores())
         self.futures: list[Future[Run | None]] = [pool.submit(self._run, s) for s in scenarios]

@@ -46,7 +46,7 @@ def show(work: Work) -> None:
 
 
 def _explore(work: Work, plan: Plan, tree: Tree) -> None:
-    result, run = plan.result, f"{id(plan):x}"
+    result, run = plan.result, work.plan_token
     left, right = st.columns([11, 10], gap="medium")
     with left, st.container(gap="xsmall"):
         view = widgets.tabs("search-view", "Population", "Encoder's tree", "Timetable", "Evolution")

@@ -9,24 +9,27 @@ import streamlit as st
 from planner.files import exports
 from planner.model.query import STUDY_GENERATIONS
 from planner.studies.compare import STAGES, Comparison, all_combinations, route_at, start_comparison
-from planner.ui import status, widgets
-from planner.ui.frame import go_to_plan
+from planner.ui import widgets
 from planner.ui.live_map import show_map
+from planner.ui.study_frame import open_button, study_status, without_results
 from planner.ui.work import Work
 from planner.views import compare_charts, style
-from planner.views.maps import routes_scene, trip_scene
+from planner.views.maps import routes_scene
+
+EXPLANATION = """
+The encoder builds routes street by street, and four rules suggest each next street. This page plans
+your trip with each combination of them, at equal effort and with several random seeds.
+
+You will see a ranking, for the encoder alone and after evolution, what each rule adds, and the best
+routes on the map.
+"""
 
 
 def show(work: Work) -> None:
     _controls(work)
-    study = work.studies.get("comparison")
-    is_running = bool(study and study.is_running)
-    with st.container(key="notices-study"):
-        if study:
-            status.study_progress(work, study, is_running)
-    comparison = Comparison.of(study) if study else None
-    left, right = st.columns(2, gap="medium")
-    if comparison and comparison.runs:
+    study, is_running = study_status(work, "comparison")
+    if study and (comparison := Comparison.of(study)).runs:
+        left, right = st.columns(2, gap="medium")
         with left, st.container(gap="xsmall"):
             stage = widgets.kept(
                 st.segmented_control,
@@ -43,25 +46,8 @@ def show(work: Work) -> None:
             _routes(work, comparison, stage, is_running)
         if not is_running:
             _effects(work, comparison)
-    elif study and study.impossible:
-        raise study.impossible
     elif not is_running:
-        with left:
-            widgets.say("Which rules find the best route?", "headline")
-            st.markdown(
-                "The encoder builds routes street by street, and four rules suggest each next "
-                "street. "
-                "This page plans your trip with each combination of them, at equal effort and "
-                "with several "
-                "random seeds.\n\nYou will see a ranking, for the encoder alone and after "
-                "evolution, what "
-                "each rule adds, and the best routes on the map."
-            )
-        with right:
-            scene = trip_scene(work.scenario, [], f"compare {work.view}")
-            scene.shade(work.scenario, work.scenario.query.depart_seconds)
-            scene.trip_ends(work.scenario)
-            show_map(scene, "compare-start-map", height=560)
+        without_results(work, study, "Which rules find the best route?", EXPLANATION)
 
 
 def _controls(work: Work) -> None:
@@ -110,16 +96,14 @@ def _routes(work: Work, comparison: Comparison, stage: str, is_running: bool) ->
             titles.__getitem__,
             disabled=is_running,
         )
-        if st.button("Open as the plan", icon=":material/route:"):
-            work.open_run(ranking[rank].best_run.at_stage(stage))
-            go_to_plan(work)
+        open_button(work, ranking[rank].best_run.at_stage(stage))
     shown = {
         f"{titles[index]}: {style.format_points(route.utility)} points": route
         for index in (0, rank)
         for route in [route_at(ranking[index].best_run, stage)]
     }
     scene = routes_scene(
-        comparison.base, shown, comparison.baselines()["fastest"], f"compare {work.view}"
+        comparison.base, shown, comparison.baselines()["fastest"], f"study {work.view}"
     )
     with map_place:
         show_map(scene, "compare-map", height=400)

@@ -36,12 +36,10 @@ def show(work: Work) -> None:
             advanced_controls(work)
     work.ensure_plan()
     is_planning = status.wait_briefly(work)
-    plan = work.plan
+    with work.lock:
+        plan, route_key = work.plan, f"route-{work.plan_token}"
     routes = [plan.route, *plan.alternatives] if plan else []
-    if st.session_state.get("shown plan") != id(plan):
-        st.session_state["shown plan"] = id(plan)
-        widgets.keep("route", 0)
-    choice = st.session_state["kept"]["route"]
+    choice = widgets.recall(route_key, 0)
 
     with right:
         with st.container(key="headline", gap=None):
@@ -52,7 +50,7 @@ def show(work: Work) -> None:
         st.session_state["has drawn"] = True
         widgets.refresh_soon(1.5)
     elif plan:
-        _details(work, plan, routes, choice)
+        _details(work, plan, routes, route_key)
 
 
 def _headline(work: Work, shown: tuple[Plan, Route] | None, is_planning: bool) -> None:
@@ -98,7 +96,7 @@ def _title(choice: int) -> str:
     return f"Alternative {choice}" if choice else "Best route"
 
 
-def _details(work: Work, plan: Plan, routes: list[Route], choice: int) -> None:
+def _details(work: Work, plan: Plan, routes: list[Route], route_key: str) -> None:
     # Altair is slow to import, and the map should not wait for it.
     from planner.views.trip_charts import utility_over_trip
 
@@ -110,15 +108,21 @@ def _details(work: Work, plan: Plan, routes: list[Route], choice: int) -> None:
             f"{format_duration(route.travel_seconds)}{shared}"
         )
 
-    route, name = routes[choice], work.scenario.name
     label = (
         "Other ways to go"
         if len(routes) > 1
         else "The search found no really different alternative"
     )
-    widgets.kept(
-        st.pills, label, "route", 0, options=range(len(routes)), format_func=describe, required=True
+    choice = widgets.kept(
+        st.pills,
+        label,
+        route_key,
+        0,
+        options=range(len(routes)),
+        format_func=describe,
+        required=True,
     )
+    route, name = routes[choice], work.scenario.name
     left, right = st.columns([2, 3], gap="medium")
     with left:
         st.subheader("Points along the way", anchor=False)

@@ -20,8 +20,8 @@ STALE = "Out of date: the scenario has changed since this was computed."
 def wait_briefly(work: Work) -> bool:
     """Whether a search is still running after its chance to finish quickly."""
     job = work.job
-    if job and st.session_state.get("awaited") != id(job):
-        st.session_state["awaited"] = id(job)
+    if job and st.session_state.get("awaited") != job.token:
+        st.session_state["awaited"] = job.token
         job.finished.wait(QUICK_SECONDS)
     return work.is_planning
 

@@ -9,7 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from planner.files.sheets import Sheet
-from planner.files.tables import edit_rows, import_table, read_traffic, read_values, traffic_rows
+from planner.files.table_writing import edit_rows, traffic_rows
+from planner.files.tables import import_table, read_traffic, read_values
 from planner.model import limits
 from planner.ui import widgets
 from planner.ui.work import Work
@@ -52,10 +53,6 @@ def traffic(work: Work) -> None:
     def choose(kind: str) -> None:
         work.change(traffic=typical_table() if kind == "table" else kind)
 
-    def take(content: bytes, name: str) -> None:
-        work.update(import_table(work.scenario, "traffic", content, name))
-        widgets.notify("success", f"Imported {name}. Undo takes it out again.")
-
     scenario = work.scenario
     current = scenario.values.traffic
     kind = "table" if isinstance(current, Table) else current
@@ -95,12 +92,17 @@ def traffic(work: Work) -> None:
             lambda sheet: work.change(traffic=read_traffic(sheet, work.scenario.area)),
             180,
         )
-    widgets.upload(
-        "Import traffic: highway (or u, v, key), speed_factor, start, end",
-        "traffic-file",
-        take,
-        max_upload_size=limits.TABLE_MEGABYTES,
+    upload_table(
+        work, "traffic", "Import traffic: highway (or u, v, key), speed_factor, start, end"
     )
+
+
+def upload_table(work: Work, kind: str, label: str) -> None:
+    def take(content: bytes, name: str) -> None:
+        work.update(import_table(work.scenario, kind, content, name))
+        widgets.notify("success", f"Imported {name}. Undo takes it out again.")
+
+    widgets.upload(label, f"{kind}-file", take, max_upload_size=limits.TABLE_MEGABYTES)
 
 
 def _editor(

@@ -10,8 +10,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from planner.files.tables import import_table, values_csv
-from planner.model import limits
+from planner.files.table_writing import values_csv
 from planner.model.geo import Point
 from planner.model.snapping import street_at, streets_within
 from planner.model.times import HOUR, MINUTE
@@ -31,6 +30,7 @@ LAYER_HINTS = {
     "events": "by the hour, on the nearest streets",
     "table": "the values that you imported",
 }
+SLIDER_SECONDS = 15 * MINUTE
 MOST_OUTLINED = 5_000
 
 
@@ -72,7 +72,7 @@ def _map(work: Work, selected: list[int]) -> None:
             st.slider,
             "Show the values at",
             f"values-time-{work.view}",
-            widgets.time_of(scenario.query.depart_seconds),
+            widgets.time_of(scenario.query.depart_seconds // SLIDER_SECONDS * SLIDER_SECONDS),
             format="HH:mm",
             min_value=dt.time(0),
             max_value=dt.time(23, 45),
@@ -124,10 +124,6 @@ def _layers(work: Work) -> None:
 
 
 def _files(work: Work) -> None:
-    def take(kind: str, content: bytes, name: str) -> None:
-        work.update(import_table(work.scenario, kind, content, name))
-        widgets.notify("success", f"Imported {name}. Undo takes it out again.")
-
     values = work.scenario.values
     widgets.download(
         "Export the values (CSV)",
@@ -136,17 +132,13 @@ def _files(work: Work) -> None:
         lambda: values_csv(work.scenario),
         width="stretch",
     )
-    widgets.upload(
-        "Import values, in place of the layers and edits: u, v, key, value, start, end",
+    table_editors.upload_table(
+        work,
         "utilities",
-        partial(take, "utilities"),
-        max_upload_size=limits.TABLE_MEGABYTES,
+        "Import values, in place of the layers and edits: u, v, key, value, start, end",
     )
-    widgets.upload(
-        "Add events as a layer: latitude, longitude, time, weight",
-        "events",
-        partial(take, "events"),
-        max_upload_size=limits.TABLE_MEGABYTES,
+    table_editors.upload_table(
+        work, "events", "Add events as a layer: latitude, longitude, time, weight"
     )
     st.caption(
         "CSV or xlsx. Events can be photos, check-ins or accidents; the route that earns the "

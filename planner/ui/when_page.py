@@ -13,45 +13,32 @@ from planner.model.query import STUDY_GENERATIONS
 from planner.model.times import format_duration
 from planner.studies.runner import Run, Study
 from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
-from planner.ui import status, widgets
-from planner.ui.frame import go_to_plan
+from planner.ui import widgets
 from planner.ui.live_map import show_map
+from planner.ui.study_frame import open_button, study_status, without_results
 from planner.ui.work import Work
 from planner.views import trip_charts
-from planner.views.maps import routes_scene, trip_scene
+from planner.views.maps import routes_scene
 from planner.views.style import format_points
 
 BUDGET_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 3)
 USUAL_FACTORS = [0.75, 1, 1.25]
+EXPLANATION = """
+Places open and close, the sun sets, and traffic comes and goes. This page plans your trip for each
+departure time and budget.
+
+You will see the best time to leave and what more time would buy, and you can open any of the
+results as your plan.
+"""
 
 
 def show(work: Work) -> None:
     _controls(work)
-    study = work.studies.get("sweep")
-    is_running = bool(study and study.is_running)
-    with st.container(key="notices-study"):
-        if study:
-            status.study_progress(work, study, is_running)
+    study, is_running = study_status(work, "sweep")
     if study and (points := sweep_points(study)):
         _results(work, study, points, is_running)
-    elif study and study.impossible and not is_running:
-        raise study.impossible
     elif not is_running:
-        left, right = st.columns(2, gap="medium")
-        with left:
-            widgets.say("When is this trip worth the most?", "headline")
-            st.markdown(
-                "Places open and close, the sun sets, and traffic comes and goes. This page "
-                "plans your "
-                "trip for each departure time and budget.\n\nYou will see the best time to leave "
-                "and what "
-                "more time would buy, and you can open any of the results as your plan."
-            )
-        with right:
-            scene = trip_scene(work.scenario, [], f"when {work.view}")
-            scene.shade(work.scenario, work.scenario.query.depart_seconds)
-            scene.trip_ends(work.scenario)
-            show_map(scene, "when-start-map", height=560)
+        without_results(work, study, "When is this trip worth the most?", EXPLANATION)
 
 
 def _controls(work: Work) -> None:
@@ -106,7 +93,7 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
 
     budgets = {point.scenario.query.budget_minutes for point in points}
     budget = min(budgets, key=lambda minutes: abs(minutes - study.base.query.budget_minutes))
-    best, key = best_departure(points, budget), f"point-{id(study):x}-{len(points)}"
+    best, key = best_departure(points, budget), f"point-{study.token}-{len(points)}"
     left, right = st.columns(2, gap="medium")
     with right, st.container(gap="xsmall"):
         map_place = st.container()
@@ -120,13 +107,11 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
                 format_func=title,
             )
             run = points[chosen]
-            if st.button("Open as the plan", icon=":material/route:"):
-                work.open_run(run)
-                go_to_plan(work)
+            open_button(work, run)
         label = (
             f"Leaving at {run.scenario.query.depart}, {format_duration(run.route.travel_seconds)}"
         )
-        scene = routes_scene(run.scenario, {label: run.route}, run.fastest, f"when {work.view}")
+        scene = routes_scene(run.scenario, {label: run.route}, run.fastest, f"study {work.view}")
         scene.shade(run.scenario, run.scenario.query.depart_seconds)
         with map_place:
             show_map(scene, "when-map", height=470)

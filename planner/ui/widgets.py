@@ -7,6 +7,7 @@ import html
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -70,14 +71,17 @@ def bound(
 
 def kept(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
     """A widget whose value outlives a visit to another page."""
-    memory = st.session_state.setdefault("kept", {})
-    value = memory.get(key, default)
-    bound(widget, label, key, value, lambda new: memory.update({key: new}), **options)
+    value = recall(key, default)
+    bound(widget, label, key, value, partial(keep, key), **options)
     return value
 
 
 def keep(key: str, value: Any) -> None:
     st.session_state.setdefault("kept", {})[key] = value
+
+
+def recall(key: str, default: Any) -> Any:
+    return st.session_state.get("kept", {}).get(key, default)
 
 
 def tabs(key: str, *names: str) -> str:

@@ -33,6 +33,7 @@ class Job:
     """One search, on its own thread."""
 
     scenario: Scenario
+    token: str = field(default_factory=autosave.new_id)
     halt: Halt = field(default_factory=Halt)
     finished: threading.Event = field(default_factory=threading.Event)
     progress: Progress | None = None
@@ -44,6 +45,7 @@ class Work:
     id: str
     scenario: Scenario
     plan: Plan | None = None
+    plan_token: str = ""  # tells widgets that remember a choice when the plan is a new one
     job: Job | None = None
     studies: dict[str, Study] = field(default_factory=dict)
     # Each earlier scenario, and whether undo brings back all of it or only its values.
@@ -141,7 +143,7 @@ class Work:
             found = search(job)
             with self.lock:
                 if self.job is job:
-                    self.plan = found
+                    self.plan, self.plan_token = found, job.token
         except BywayError as error:
             job.failure = str(error)
         except Exception:

@@ -10,6 +10,9 @@ import altair as alt
 from planner.model.times import MINUTE
 from planner.views.style import ORIGINS
 
+# Each chart thins its own data. Altair's limit would only turn a long route into an error.
+alt.data_transformers.disable_max_rows()
+
 Chart = Any  # Altair's layered, joined and plain charts share no useful type
 POINTS = "Utility (points)"
 _CLOCK_LABEL = (

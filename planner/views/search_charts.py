@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import altair as alt
 import numpy as np
@@ -15,6 +16,7 @@ from planner.search.genetic import Generation
 from planner.views import style
 from planner.views.axes import POINTS, Chart, clock_x, colours, origin_colours
 
+BLOCKS_ACROSS = 200
 TIMETABLE_ROWS = 22
 MOST_GENERATIONS_DRAWN = 500
 
@@ -31,16 +33,19 @@ def gene_strips(scenario: Scenario, ranked: Mapping[int, Chromosome], chosen: in
     for rank, chromosome in ranked.items():
         route, row = chromosome.route, chromosome_title(rank, chromosome)
         ends = (depart + np.append(0, route.leave_seconds[chromosome.steps])) / MINUTE
-        for gene, origin in enumerate(chromosome.origins):
-            used.update(names := origin_names(origin))
-            bounds = np.linspace(ends[gene], ends[gene + 1], len(names) + 1)
+        # Genes too thin to see are drawn as one with the gene after them.
+        slots = np.floor(ends[1:] * MINUTE / budget * BLOCKS_ACROSS)
+        drawn = np.flatnonzero(np.diff(slots, append=np.inf))
+        for previous, gene in pairwise([-1, *drawn]):
+            used.update(names := origin_names(chromosome.origins[gene]))
+            bounds = np.linspace(ends[previous + 1], ends[gene + 1], len(names) + 1)
             for name, begin, end in zip(names, bounds, bounds[1:], strict=False):
-                blocks.append((rank, row, begin, end, style.ORIGINS[name].title, gene + 1))
+                blocks.append((rank, row, begin, end, style.ORIGINS[name].title))
         rows.append(
             (rank, row, depart / MINUTE, (depart + route.travel_seconds) / MINUTE, chromosome.valid)
         )
     trips = pd.DataFrame(rows, columns=["rank", "row", "begin", "end", "valid"])
-    genes = pd.DataFrame(blocks, columns=["rank", "row", "begin", "end", "Picked by", "Gene"])
+    genes = pd.DataFrame(blocks, columns=["rank", "row", "begin", "end", "Picked by"])
     x = clock_x("begin", depart, max(depart + budget, trips["end"].max() * MINUTE) + budget / 50)
     y = alt.Y(
         "row:N", title=None, sort=list(trips["row"]), axis=alt.Axis(labelLimit=220, ticks=False)

@@ -1,4 +1,5 @@
 import csv
+from itertools import pairwise
 
 from playwright.sync_api import expect
 
@@ -22,7 +23,7 @@ def plan_at(visitor, time, folder):
     )
     ((points,),) = visitor.line("route")
     ends = {tuple(round(x, 6) for x in at(east, 400)[:2]) for east in (100, 200)}
-    takes = any({tuple(a), tuple(b)} == ends for a, b in zip(points, points[1:], strict=False))
+    takes = any({tuple(a), tuple(b)} == ends for a, b in pairwise(points))
     return max(float(leg["utility"]) for leg in legs) >= 500, takes
 
 

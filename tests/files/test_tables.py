@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import BywayError, Query, Scenario, Weights, plan
-from planner.files.tables import import_table, values_csv
+from planner.files.table_writing import values_csv
+from planner.files.tables import import_table
 from planner.model import limits
 from tests.builders import diamond, osm_area, scenario_on, town
 from tests.files.mangling import mangled

@@ -76,7 +76,7 @@ def algorithm_one(scenario):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_uncapped_encoder_is_algorithm_one(seed, rules):
     scenario = random_scenario(seed, valued=5).changed(
-        solver="encoder", rules=rules, branches=5000, budget_minutes=8
+        solver="encoder", rules=rules, branches=1000, budget_minutes=8
     )
     result = plan(scenario).result
     leaves = [

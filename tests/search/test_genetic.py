@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.exact import gaps
 from planner import demo, plan
-from planner.search import jit, links
+from planner.search import jit, link_store
 from planner.search.chromosome import origin_names
 from planner.search.control import Halt
 
@@ -80,8 +80,8 @@ def test_tiny_cases_are_solved_exactly(u_turns):
 
 
 def test_full_caches_are_emptied_and_the_search_goes_on(monkeypatch, demo_plan):
-    monkeypatch.setattr(links, "MOST_LINKS", 1 << 11)
-    monkeypatch.setattr(links, "MOST_NEAR", 1 << 16)
+    monkeypatch.setattr(link_store, "MOST_LINKS", 1 << 11)
+    monkeypatch.setattr(link_store, "MOST_NEAR", 1 << 16)
     cramped = plan(demo_plan.scenario)
     assert cramped.travel_seconds <= demo_plan.scenario.query.budget_minutes * 60 + 1e-6
     assert cramped.utility > 0.85 * demo_plan.utility
