@@ -1,14 +1,14 @@
 /* Draws an area's own streets, water and parks on canvas tiles, so the map works offline. */
 window.BywayBase = (() => {
   const TILE = 512;
-  const PAINT = { water: "#b9d9ea", park: "#cfe6c3", wood: "#b9d8ab" };
+  const PAINT = { water: "#a9d0e6", park: "#c4e0b5", wood: "#aed29f" };
   // By the road styles of planner/views/basemap.py: path, lane, street, main road, highway.
   const ROADS = [
-    { colour: "#cfc9bc", width: 0.8, from: 13.5 },
+    { colour: "#bdb5a3", width: 0.8, from: 13.5 },
     { colour: "#ffffff", width: 2.0, from: 13 },
-    { colour: "#ffffff", width: 3.6, from: 0, edge: "#c9c3b7" },
-    { colour: "#fdf3d3", width: 5.0, from: 0, edge: "#d3c9ab" },
-    { colour: "#f7dfae", width: 5.5, from: 0, edge: "#cdb888" },
+    { colour: "#ffffff", width: 3.6, from: 0, edge: "#b5ad9d" },
+    { colour: "#fdf3d3", width: 5.0, from: 0, edge: "#c2b48c" },
+    { colour: "#f7dfae", width: 5.5, from: 0, edge: "#bfa568" },
   ];
 
   /* Steps in millionths of a degree, to Web Mercator positions from 0 to 1. */
@@ -123,7 +123,7 @@ window.BywayBase = (() => {
       const shown = pen.visible(valued);
       shades.forEach((colour, shade) => {
         const these = shown.filter((street) => levels[street.index] - 1 === shade);
-        const width = (1.1 + 0.8 * shade) * Math.max(0.5, pen.scale);
+        const width = (0.7 + 0.95 * shade) * Math.max(0.5, pen.scale);
         pen.stroke(these, colour, width, shade === shades.length - 1 ? [1, 1.6 * width] : []);
       });
     });

@@ -4,7 +4,9 @@ window.Byway = (() => {
   const CREDIT =
     '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors';
   const ARROW_GAP = 90;
-  const MARKER_GAP = 26;
+  const MARKER_GAP = 24;
+  const SETTLING_MS = 3000;
+  const TOUCHED = { provisional: false, fittedAt: 0 };
 
   function element(tag, className, text = "", style = {}) {
     const node = Object.assign(document.createElement(tag), { className, textContent: text });
@@ -56,12 +58,15 @@ window.Byway = (() => {
       if (state.framed && !state.provisional) remembered(state.framed, [map.getCenter(), map.getZoom()]);
     });
     for (const touch of ["pointerdown", "wheel"]) {
-      map.getContainer().addEventListener(touch, () => (state.provisional = false), true);
+      map.getContainer().addEventListener(touch, () => Object.assign(state, TOUCHED), true);
     }
-    new ResizeObserver(() => {
+    const sizes = new ResizeObserver(() => {
       map.invalidateSize();
       frame(map, state);
-    }).observe(map.getContainer());
+      // The style sheets and the page's columns can settle after the first fit.
+      if (Date.now() - state.fittedAt < SETTLING_MS) fit(map, state);
+    });
+    [map.getContainer(), state.legend].forEach((node) => sizes.observe(node));
     // A scene sent while the scripts were loading was dropped: ask for the latest.
     window.Streamlit?.setComponentReady();
     return state;
@@ -97,7 +102,7 @@ window.Byway = (() => {
     const view = remembered(key);
     Object.assign(state, { framed: key, provisional: !view && state.scene.provisional });
     if (view) map.setView(view[0], view[1], { animate: false });
-    else fit(map, state);
+    else fit(map, Object.assign(state, { fittedAt: Date.now() }));
   }
 
   async function showGround(map, state, inlineBase) {

@@ -26,7 +26,7 @@ def show(work: Work) -> None:
     work.ensure_plan()
     is_planning = status.wait_briefly(work)
     plan = work.plan
-    with st.container(key="notices-chromosomes"):
+    with st.container():
         if is_planning:
             status.search_progress(work)
         elif work.failure:

@@ -40,7 +40,7 @@ def frame(title: str) -> Iterator[Work]:
                 link(work, name, name)
         st.space("stretch")
         _scenario_menu(work)
-    with st.container(key="notices"):
+    with st.container():
         for warning in filter(None, (*storage.warnings, work.save_failure)):
             st.warning(widgets.literal(warning))
         for kind, text in st.session_state.pop("notices", []):

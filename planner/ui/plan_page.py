@@ -89,7 +89,7 @@ def _map(
     with st.spinner("Deriving the streets' values…"):
         scene.shade(work.scenario, work.scenario.query.depart_seconds)
     scene.clickable = True
-    show_map(scene, "plan-map", height=590, on_event=on_event)
+    show_map(scene, "plan-map", height=620, on_event=on_event)
 
 
 def _title(choice: int) -> str:

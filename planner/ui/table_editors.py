@@ -37,14 +37,14 @@ def edits(work: Work) -> None:
         "the later row wins."
     )
     columns = {
-        "street": 110,
-        "value": 55,
-        "start": 55,
-        "end": 55,
-        "closed": 60,
+        "street": 112,
+        "value": 74,
+        "start": 70,
+        "end": 66,
+        "closed": 82,
         "u": 100,
         "v": 100,
-        "key": 45,
+        "key": 65,
     }
     _editor("The table of edits", edit_rows(work.scenario), columns, apply, 400)
 
@@ -77,13 +77,13 @@ def traffic(work: Work) -> None:
         widgets.chart(traffic_curves(scenario))
     if isinstance(current, Table):
         columns = {
-            "highway": 110,
-            "speed_factor": 95,
-            "start": 60,
-            "end": 60,
+            "highway": 130,
+            "speed_factor": 125,
+            "start": 75,
+            "end": 74,
             "u": 100,
             "v": 100,
-            "key": 45,
+            "key": 65,
         }
         _editor(
             "The traffic table",

@@ -66,6 +66,12 @@ def bound(
     """A widget that shows part of the scenario. A change that is refused springs back."""
     if st.session_state.get(key, _UNSET) != value:
         st.session_state[key] = value
+    # A widget that the browser mounts late, as in a popover, starts from its default.
+    if widget in (st.selectbox, st.radio):
+        options["index"] = list(options["options"]).index(value)
+    else:
+        is_multiple = widget in (st.multiselect, st.pills, st.segmented_control)
+        options.setdefault("default" if is_multiple else "value", value)
     widget(label, key=key, on_change=action(lambda: apply(st.session_state[key])), **options)
 
 

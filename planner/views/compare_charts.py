@@ -119,7 +119,7 @@ def rule_effects(comparison: Comparison) -> Chart | None:
     )
     return (
         bars + base.mark_rule(color=style.MUTED, strokeWidth=2).encode(x="low:Q", x2="high")
-    ).properties(height=260)
+    ).properties(height=330)
 
 
 def findings(comparison: Comparison) -> list[str]:

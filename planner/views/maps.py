@@ -65,8 +65,8 @@ def _mark_sights(scene: Scene, scenario: Scenario, route: Route) -> None:
         if worth[index] > worth.max() / 4:
             points = scene.area.edge_points(route.edges[earning[step[index]]])
             middle = points[[(len(points) - 1) // 2, len(points) // 2]].mean(axis=0)
-            scene.marker(middle, "★", style.ROUTE, layer.reasons[row[index]], small=True)
-            scene.key("Sight on the way", style.ROUTE, "star")
+            scene.marker(middle, "★", style.SIGHT, layer.reasons[row[index]], small=True)
+            scene.key("Sight on the way", style.SIGHT, "star")
 
 
 def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, genes: int) -> None:

@@ -29,6 +29,7 @@ MODE_TITLES = {"walk": "Walk", "bike": "Bike", "drive": "Drive"}
 
 ROUTE = "#1b2f6b"
 EARNED = "#ffd23f"
+SIGHT = "#c26a00"
 FASTEST = "#3d434d"
 ACCENT = "#3f63d6"
 MUTED = "#8a909a"

@@ -72,7 +72,8 @@ def test_names_stay_text(in_town):
     visitor = in_town.go("Values")
     for row, street in enumerate(AWKWARD_NAMES):
         visitor.click_map(*at(250, 100 * row)[:2]).sees(f"{street} · 100 m")
-    visitor.press("Scenario").type("Name", name).page.keyboard.press("Escape")
+    expect(visitor.press("Scenario").page.get_by_label("Name", exact=True)).to_have_value("Gridton")
+    visitor.type("Name", name).page.keyboard.press("Escape")
     expect(visitor.page.locator(".byway-text.name")).to_have_text(name)
     visitor.go("Plan").map.locator(".byway-pin.small").hover()
     expect(visitor.map.locator(".leaflet-tooltip")).to_contain_text(AWKWARD_NAMES[4])
