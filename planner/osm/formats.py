@@ -19,10 +19,12 @@ from planner.model.errors import InputError
 from planner.model.geo import Box
 from planner.osm.build import build_area
 from planner.osm.graphml import read_graphml
-from planner.osm.reader import read_extract
+from planner.osm.reader import check_way_count, read_extract
 
 FORMATS = ".osm.pbf, .osm, .osm.gz, .osm.bz2 or OSMnx .graphml"
 SMALLER = "Use a smaller extract."
+# A smaller file is read soon enough that counting its ways first would not pay.
+LEAST_BYTES_PER_EDGE = {"pbf": 1, "osm": 30}
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)[\"'][^>]*>")
 
@@ -32,7 +34,7 @@ def read_area(path: Path, name: str, box: Box | None = None) -> Area:
         path = _unpacked(path, name, Path(scratch, "unpacked"))
         head = _head(path)
         if b"OSMHeader" in head[:32]:
-            return _read_osm(osmium.io.File(str(path), "pbf"), name, box)
+            return _read_osm(path, "pbf", name, box)
         path = _as_plain_xml(path, name, Path(scratch, "xml"))
         text = _head(path).replace(b"\0", b"")
         if b"<graphml" in text:
@@ -42,7 +44,7 @@ def read_area(path: Path, name: str, box: Box | None = None) -> Area:
                 )
             return read_graphml(path, name)
         if b"<osm" in text:
-            return _read_osm(osmium.io.File(str(path), "osm"), name, box)
+            return _read_osm(path, "osm", name, box)
         problem = "is not an OpenStreetMap or GraphML file" if head.strip() else "is empty"
         raise InputError(f"{name} {problem}. An area is {FORMATS}.")
 
@@ -56,8 +58,11 @@ def _damaged(name: str, error: Exception) -> InputError:
     return InputError(f"{name} is damaged or cut short ({error}). Download or export it again.")
 
 
-def _read_osm(file: osmium.io.File, name: str, box: Box | None) -> Area:
+def _read_osm(path: Path, encoding: str, name: str, box: Box | None) -> Area:
+    file = osmium.io.File(str(path), encoding)
     try:
+        if not box and path.stat().st_size > LEAST_BYTES_PER_EDGE[encoding] * limits.EDGES:
+            check_way_count(file)
         extract = read_extract(file, box)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise _damaged(name, error) from None

@@ -7,6 +7,7 @@ from array import array
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,6 +54,13 @@ class Extract:
 
 def read_extract(file: osmium.io.File, box: Box | None) -> Extract:
     return _Reader(file, box).read()
+
+
+def check_way_count(file: osmium.io.File) -> None:
+    """Counting is many times quicker than reading, and each way makes at least two edges."""
+    streets = TagFilter(*(("highway", name) for name in access.USUAL_MODES))
+    ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(streets)
+    check_edge_count(2 * sum(1 for _ in islice(ways, limits.EDGES // 2 + 1)))
 
 
 class _Reader:

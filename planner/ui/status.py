@@ -14,6 +14,7 @@ from planner.views.style import format_points
 
 # Most searches end within this, and waiting for them saves drawing the page twice.
 QUICK_SECONDS = 1.0
+FIRST_RESULTS = 8
 STALE = "Out of date: the scenario has changed since this was computed."
 
 
@@ -48,7 +49,9 @@ def study_progress(work: Work, study: Study, is_running: bool) -> None:
         waits = (
             "" if warmup.is_ready() else ". The search is being compiled, on the first start only"
         )
-        _bar(study.done / total, f"{study.done} of {total} runs done{waits}", study.halt.set, 1.0)
+        # Redrawing takes time from the runs, so after the first results it slows down.
+        pause = 0.8 if study.done < FIRST_RESULTS or total - study.done < FIRST_RESULTS else 2.5
+        _bar(study.done / total, f"{study.done} of {total} runs done{waits}", study.halt.set, pause)
     elif not study.base.plans_like(work.scenario):
         widgets.say(STALE, "stale")
     elif study.halt.is_set() and len(study.runs()) < total:

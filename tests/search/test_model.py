@@ -1,8 +1,12 @@
 """The clock and the score, on cases worked out by hand."""
 
+import numpy as np
 import pytest
 
 from planner import BywayError, plan
+from planner.search.genetic import fitness
+from planner.search.lane import Crew
+from planner.search.region import find_region
 from tests.builders import diamond, network, nodes_of, scenario_on
 
 LINE = network({1: (0, 0), 2: (100, 0), 3: (200, 0)}, [(1, 2, 120), (2, 3, 120)])
@@ -59,15 +63,19 @@ def test_a_route_turns_back_only_at_a_dead_end():
     assert nodes_of(plan(trip.changed(closed=frozenset({(2, 3, 0)})))) == [1, 2, 1]
 
 
-def test_a_tiny_circle_does_not_stand_in_for_a_u_turn():
+def test_a_tiny_circle_in_place_of_a_u_turn_counts_against_a_route():
     places = {1: (0, 0), 2: (200, 0), 3: (210, 5), 4: (210, -5), 5: (100, 120)}
     streets = [(1, 2, 100), (2, 3, 5), (3, 4, 5), (4, 2, 5), (2, 5, 80), (5, 1, 80)]
-    trip = scenario_on(
-        network(places, streets), "1,2,0,10,,\n2,5,0,0.01,,\n3,4,0,0.005,,", budget_minutes=4.4
+    trip = scenario_on(network(places, streets), "1,2,0,10,,\n3,4,0,0.05,,", budget_minutes=4.4)
+    region, area = find_region(trip.problem()), trip.area
+    lane, ids = Crew(region, map).lanes[0], area.edge_ids(region.edges)
+    circle, around = (
+        lane.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
+        for then in ((3, 4, 0), (2, 5, 0))
     )
-    assert 3 not in nodes_of(plan(trip))
-    roomy = plan(trip.changed(budget_minutes=5)).result.evolved
-    assert any(one.tiny_circles == 0 and one.route.utility > 10 for one in roomy)
+    assert (circle.tiny_circles, around.tiny_circles) == (1, 0)
+    assert circle.merit > around.merit
+    assert fitness(circle) < fitness(around)
 
 
 def test_the_budget_is_hard_and_may_be_met_exactly():

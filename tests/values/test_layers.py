@@ -176,6 +176,7 @@ def test_the_demos_make_their_points(demo_plan):
     loop = plan(demo("loop"))
     assert area.edges["tail"][loop.route.edges[0]] == area.edges["head"][loop.route.edges[-1]]
     assert loop.route.retraced_share(area) < 0.1
+    assert loop.result.evolved[0].tiny_circles == 0
     rush = demo("rush-hour")
     assert plan(rush).utility < 0.95 * plan(rush.changed(traffic="none")).utility
 
