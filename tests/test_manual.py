@@ -86,7 +86,8 @@ def test_the_limits_are_the_ones_in_force():
 def test_links_lead_somewhere():
     for path, text in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text):
-            assert (linked := path.parent / target).exists(), f"{path.name}: {target}"
+            linked = path.parent / target
+            assert linked.exists(), f"{path.name}: {target}"
             headings = (
                 re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE) if anchor else [""]
             )
