@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from planner.model.area import BAN, EDGE, FEATURE, NODE, STREET, Area
+from planner.model.area import EDGE, NODE, STREET, Area
 from planner.model.arrays import records
 from planner.model.geo import METRES_PER_DEGREE
 from planner.model.times import DAY, MINUTE
@@ -51,9 +51,6 @@ def synthetic_city(
             seconds=np.repeat(seconds, 2)[:, None],
         ),
         points=lonlat[ends.ravel()],
-        bans=np.empty(0, BAN),
-        features=np.empty(0, FEATURE),
-        shapes=np.empty(0, object),
         labels=("", "tertiary"),
         notes=("Generated: this is not a real place, and every mode travels at 19 to 25 km/h.",),
     )

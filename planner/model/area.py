@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -74,10 +74,10 @@ class Area:
     streets: Array
     edges: Array
     points: Array  # (lon, lat) along the streets
-    bans: Array  # forbidden turns
-    features: Array
-    shapes: Array  # a Shapely geometry for each feature
     labels: tuple[str, ...]
+    bans: Array = field(default_factory=lambda: np.empty(0, BAN))  # forbidden turns
+    features: Array = field(default_factory=lambda: np.empty(0, FEATURE))
+    shapes: Array = field(default_factory=lambda: np.empty(0, object))  # one for each feature
     notes: tuple[str, ...] = ()  # what was skipped or guessed
 
     def __repr__(self) -> str:

@@ -58,6 +58,13 @@ class Schedules:
         ).merged()
 
     @classmethod
+    def in_equal_slots(cls, curves: Array) -> Schedules:
+        """A row for each curve, whose columns divide the day evenly."""
+        rows, slots = curves.shape
+        starts = np.tile(np.arange(slots) * (DAY // slots), rows)
+        return cls(np.arange(rows + 1) * slots, starts, curves.astype(float).ravel()).merged()
+
+    @classmethod
     def stack(cls, tables: Sequence[Schedules]) -> Schedules:
         tables = tables or [cls.of([])]
         return cls(

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from planner.model import limits
-from planner.model.area import BAN, EDGE, FEATURE, NODE, STREET, Area, Labels
+from planner.model.area import EDGE, NODE, STREET, Area, Labels
 from planner.model.arrays import Array, offsets, records
 from planner.model.errors import InputError
 from planner.model.geo import great_circle
@@ -48,7 +48,7 @@ def read_graphml(path: Path, name: str) -> Area:
     raise InputError(f"{name} is not readable GraphML ({cause}). Save it with osmnx.save_graphml.")
 
 
-def area_from_graph(graph: Any, name: str, source: str = "graphml") -> Area:
+def area_from_graph(graph: Any, name: str) -> Area:
     index = {node: position for position, node in enumerate(graph)}
     xy = np.array([(float(data["x"]), float(data["y"])) for _, data in graph.nodes(data=True)])
     crs = str(graph.graph.get("crs", "epsg:4326"))
@@ -87,14 +87,11 @@ def area_from_graph(graph: Any, name: str, source: str = "graphml") -> Area:
     untimed = len(edges) - timed
     return Area(
         name=name,
-        source=source,
+        source="graphml",
         nodes=records(NODE, id=list(graph), lonlat=lonlat),
         streets=table,
         edges=np.array(edges, EDGE),
         points=_to_lonlat(np.concatenate(lines), crs),
-        bans=np.empty(0, BAN),
-        features=np.empty(0, FEATURE),
-        shapes=np.empty(0, object),
         labels=tuple(labels),
         notes=(f"Edges with no travel_time, timed by mode and road class: {untimed:,}.",)
         if untimed

@@ -76,9 +76,8 @@ def anneal(
             copy_stops(current, trial, count)
             trial_count = disturb(ground, desk, trial, count, genes, plan.far, plan.wander)
             noise = MOST_NOISE * uniform(desk.chance)
-            most = (room - trial_count) * (
-                uniform(desk.chance) >= plan.wander
-            )  # or spoil its timing
+            # Some trials go unfilled, because a detour would spoil the timing of a wander.
+            most = (room - trial_count) * (uniform(desk.chance) >= plan.wander)
             trial_count, _ = fill(ground, desk, trial, trial_count, prices, noise, most)
             if trial_count > room or _same(current, count, trial, trial_count):
                 continue

@@ -29,10 +29,8 @@ LAST_POPULATION = 3
 SPARE_TIME_PRICE = 0.5  # of the best route's utility per second
 # With few streets to choose from, wasting just enough time is often the only way to gain.
 LEAST_WANDER, MOST_WANDER, WANDER_EDGES = 0.02, 0.5, 40
-FAR_SHARE, FAR_REGION = (
-    0.03,
-    12_000,
-)  # in a region of more edges, far jumps cost too much to try often
+# In a region of more edges than this, far jumps cost too much to try often.
+FAR_SHARE, FAR_REGION = 0.03, 12_000
 OUTLIER = 5.0
 TINY_CIRCLE_COST = 0.02  # of the route's utility
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from planner.model.area import BAN, EDGE, FEATURE, NODE, STREET, Area
+from planner.model.area import EDGE, NODE, STREET, Area
 from planner.model.arrays import records
 from planner.model.network import Network
 from planner.model.problem import Problem, Traffic
@@ -62,9 +62,6 @@ def _one_street() -> Problem:
         records(STREET, stop_point=[2], metres=111.0),
         records(EDGE, tail=[0, 1], head=[1, 0], forward=[True, False], seconds=60.0),
         lonlat,
-        np.empty(0, BAN),
-        np.empty(0, FEATURE),
-        np.empty(0, object),
         ("",),
     )
     one = Schedules.of([Schedule(1.0)])

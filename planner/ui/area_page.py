@@ -12,7 +12,7 @@ from planner.files.areas import area_from_bytes
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
-from planner.osm.download import check_download_size, download
+from planner.osm.download import download
 from planner.osm.formats import FORMATS
 from planner.osm.places import Match, search_places
 from planner.scenario import Scenario, starter
@@ -166,7 +166,6 @@ def _download(work: Work) -> None:
         "Download this area", type="primary", icon=":material/cloud_download:", width="stretch"
     ):
         with widgets.noticing():
-            check_download_size(box)
             with st.spinner("Downloading…", show_time=True):
                 content = download(box, st.empty().text)
             with st.spinner("Building the streets…", show_time=True):

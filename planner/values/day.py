@@ -13,7 +13,6 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.model.geo import Point
-from planner.model.schedule import Schedules
 from planner.model.times import DAY, MINUTE, format_exact
 
 MINUTES = DAY // MINUTE
@@ -67,19 +66,24 @@ def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
     return is_open
 
 
+@lru_cache(maxsize=64)
+def _country(zone: str) -> str | None:
+    zones = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8")
+    found = re.search(rf"^(\w\w)\t\S+\t{re.escape(zone)}\s", zones, re.MULTILINE)
+    return found[1] if found else None
+
+
 def _parse_hours(hours: str, place: Point) -> Any:
     """The time zone tells whose holidays apply, far sooner than the library's own look-up."""
     import opening_hours
 
     zone = time_zone(place)
-    zones = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8")
-    country = re.search(rf"^(\w\w)\t\S+\t{re.escape(str(zone))}\s", zones, re.MULTILINE)
     parse = partial(
         opening_hours.OpeningHours, hours, zone if isinstance(zone, ZoneInfo) else None,
         coords=place, auto_country=False, max_interval_days=2,
     )  # fmt: skip
     try:
-        return parse(country=country[1] if country else None)
+        return parse(country=_country(str(zone)))
     except opening_hours.UnknownCountryError:  # type: ignore[attr-defined]
         return parse()
 
@@ -91,10 +95,3 @@ def describe_hours(is_open: Array) -> str:
     return "open " + ", ".join(
         f"{format_exact(a)} to {format_exact(b)}" for a, b in bounds.tolist()
     )
-
-
-def as_schedules(curves: list[Array]) -> Schedules:
-    """A row for each curve of values by the minute."""
-    starts = np.tile(np.arange(MINUTES) * MINUTE, len(curves))
-    values = np.array(curves, float).ravel()
-    return Schedules(np.arange(len(curves) + 1) * MINUTES, starts, values).merged()

@@ -13,7 +13,8 @@ from scipy.spatial import KDTree
 
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array
-from planner.values.day import MINUTES, as_schedules, daylight, describe_hours, open_minutes
+from planner.model.schedule import Schedules
+from planner.values.day import MINUTES, daylight, describe_hours, open_minutes
 from planner.values.layer import Layer
 from planner.values.survey import Survey, outline_points, points_along
 
@@ -90,7 +91,7 @@ DERIVED = {"scenery": scenery, "sights": sights, "lit": lit, "quiet": quiet}
 def _by_length(survey: Survey, rate: Array, curve: Array, reason: str) -> Layer:
     worth = np.bincount(survey.street, rate * survey.prominence * survey.metres)
     streets = np.flatnonzero(worth)
-    curves = as_schedules([curve]).take(np.zeros_like(streets), worth[streets])
+    curves = Schedules.in_equal_slots(curve[None]).take(np.zeros_like(streets), worth[streets])
     return Layer(streets, curves, [reason] * len(streets))
 
 
@@ -173,7 +174,7 @@ def _while_open(
     )
     return Layer(
         streets,
-        as_schedules(list(curves.values())).take(shape, worth),
+        Schedules.in_equal_slots(np.array(list(curves.values()))).take(shape, worth),
         [reasons[index] for index in row.tolist()],
         tuple(f"{text}: {count:,}." for count, text in notes if count),
     )

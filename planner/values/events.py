@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 
@@ -14,6 +16,7 @@ from planner.values.table import Table
 REACH_METRES = 100.0
 
 
+@lru_cache(maxsize=8)
 def events_layer(area: Area, mode: str, events: Table) -> Layer:
     usable = area.open_streets(mode)
     surface = usable[~area.streets["tunnel"][usable]]
@@ -27,8 +30,7 @@ def events_layer(area: Area, mode: str, events: Table) -> Layer:
     streets, row = np.unique(usable[nearest], return_inverse=True)
     hour = rows["time"][event] // HOUR % 24
     hourly = np.bincount(row * 24 + hour, rows["weight"][event], 24 * len(streets))
-    starts = np.tile(np.arange(24) * HOUR, len(streets))
-    curves = Schedules(np.arange(len(streets) + 1) * 24, starts, hourly).merged()
+    curves = Schedules.in_equal_slots(hourly.reshape(-1, 24))
     reasons = [f"{count:,} of your events, by the hour" for count in np.bincount(row)]
     skipped = len(rows) - len(event)
     note = f"Events over {REACH_METRES:g} m from any street, left out: {skipped:,}."

@@ -100,10 +100,16 @@ class Mix:
         """The layers in use, with their weights."""
         area, values, found = self.area, self.values, {}
         for name, weight in asdict(values.weights).items():
-            if weight and name not in ("events", "table"):
+            if not weight:
+                continue
+            if name == "events":
+                if len(values.events):
+                    found[name] = weight, events_layer(area, self.mode, values.events)
+            elif name == "table":
+                if len(values.table):
+                    found[name] = weight, _table_layer(area, values.table)
+            else:
                 found[name] = weight, _derived(name, area, self.mode, self.date)
-            elif weight and len(table := getattr(values, name)):
-                found[name] = weight, _own(name, area, self.mode, table)
         return found
 
     def schedules(self) -> Schedules:
@@ -144,9 +150,7 @@ def _derived(name: str, area: Area, mode: str, date: dt.date) -> Layer:
 
 
 @lru_cache(maxsize=8)
-def _own(name: str, area: Area, mode: str, table: Table) -> Layer:
-    if name == "events":
-        return events_layer(area, mode, table)
+def _table_layer(area: Area, table: Table) -> Layer:
     rows = table.by_street(area)
     curves = Schedules.of(laid_over(Schedule(), settings) for settings in rows.values())
     return Layer(np.array(list(rows), np.int64), curves, ["From your table"] * len(rows))

@@ -81,6 +81,5 @@ def _cycle(streets: int) -> Traffic:
     levels, slots = 250, DAY // CYCLE_SECONDS
     amplitude = (np.arange(levels)[:, None] + 0.5) / levels * CYCLE_AMPLITUDE
     factors = 1 / (1 + amplitude * np.resize([0, -1, 1], slots))
-    starts = np.tile(np.arange(slots) * CYCLE_SECONDS, levels)
-    table = Schedules(np.arange(levels + 1) * slots, starts, factors.ravel())
+    table = Schedules.in_equal_slots(factors)
     return Traffic(table, np.random.default_rng(0).integers(levels, size=streets))

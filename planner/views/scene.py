@@ -77,8 +77,10 @@ class Scene:
         earning = map(self.area.edge_points, route.edges[route.earned > 0])
         self.line(earning, style.EARNED, "Streets that it earns", weight=2, name="earned")
 
-    def ends(self, start: Array, destination: Array | None, *, draggable: bool = False) -> None:
-        if destination is not None:
+    def trip_ends(self, scenario: Scenario, *, draggable: bool = False) -> None:
+        start, destination = (self.area.nodes["lonlat"][snap.node] for snap in scenario.ends)
+        is_round = scenario.query.destination is None
+        if not is_round:
             self.marker(
                 destination,
                 "B",
@@ -87,13 +89,8 @@ class Scene:
                 role="destination",
                 draggable=draggable,
             )
-        label = "Start and finish" if destination is None else "Start"
+        label = "Start and finish" if is_round else "Start"
         self.marker(start, "A", style.START, label, role="start", draggable=draggable)
-
-    def trip_ends(self, scenario: Scenario, *, draggable: bool = False) -> None:
-        start, destination = (self.area.nodes["lonlat"][snap.node] for snap in scenario.ends)
-        is_round = scenario.query.destination is None
-        self.ends(start, None if is_round else destination, draggable=draggable)
 
     def box(self, box: Box, label: str) -> None:
         corners = [
