@@ -1,30 +1,37 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+DEV_TOOLS := .venv/installed-dev
 
-.PHONY: run test lint benchmark install
+.PHONY: run test lint benchmark install install-dev
 
 run: $(INSTALLED)  ## Start the dashboard. ARGS="--port 8600 --no-browser" passes flags.
 	$(BIN)/byway $(ARGS)
 
-test: $(INSTALLED)
+test: $(DEV_TOOLS)
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: $(INSTALLED)
+lint: $(DEV_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-benchmark: $(INSTALLED)
+benchmark: $(DEV_TOOLS)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 install: $(INSTALLED)
+
+install-dev: $(DEV_TOOLS)
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Byway needs Python 3.11 or newer. Name one with: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q planner
+	touch $@
+
+$(DEV_TOOLS): $(INSTALLED) requirements-dev.txt
+	$(BIN)/python -m pip install --requirement requirements-dev.txt
 	touch $@

@@ -16,12 +16,13 @@ import numpy as np
 import planner
 from benchmarks.report import table, timed
 from planner import Query, Scenario, Weights
-from planner.files.tables import import_table
 from planner.model.area import Area
 from planner.model.geo import Point, great_circle
 from planner.model.limits import MEGABYTE
+from planner.profiles.travel import travel
 from planner.scenario import starter
 from planner.synthetic import synthetic_city
+from planner.tables.reading import import_table
 from planner.values.mix import Values
 from planner.values.table import ALL_DAY, VALUE_ROW, Table
 
@@ -130,7 +131,7 @@ def generated() -> None:
 
 def _drive(path: Path, centre: Point) -> tuple[float, float]:
     area = planner.load_area(path)
-    streets = np.random.default_rng(0).permutation(area.open_streets("drive"))
+    streets = np.random.default_rng(0).permutation(travel(area, "drive").open_streets)
     query = Query(centre, budget_minutes=60, mode="drive")
     found = planner.plan(Scenario(area, query, _scattered(area, streets[: len(streets) // 10])))
     return found.result.search_seconds, memory_megabytes()

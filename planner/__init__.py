@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planner.demos import demo
-    from planner.files.areas import load_area
-    from planner.files.exports import export
-    from planner.files.scenarios import open_scenario, save_scenario
-    from planner.files.tables import with_table
+    from planner.exports.routes import export
     from planner.model.errors import BywayError
     from planner.model.query import Query, Settings
+    from planner.model.weights import Weights
     from planner.scenario import Plan, Scenario, plan
-    from planner.values.mix import Weights
+    from planner.store.areas import load_area
+    from planner.store.scenarios import open_scenario, save_scenario
+    from planner.tables.reading import with_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BywayError", "Plan", "Query", "Scenario", "Settings", "Weights", "demo", "export", "load_area",
     "open_scenario", "plan", "save_scenario", "with_table",
@@ -26,14 +26,14 @@ __all__ = [
 
 _HOMES = {
     "demos": ("demo",),
-    "files.areas": ("load_area",),
-    "files.exports": ("export",),
-    "files.scenarios": ("open_scenario", "save_scenario"),
-    "files.tables": ("with_table",),
+    "store.areas": ("load_area",),
+    "exports.routes": ("export",),
+    "store.scenarios": ("open_scenario", "save_scenario"),
+    "tables.reading": ("with_table",),
     "model.errors": ("BywayError",),
     "model.query": ("Query", "Settings"),
     "scenario": ("Plan", "Scenario", "plan"),
-    "values.mix": ("Weights",),
+    "model.weights": ("Weights",),
 }
 
 

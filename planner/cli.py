@@ -4,26 +4,31 @@ from __future__ import annotations
 
 import io
 import json
+import logging
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from planner import __version__
+from planner.model.choices import MODES, RULES, SOLVERS, U_TURNS
 from planner.model.errors import BywayError
+from planner.model.weights import LAYERS
 
 if TYPE_CHECKING:
     from planner.scenario import Scenario
     from planner.studies.compare import Comparison
 
+BUG_EXIT = 70
+
 Command = Callable[..., None]
 
 
-def _one_of(choices: str) -> dict[str, Any]:
-    return {"type": click.Choice(choices.split(), case_sensitive=False)}
+def _one_of(choices: Iterable[str]) -> dict[str, Any]:
+    return {"type": click.Choice(list(choices), case_sensitive=False)}
 
 
 QUERY_OPTIONS = (
@@ -33,7 +38,7 @@ QUERY_OPTIONS = (
     ),
     click.option("--area", type=Path, metavar="FILE", help=".osm.pbf, .osm(.gz|.bz2) or .graphml."),
     click.option("--box", metavar="S,W,N,E", help="Cut the area to this box, in degrees."),
-    click.option("--mode", **_one_of("walk bike drive")),
+    click.option("--mode", **_one_of(MODES)),
     click.option("--from", "start", metavar="LAT,LON|node:ID"),
     click.option(
         "--to", "destination", metavar="LAT,LON|node:ID", help="Left out with --area: a round trip."
@@ -46,13 +51,11 @@ QUERY_OPTIONS = (
         "--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."
     ),
     click.option("--events", type=Path, metavar="TABLE", help="Latitude, longitude, time, weight."),
-    click.option(
-        "--layers", metavar="NAME=WEIGHT,...", help="scenery, sights, lit, quiet, events, table."
-    ),
+    click.option("--layers", metavar="NAME=WEIGHT,...", help=f"{', '.join(LAYERS)}."),
     click.option("--traffic", metavar="TABLE|typical|none"),
-    click.option("--u-turns", **_one_of("avoid allow")),
-    click.option("--solver", **_one_of("genetic encoder insertion fastest")),
-    click.option("--rules", metavar="number,value,change,random"),
+    click.option("--u-turns", **_one_of(U_TURNS)),
+    click.option("--solver", **_one_of(SOLVERS)),
+    click.option("--rules", metavar=",".join(RULES)),
     click.option("--seed", type=int, metavar="N"),
     click.option("--generations", type=int, metavar="N"),
     click.option(
@@ -96,8 +99,8 @@ def byway(context: click.Context, port: int | None, host: str, no_browser: bool)
 def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) -> None:
     """Plan one trip. With no SCENARIO and no --area, plan the bundled demo."""
     from planner import scenario as scenarios
-    from planner.files import exports
-    from planner.files.scenarios import ENDING, save_scenario
+    from planner.exports import routes as exports
+    from planner.store.scenarios import ENDING, save_scenario
     from planner.views import summary
 
     ending = output and exports.check_ending(output, [*exports.PLAN_FORMATS, ENDING])
@@ -127,13 +130,14 @@ def compare(
     as_json: bool, output: Path | None, workers: int | None, seeds: int, **flags: Any
 ) -> None:
     """Compare every combination of the rules, for the encoder alone and with the GA."""
-    from planner.files import exports
-    from planner.files.scenarios import write_file
-    from planner.model.query import RULES, STUDY_GENERATIONS
+    from planner.exports import routes as exports
+    from planner.exports.studies import COMPARISON_FORMATS
+    from planner.model.query import STUDY_GENERATIONS
+    from planner.storage import write_file
     from planner.studies.compare import Comparison, all_combinations, start_comparison
     from planner.studies.runner import check_run_count
 
-    ending = output and exports.check_ending(output, list(exports.COMPARISON_FORMATS))
+    ending = output and exports.check_ending(output, list(COMPARISON_FORMATS))
     check_run_count(seeds)
     flags["solver"] = flags["solver"] or "genetic"
     flags["rules"] = ",".join(RULES) if flags["rules"] is None else flags["rules"]
@@ -153,7 +157,7 @@ def compare(
         raise study.impossible
     comparison = Comparison.of(study)
     if output and ending:
-        write_file(output, exports.COMPARISON_FORMATS[ending](comparison))
+        write_file(output, COMPARISON_FORMATS[ending](comparison))
     click.echo(json.dumps(comparison.to_dict()) if as_json else _ranking_text(comparison))
 
 
@@ -206,3 +210,6 @@ def main() -> None:
     except BywayError as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(1)
+    except Exception:
+        logging.getLogger(__name__).exception("Byway failed. This is a bug, and not your input.")
+        sys.exit(BUG_EXIT)

@@ -6,13 +6,15 @@ import datetime as dt
 from functools import cache
 
 from planner import storage
-from planner.files.areas import load_area
 from planner.model.area import Area
+from planner.model.choices import check_choice
 from planner.model.geo import Point
-from planner.model.query import Query, check_choice
+from planner.model.query import Query
+from planner.model.weights import Weights
 from planner.scenario import Scenario
+from planner.store.areas import load_area
 from planner.synthetic import synthetic_city, synthetic_values
-from planner.values.mix import Values, Weights
+from planner.values.mix import Values
 
 DEMOS = {
     "afternoon": ("Afternoon walk in Helsinki", "Museums and the market hall are open."),
@@ -41,7 +43,11 @@ def _helsinki() -> Area:
 
 
 def demo(name: str = "afternoon") -> Scenario:
-    """One of afternoon, evening, loop, rush-hour and synthetic."""
+    """A ready scenario.
+
+    Args:
+        name: One of afternoon, evening, loop, rush-hour and synthetic.
+    """
     check_choice("demo", name, list(DEMOS))
     title, date = DEMOS[name][0], FRIDAY_IN_SEPTEMBER
     if name == "synthetic":

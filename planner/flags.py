@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 from planner import demos
-from planner.files.areas import load_area
-from planner.files.scenarios import open_scenario
-from planner.files.tables import with_table
+from planner.model.choices import TRAFFIC_PROFILES
 from planner.model.errors import InputError
 from planner.model.geo import parse_box
 from planner.model.query import Query, parse_place
+from planner.model.times import parse_date
+from planner.model.weights import Weights
 from planner.scenario import Scenario, starter
-from planner.values.mix import Weights
-from planner.values.traffic import PROFILES
+from planner.store.areas import load_area
+from planner.store.scenarios import open_scenario
+from planner.tables.reading import with_table
 
 
 def scenario_from_flags(
@@ -33,7 +33,12 @@ def scenario_from_flags(
     **flags: Any,
 ) -> Scenario:
     """Flags that are left out (None) keep what the scenario or the demo has."""
-    parsers = {"start": parse_place, "destination": parse_place, "rules": _words, "date": _date}
+    parsers = {
+        "start": parse_place,
+        "destination": parse_place,
+        "rules": _words,
+        "date": parse_date,
+    }
     changes = {name: flag for name, flag in flags.items() if flag is not None}
     changes |= {name: parse(changes[name]) for name, parse in parsers.items() if name in changes}
     if "generations" in changes and changes.setdefault("time_limit", None) is not None:
@@ -62,20 +67,13 @@ def scenario_from_flags(
     if layers is not None:
         given = {name: 1.0 for name, path in (("table", utilities), ("events", events)) if path}
         found = found.changed(weights=Weights.only(**given | _weights(layers)))
-    if traffic in PROFILES:
+    if traffic in TRAFFIC_PROFILES:
         return found.changed(traffic=traffic)
     return with_table(found, "traffic", traffic) if traffic else found
 
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(word for word in text.lower().replace(",", " ").split() if word != "none")
-
-
-def _date(text: str) -> dt.date:
-    try:
-        return dt.date.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"“{text}” is not a date. Write it like 2026-06-19.") from None
 
 
 def _weights(text: str) -> dict[str, float]:

@@ -9,33 +9,52 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from planner.model.area import Area
+from planner.model.choices import MODES
 from planner.model.errors import InputError
 from planner.model.geo import Point, great_circle
-from planner.model.network import Network
+from planner.model.network import Network, Travel
 from planner.model.problem import Problem, Route, Traffic
-from planner.model.query import MODES, Query, Settings
+from planner.model.query import Query, Settings
 from planner.model.snapping import Snap, Snapper
 from planner.model.times import MINUTE
+from planner.profiles.travel import travel
 from planner.values.mix import Mix, Values
+from planner.values.moving import moved
 from planner.values.traffic import make_traffic, typical_applies
 
 if TYPE_CHECKING:
-    from planner.search.control import Halt, Listener
+    import geopandas
+
+    from planner.search.core.control import Halt, Listener
     from planner.search.result import Result
 
 NOTABLE_SNAP_METRES = 30
 FIRST_TRIP_METRES = 800
+OLD_AREA = (
+    "This area was saved by Byway 0.1 and keeps that version's rules. Loading it again brings the "
+    "new features, such as gates' hours, safety rules, hills and starts in mid-street."
+)
 
 _traffic = lru_cache(maxsize=8)(make_traffic)
 
 
 @lru_cache(maxsize=6)
 def _snapper(area: Area, mode: str, closed: frozenset[int], u_turns: str) -> Snapper:
-    return Snapper(Network.build(area, mode, closed=closed, u_turns=u_turns))
+    return Snapper(Network.build(travel(area, mode), closed=closed, u_turns=u_turns))
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """Everything that decides a plan. It is immutable: `changed` makes copies.
+
+    Args:
+        area: From `load_area`.
+        query: The trip.
+        values: Not public. Set them through `changed(weights=...)` and `with_table`.
+        settings: The solver and its effort. Pass it by keyword.
+        name: Shown in the dashboard and in exports. Pass it by keyword.
+    """
+
     area: Area
     query: Query
     values: Values = Values()
@@ -43,7 +62,14 @@ class Scenario:
     name: str = "Untitled"
 
     def changed(self, **changes: Any) -> Scenario:
-        """A copy with new values for any of its fields, or of its query, values or settings."""
+        """A copy with some things changed.
+
+        Args:
+            **changes: Any field of the scenario, its query or its settings, `weights`, or
+                `traffic`. With a new `area`, tables and edits go to the same ground in it.
+        """
+        if changes.get("area", self.area) != self.area and "values" not in changes:
+            changes["values"] = moved(self.values, self.area, changes["area"])
         parts = {}
         for name in ("query", "values", "settings"):
             part = changes.pop(name, getattr(self, name))
@@ -52,15 +78,18 @@ class Scenario:
         return replace(self, **parts, **changes)
 
     def with_edits_of(self, other: Scenario) -> Scenario:
-        """A copy with the other's edits and closures, on the streets that both areas have."""
-        if self.area.source != other.area.source:  # the same ids may then mean other streets
-            return self
-        ids = {row[:3] for row in other.values.edits.rows.tolist()} | other.values.closed
-        kept = other.values.without_edits(id_ for id_ in ids if self.area.find_street(id_) is None)
+        """A copy with the other's edits and closures, on the ground that both areas have."""
+        kept = moved(
+            Values(edits=other.values.edits, closed=other.values.closed), other.area, self.area
+        )
         return self.changed(edits=kept.edits, closed=kept.closed)
 
     def plans_like(self, other: Scenario) -> bool:
         return replace(self, name=other.name) == other
+
+    @property
+    def travel(self) -> Travel:
+        return travel(self.area, self.query.mode)
 
     @property
     def mix(self) -> Mix:
@@ -118,7 +147,13 @@ def across_from_start(scenario: Scenario) -> Point:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A scenario with what the search found for it."""
+    """What `plan` returns.
+
+    Attributes:
+        scenario: What was planned.
+        utility: The points that the best route earns.
+        travel_seconds: How long it takes.
+    """
 
     scenario: Scenario
     result: Result
@@ -159,6 +194,27 @@ class Plan:
             ],
         }
 
+    def to_geodataframe(self) -> geopandas.GeoDataFrame:
+        """The route's edges in order, indexed by (u, v, key) like OSMnx's `route_to_gdf`."""
+        import geopandas
+        import shapely
+
+        area, route = self.scenario.area, self.route
+        streets = route.streets(area).tolist()
+        ids = np.array(area.edge_ids(route.edges), np.int64).reshape(-1, 3)
+        columns = {
+            **dict(zip(("u", "v", "key"), ids.T, strict=True)),
+            "name": [area.street_name(street) for street in streets],
+            "highway": [area.road_class(street) for street in streets],
+            "length": area.streets["metres"][streets],
+            "enter_seconds": route.enter_seconds,
+            "travel_time": route.leave_seconds - route.enter_seconds,
+            "utility": route.earned,
+        }
+        lines = [shapely.LineString(area.edge_points(edge)) for edge in route.edges]
+        frame = geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326")
+        return frame.set_index(["u", "v", "key"])
+
     def notes(self) -> list[str]:
         """What the traveller should know about this answer."""
         scenario, result, notes = self.scenario, self.result, []
@@ -168,6 +224,8 @@ class Plan:
                 notes.append(f"The {role} is {snap.metres:,.0f} m from the junction that is used.")
         if self.utility == 0 and scenario.settings.solver != "fastest":
             notes.append("Nothing of value is in reach at this time, so this is the fastest route.")
+        if scenario.area.predates_facts:
+            notes.append(OLD_AREA)
         if result.stopped:
             notes.append("The search was stopped early. This is the best route it had found.")
         if scenario.values.traffic == "typical":
@@ -189,7 +247,17 @@ def plan(
     halt: Halt | None = None,
     threads: int | None = None,
 ) -> Plan:
-    """Find the scenario's best route. Raises a `BywayError` if it has none."""
+    """Find a scenario's best route.
+
+    Args:
+        scenario: What to plan.
+        listener: Not public. Called after each generation.
+        halt: Not public. Lets another thread end the search.
+        threads: How many threads may be used; by default, one for each core. Keyword-only.
+
+    Raises:
+        BywayError: If a point cannot be used, or no route fits the budget.
+    """
     from planner.search.solve import solve
     from planner.search.warmup import warm_up
 

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import platformdirs
 
+from planner.model.errors import InputError
 from planner.model.limits import MEGABYTE
 
 _PACKAGE = Path(__file__).parent
@@ -62,7 +63,7 @@ def _stand_in(home: Path, variable: str) -> Path:
 @cache
 def code_version(*packages: str) -> str:
     """For cache keys: it changes with any change to the source of these sub-packages."""
-    sources = sorted(path for package in packages for path in _PACKAGE.glob(f"{package}/*.py"))
+    sources = sorted(path for package in packages for path in (_PACKAGE / package).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
@@ -103,3 +104,10 @@ def newest_first(paths: Iterable[Path]) -> list[tuple[Path, os.stat_result]]:
         with contextlib.suppress(OSError):  # another process may be tidying too
             found.append((path, path.stat()))
     return sorted(found, key=lambda entry: -entry[1].st_mtime_ns)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from planner.model import facts
 from planner.model.area import EDGE, NODE, STREET, Area
 from planner.model.arrays import records
 from planner.model.geo import METRES_PER_DEGREE
@@ -48,9 +49,9 @@ def synthetic_city(
             head=ends[:, ::-1].ravel(),
             street=np.repeat(np.arange(len(ends)), 2),
             forward=np.tile([True, False], len(ends)),
-            seconds=np.repeat(seconds, 2)[:, None],
         ),
         points=lonlat[ends.ravel()],
+        facts={facts.GIVEN_SECONDS: np.repeat(seconds, 2)},
         labels=("", "tertiary"),
         notes=("Generated: this is not a real place, and every mode travels at 19 to 25 km/h.",),
     )

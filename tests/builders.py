@@ -6,10 +6,10 @@ from xml.sax.saxutils import quoteattr
 import networkx as nx
 
 from planner import Query, Scenario, Weights
-from planner.files.areas import area_from_bytes
-from planner.files.tables import import_table
 from planner.model.geo import METRES_PER_DEGREE
 from planner.osm.graphml import area_from_graph
+from planner.store.areas import area_from_bytes
+from planner.tables.reading import import_table
 from planner.values.mix import Values
 
 AWKWARD_NAMES = ("<b>x</b>", "{{1/0}}", "${x}", "=1+1", "</script><img src=x onerror=alert(1)>")

@@ -32,13 +32,13 @@ class Reference:
             for m in range(0, math.ceil(budget), 60)
         ]
         mean = sum(speed * span for speed, span in minutes) / budget
-        return self.edges["seconds"][edge][0] / (
+        return self.problem.network.seconds[edge] / (
             summary(speed for speed, _ in minutes) if summary else mean
         )
 
     def leave(self, edge, time):
         """Speeds change on the minute."""
-        left, speeds = self.edges["seconds"][edge][0], self.speeds(edge)
+        left, speeds = self.problem.network.seconds[edge], self.speeds(edge)
         while left > (span := 60 - time % 60) * value(speeds, time):
             left, time = left - span * value(speeds, time), time + span
         return time + left / value(speeds, time)

@@ -1,20 +1,25 @@
-"""An area: its streets for every mode of travel, and the places beside them."""
+"""An area: its streets, the features beside them, and the facts known about both."""
 
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import SupportsIndex
 
 import numpy as np
 import shapely
 
+from planner.model import facts
 from planner.model.arrays import Array, spans
+from planner.model.facts import Tags
 from planner.model.geo import Box
-from planner.model.query import MODES, EdgeId
+from planner.model.query import EdgeId
 
 # Scenario files store these tables as they are, so a change here needs a new format version.
+# Anything new goes in `Area.facts`, which needs none.
 NODE = np.dtype([("id", "<i8"), ("lonlat", "<f8", 2)])
 STREET = np.dtype(
     [
@@ -34,13 +39,11 @@ EDGE = np.dtype(
         ("key", "<i8"),
         ("street", "<i4"),
         ("forward", "?"),  # runs the way the street's points are listed
-        ("seconds", "<f8", 3),  # at free flow, in the order of MODES; infinite where not allowed
     ]
 )
-BAN = np.dtype([("before", "<i4"), ("after", "<i4"), ("mode", "<i4")])
 FEATURE = np.dtype([("kind", "<i4"), ("name", "<i4"), ("type", "<i4"), ("hours", "<i4")])
 BESIDE_METRES = 20
-TABLES = {"nodes": NODE, "streets": STREET, "edges": EDGE, "bans": BAN, "features": FEATURE}
+TABLES = {"nodes": NODE, "streets": STREET, "edges": EDGE, "features": FEATURE}
 
 
 class Kind(IntEnum):
@@ -75,10 +78,11 @@ class Area:
     edges: Array
     points: Array  # (lon, lat) along the streets
     labels: tuple[str, ...]
-    bans: Array = field(default_factory=lambda: np.empty(0, BAN))  # forbidden turns
     features: Array = field(default_factory=lambda: np.empty(0, FEATURE))
     shapes: Array = field(default_factory=lambda: np.empty(0, object))  # one for each feature
-    notes: tuple[str, ...] = ()  # what was skipped or guessed
+    notes: tuple[str, ...] = ()  # what was skipped
+    facts: Mapping[str, Array] = field(default_factory=dict)  # see model/facts.py
+    tag_sets: tuple[Tags, ...] = ({},)  # each distinct set once; the "tags" columns index this
 
     def __repr__(self) -> str:
         return f"<Area {self.name!r}: {len(self.streets):,} streets>"
@@ -94,8 +98,19 @@ class Area:
         content = hashlib.sha256(repr((self.name, self.source, self.labels, self.notes)).encode())
         for table in (*TABLES, "points"):
             content.update(getattr(self, table).tobytes())
+        for name, column in sorted(self.facts.items()):
+            content.update(name.encode() + column.tobytes())
+        content.update(repr([sorted(tags.items()) for tags in self.tag_sets]).encode())
         content.update(b"".join(shapely.to_wkb(self.shapes)))
         return content.hexdigest()[:32]
+
+    @property
+    def predates_facts(self) -> bool:
+        """Whether it comes from a version 1 file, which has each mode's times and no tags."""
+        return facts.stored_seconds("walk") in self.facts
+
+    def tags_of(self, column: str, row: SupportsIndex) -> Tags:
+        return self.tag_sets[self.facts[column][row]] if column in self.facts else {}
 
     @cached_property
     def box(self) -> Box:
@@ -135,9 +150,27 @@ class Area:
         u, v, key = edge
         return self._street_by_edge_id.get(edge, self._street_by_edge_id.get((v, u, key)))
 
-    def open_streets(self, mode: str) -> Array:
-        is_open = np.isfinite(self.edges["seconds"][:, MODES.index(mode)])
-        return np.unique(self.edges["street"][is_open])
+    def find_parts(self, edge: EdgeId) -> dict[int, float]:
+        """The streets that an id names, each with its share of the length.
+
+        An id from version 0.1.0 names several where junctions have been added since.
+        """
+        if (street := self.find_street(edge)) is not None:
+            return {street: 1.0}
+        u, v, key = edge
+        parts = self._parts_by_released_id.get((min(u, v), max(u, v), key))
+        if parts is None and u == v:  # the two directions of a loop have consecutive keys
+            parts = self._parts_by_released_id.get((u, v, key - 1))
+        metres = self.streets["metres"][parts or []] + 1e-9
+        return dict(zip(parts or [], (metres / metres.sum()).tolist(), strict=True))
+
+    @cached_property
+    def _parts_by_released_id(self) -> dict[EdgeId, list[int]]:
+        parts: dict[EdgeId, list[int]] = {}
+        if (ids := self.facts.get(facts.RELEASED_ID)) is not None:
+            for street in np.flatnonzero(ids[:, 2] >= 0).tolist():
+                parts.setdefault(tuple(ids[street].tolist()), []).append(street)
+        return parts
 
     def road_class(self, street: int) -> str:
         return self.labels[self.streets["road_class"][street]]

@@ -2,7 +2,7 @@
 
 
 class BywayError(Exception):
-    """Base of every error that Byway raises on purpose."""
+    """Bad input or an impossible query. Its one argument is a message for the user."""
 
 
 class InputError(BywayError):

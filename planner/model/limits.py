@@ -1,6 +1,6 @@
 """Every limit on input. docs/limits.md lists them, and a test keeps the two in step."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
 from planner.model.errors import InputError
 
@@ -23,6 +23,8 @@ SEED = 2**32 - 1
 
 
 def check_range(what: str, number: float, low: float, high: float) -> None:
+    if not isinstance(number, Real):
+        raise InputError(f"{what} must be a number, not {number!r}.")
     if not low <= number <= high:
         raise InputError(f"{what} must be between {low:,} and {high:,}, not {number:,}.")
 

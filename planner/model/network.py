@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.area import Area
 from planner.model.arrays import Array, offsets, spans
-from planner.model.query import MODES
 
 
 class Adjacency(NamedTuple):
@@ -35,6 +35,20 @@ class Adjacency(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Travel:
+    """How one traveller may use an area: what a profile makes of its facts."""
+
+    area: Area
+    seconds: Array  # by edge, at free flow; infinite where not allowed
+    bans: Array  # pairs of edges, the second of which may not follow the first
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def open_streets(self) -> Array:
+        return np.unique(self.area.edges["street"][np.isfinite(self.seconds)])
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """An area under one mode, set of closures and U-turn rule. Edges keep the area's indices."""
 
@@ -47,14 +61,14 @@ class Network:
 
     @classmethod
     def build(
-        cls, area: Area, mode: str, *, closed: frozenset[int] = frozenset(), u_turns: str = "avoid"
+        cls, travel: Travel, *, closed: frozenset[int] = frozenset(), u_turns: str = "avoid"
     ) -> Network:
-        size = len(area.edges)
+        area, size = travel.area, len(travel.seconds)
         tail, head, street, forward = (
             np.ascontiguousarray(area.edges[column])
             for column in ("tail", "head", "street", "forward")
         )
-        seconds = area.edges["seconds"][:, MODES.index(mode)].copy()
+        seconds = travel.seconds.copy()
         seconds[np.isin(street, list(closed))] = np.inf
         usable = np.flatnonzero(np.isfinite(seconds))
 
@@ -66,8 +80,7 @@ class Network:
         twin = np.full(size, -1, np.int32)
         twin[before[reverses]] = after[reverses]
 
-        bans = area.bans[area.bans["mode"] == MODES.index(mode)]
-        banned = bans["before"].astype(np.int64) * size + bans["after"]
+        banned = travel.bans[:, 0].astype(np.int64) * size + travel.bans[:, 1]
         allowed = ~np.isin(before * size + after, banned)
         if u_turns == "avoid":
             has_way_on = np.bincount(before[allowed & ~reverses], minlength=size) > 0

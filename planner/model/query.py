@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
 from planner.model import limits
+from planner.model.choices import MODES, RULES, SOLVERS, U_TURNS, check_choice
 from planner.model.errors import InputError
 from planner.model.geo import Point
 from planner.model.times import DAY, parse_clock
-
-MODES = ("walk", "bike", "drive")
-SOLVERS = ("genetic", "encoder", "insertion", "fastest")
-RULES = ("number", "value", "change", "random")
-U_TURNS = ("avoid", "allow")
 
 # Without a date, a plan must not depend on when it is run. This is a Wednesday at the equinox.
 ORDINARY_DAY = dt.date(2026, 9, 23)
@@ -43,14 +38,19 @@ def format_place(place: Place) -> str:
     return f"node:{place}" if isinstance(place, int) else f"{place[0]!r},{place[1]!r}"
 
 
-def check_choice(what: str, choice: str, choices: Sequence[str]) -> None:
-    if choice not in choices:
-        raise InputError(f"“{choice}” is not a {what}. Choose from {', '.join(choices)}.")
-
-
 @dataclass(frozen=True)
 class Query:
-    """A trip. Without a destination it is a round trip."""
+    """A trip.
+
+    Args:
+        start: (lat, lon), or the OSM id of a junction.
+        destination: Likewise. Without one, it is a round trip.
+        depart: The local time, as HH:MM.
+        budget_minutes: The longest that the trip may take.
+        mode: "walk", "bike" or "drive".
+        date: Settles the weekday, opening hours and sunset.
+        u_turns: "avoid" turns back only at dead ends, and "allow" at any junction.
+    """
 
     start: Place
     destination: Place | None = None
@@ -88,15 +88,25 @@ class Query:
 
 @dataclass(frozen=True)
 class Settings:
-    """The solver and its effort. A time limit, in seconds, replaces the stop by generations."""
+    """The solver and its effort.
+
+    Args:
+        solver: One of the choices of `--solver`.
+        rules: The encoder's rules, from the choices of `--rules`.
+        seed: With the same seed and generations, a scenario gives the same route.
+        generations: How long the genetic search runs.
+        time_limit: In seconds. It replaces the stop by generations.
+        population: How many chromosomes survive the first generation.
+        branches: The cap on the encoder's live branches per level. None suits it to the trip.
+    """
 
     solver: str = "genetic"
-    rules: tuple[str, ...] = RULES
+    rules: tuple[str, ...] = tuple(RULES)
     seed: int = 1
     generations: int = 16
     time_limit: float | None = None
     population: int = 10
-    branches: int | None = None  # the cap on live branches per level; None suits it to the trip
+    branches: int | None = None
 
     def __post_init__(self) -> None:
         check_choice("solver", self.solver, SOLVERS)

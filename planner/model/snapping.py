@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.errors import InputError, NoRouteError
 from planner.model.geo import Point, great_circle
-from planner.model.network import Network
+from planner.model.network import Network, Travel
 from planner.model.query import Place
 
 REACH_INSIDE_METRES = 2_000
@@ -114,11 +113,12 @@ class Snapper:
         return leads_in, leads_out
 
 
-def street_at(area: Area, mode: str, point: Point) -> int:
+def street_at(travel: Travel, point: Point) -> int:
     """The street that a click means. A tunnel is meant only if no other street is about as near."""
+    area = travel.area
     spot = shapely.Point(area.box.to_metres(np.array([point.lon, point.lat])))
     near = area.line_index.query(spot, "dwithin", distance=REACH_OUTSIDE_METRES)
-    near = np.intersect1d(near, area.open_streets(mode))
+    near = np.intersect1d(near, travel.open_streets)
     if not len(near):
         raise InputError("No street that is open to this mode of travel lies there. Click on one.")
     distance = (
@@ -127,10 +127,11 @@ def street_at(area: Area, mode: str, point: Point) -> int:
     return int(near[np.argmin(distance)])
 
 
-def streets_within(area: Area, mode: str, ring: Array) -> list[int]:
+def streets_within(travel: Travel, ring: Array) -> list[int]:
     """The streets whose middle lies inside a ring of (lon, lat) points."""
+    area = travel.area
     region = shapely.make_valid(shapely.Polygon(area.box.to_metres(ring)))
-    near = np.intersect1d(area.line_index.query(region), area.open_streets(mode))
+    near = np.intersect1d(area.line_index.query(region), travel.open_streets)
     middles = shapely.line_interpolate_point(area.lines[near], 0.5, normalized=True)
     if not (inside := near[shapely.contains(region, middles)].tolist()):
         raise InputError(

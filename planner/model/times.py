@@ -1,5 +1,6 @@
 """Times of day, as seconds after midnight, and the way people write them."""
 
+import datetime as dt
 import re
 
 from planner.model.errors import InputError
@@ -43,3 +44,10 @@ def format_duration(seconds: float) -> str:
         return f"{seconds:.0f} s"
     minutes = round(seconds / MINUTE)
     return f"{minutes} min" if minutes < 120 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def parse_date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"“{text}” is not a date. Write it like 2026-06-19.") from None

@@ -1,4 +1,4 @@
-"""From an extract's ways to an area's streets.
+"""From an extract's ways to an area's streets and their facts.
 
 A street is the piece of one way between two junctions, found among the ways of every mode. So it
 has one set of tags, and the same id whether it is walked or driven.
@@ -6,51 +6,42 @@ has one set of tags, and the same id whether it is walked or driven.
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
+from planner.model import facts
 from planner.model.area import EDGE, FEATURE, NODE, STREET, Area, Labels
 from planner.model.arrays import Array, offsets, records, spans
 from planner.model.errors import InputError
+from planner.model.facts import Role, TagSets
 from planner.model.geo import Box, great_circle
-from planner.model.query import MODES
+from planner.osm import released
 from planner.osm.features import sea_of
-from planner.osm.reader import Extract, check_edge_count
-from planner.osm.restrictions import find_bans
+from planner.osm.reader import Extract, Restriction, check_edge_count
+from planner.osm.streets import WayNodes, changes, cut_into_streets, street_keys
 
-NOTES = {
-    "cut": "Ways split at nodes that the file lacks",
-    "guessed": "Roads with no usable speed limit, whose driving speed is guessed by road class",
-    "ferries": "Ferry routes left out",
-    "obeyed": "Turn restrictions that cars and bikes obey",
-    "unsupported": "Turn restrictions not supported (through a way, timed or incomplete)",
-    "timed": "Ways whose timed access rules are ignored",
-}
+NOTES = {"cut": "Ways split at nodes that the file lacks", "ferries": "Ferry routes left out"}
 
 
 def build_area(extract: Extract, name: str) -> Area:
-    node_ids, lonlat = np.array(extract.node_ids), np.array(extract.lonlat).reshape(-1, 2)
-    way_of = np.repeat(np.arange(len(extract.ways)), [way.nodes for way in extract.ways])
-    keep = _changes(node_ids) | _changes(way_of)  # a node may be listed twice in a row
-    node_ids, lonlat, way_of = node_ids[keep], lonlat[keep], way_of[keep]
-    first, last = _cut_into_streets(node_ids, lonlat, way_of, list(extract.barriers))
-    if not len(first):
+    nodes, lonlat = _way_nodes(extract)
+    way_ids = np.array([way.id for way in extract.ways], np.int64)
+    cuts = cut_into_streets(nodes, np.ones(len(lonlat), bool), list(extract.obstacles))
+    if not len(cuts):
         raise InputError(
             f"{name} has no streets. Use an extract that has highway ways together with their "
             "nodes, and check that any box lies inside it."
         )
-    check_edge_count(2 * len(first))
-    way_ids = np.array([way.id for way in extract.ways])
+    check_edge_count(2 * len(cuts))
     # Neighbours on the map become neighbours in memory, and the file's order does not matter.
-    order = np.lexsort((way_ids[way_of[first]], _z_order(lonlat[first] + lonlat[last])))
-    first, last = first[order], last[order]
-    way, labels = way_of[first], Labels()
+    cuts = cuts[np.lexsort((way_ids[nodes.way[cuts[:, 0]]], _z_order(lonlat[cuts].sum(axis=1))))]
+    keys, released_ids = street_keys(nodes, way_ids, cuts, _released_cuts(extract, nodes))
+    first, last = cuts.T
+    ways = [extract.ways[index] for index in nodes.way[first].tolist()]
+    labels, tag_sets = Labels(), TagSets()
 
     bounds, points = offsets(last - first + 1), lonlat[spans(first, last + 1)[1]]
     steps = np.append(great_circle(points[:-1], points[1:]), 0)
     steps[bounds[1:] - 1] = 0
-    ways = [extract.ways[index] for index in way.tolist()]
     streets = records(
         STREET,
         first_point=bounds[:-1],
@@ -61,71 +52,79 @@ def build_area(extract: Extract, name: str) -> Area:
         tunnel=[way.tunnel for way in ways],
         lit=[way.lit for way in ways],
     )
-
-    ends = np.column_stack([first, last])
-    junctions, position, tails = np.unique(node_ids[ends].ravel(), True, True)
-    tails = tails.reshape(-1, 2)
-    speeds = np.array([way.speeds for way in ways]).reshape(-1, len(MODES), 2).transpose(0, 2, 1)
-    seconds = np.full(speeds.shape, np.inf)
-    np.divide(streets["metres"][:, None, None] * 3.6, speeds, out=seconds, where=speeds > 0)
-    edges = records(
-        EDGE,
-        tail=tails.ravel(),
-        head=tails[:, ::-1].ravel(),
-        key=_keys(tails).ravel(),
-        street=np.repeat(np.arange(len(streets)), 2),
-        forward=np.tile([True, False], len(streets)),
-        seconds=seconds.reshape(-1, len(MODES)),
-    )
-
-    bans, turns = find_bans(extract.restrictions, extract.barriers, node_ids[ends], way_ids[way])
+    junctions, position, ends = np.unique(nodes.node_id[cuts].ravel(), True, True)
     found = extract.features + sea_of(extract.features, Box.around(points))
     features = [(f.kind, labels[f.name], labels[f.type], labels[f.hours]) for f in found]
-    totals = extract.counts + turns
+
+    known_ways = set(way_ids.tolist())
+    restrictions = [
+        one
+        for one in sorted(extract.restrictions, key=lambda one: one.id)
+        if any(role in (Role.FROM, Role.TO) and ref in known_ways for role, ref in one.members)
+    ]
+    tags = {
+        facts.STREET_TAGS: [way.tags for way in ways],
+        facts.NODE_TAGS: [extract.obstacles.get(node, {}) for node in junctions.tolist()],
+        facts.FEATURE_TAGS: [feature.tags for feature in found],
+        facts.RESTRICTION_TAGS: [one.tags for one in restrictions],
+    }
+    columns = {
+        facts.WAY: way_ids[nodes.way[first]],
+        facts.RELEASED_ID: released_ids,
+        facts.MEMBERS: _members(restrictions),
+        **{name: np.fromiter(map(tag_sets.number, sets), np.int32) for name, sets in tags.items()},
+    }
+    counts = extract.counts
     return Area(
         name=name,
         source="osm",
-        nodes=records(NODE, id=junctions, lonlat=lonlat[ends.ravel()[position]]),
+        nodes=records(NODE, id=junctions, lonlat=lonlat[cuts.ravel()[position]]),
         streets=streets,
-        edges=edges,
+        edges=_edges(ends.reshape(-1, 2), keys),
         points=points,
-        bans=bans,
         features=np.array(features, FEATURE),
         shapes=np.array([feature.shape for feature in found], object),
         labels=tuple(labels),
-        notes=tuple(f"{text}: {totals[key]:,}." for key, text in NOTES.items() if totals[key]),
+        notes=tuple(f"{text}: {counts[key]:,}." for key, text in NOTES.items() if counts[key]),
+        facts=columns,
+        tag_sets=tag_sets.listed(),
     )
+
+
+def _way_nodes(extract: Extract) -> tuple[WayNodes, Array]:
+    node_ids, lonlat = np.array(extract.node_ids), np.array(extract.lonlat).reshape(-1, 2)
+    way = np.repeat(np.arange(len(extract.ways)), [way.nodes for way in extract.ways])
+    keep = changes(node_ids) | changes(way)  # a node may be listed twice in a row
+    return WayNodes(node_ids[keep], way[keep], ~np.isnan(lonlat[keep, 0])), lonlat[keep]
+
+
+def _released_cuts(extract: Extract, nodes: WayNodes) -> Array:
+    was_street = np.array([way.was_released for way in extract.ways])
+    barriers = [node for node, tags in extract.obstacles.items() if released.is_barrier(tags)]
+    return cut_into_streets(nodes, was_street[nodes.way], barriers)
+
+
+def _edges(ends: Array, keys: Array) -> Array:
+    """Street s has edge 2s forward and edge 2s + 1 backward. They share a key, except on a loop."""
+    is_loop = ends[:, 0] == ends[:, 1]
+    return records(
+        EDGE,
+        tail=ends.ravel(),
+        head=ends[:, ::-1].ravel(),
+        key=np.column_stack([keys, keys + is_loop]).ravel(),
+        street=np.repeat(np.arange(len(ends)), 2),
+        forward=np.tile([True, False], len(ends)),
+    )
+
+
+def _members(restrictions: list[Restriction]) -> Array:
+    rows = [(index, *member) for index, one in enumerate(restrictions) for member in one.members]
+    return np.array(rows, np.int64).reshape(-1, 3)
 
 
 def _z_order(xy: Array) -> Array:
-    x, y = ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() or 1) * 0xFFFF).astype(np.int64).T
-    return np.bitwise_or.reduce(
-        [(x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(16)]
-    )
-
-
-def _changes(column: Array) -> Array:
-    return np.append(True, column[1:] != column[:-1])[: len(column)]
-
-
-def _cut_into_streets(
-    node_ids: Array, lonlat: Array, way_of: Array, barriers: list[int]
-) -> tuple[Array, Array]:
-    """The first and the last position of each street. A missing node is never bridged."""
-    present = ~np.isnan(lonlat[:, 0])
-    joins_previous = ~_changes(way_of) & present & np.roll(present, 1)
-    joins_next = np.roll(joins_previous, -1)
-    _, node, uses = np.unique(node_ids, return_inverse=True, return_counts=True)
-    is_junction = (uses[node] > 1) | np.isin(node_ids, barriers) | ~(joins_previous & joins_next)
-    return np.flatnonzero(is_junction & joins_next), np.flatnonzero(is_junction & joins_previous)
-
-
-def _keys(ends: Array) -> Array:
-    """Number the streets between each two junctions. Twins share a key, except on a loop."""
-    used: Counter[tuple[int, int]] = Counter()
-    keys = []
-    for low, high in np.sort(ends).tolist():
-        key, is_loop = used[low, high], low == high
-        keys.append((key, key + is_loop))
-        used[low, high] += 1 + is_loop
-    return np.array(keys)
+    """Interleave the bits of x and y (Morton order)."""
+    extent = np.ptp(xy, axis=0).max() or 1
+    x, y = ((xy - xy.min(axis=0)) / extent * 0xFFFF).astype(np.int64).T
+    bits = [(x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(16)]
+    return np.bitwise_or.reduce(bits)

@@ -9,8 +9,9 @@ import shapely
 
 from planner.model.area import Kind
 from planner.model.arrays import Array
+from planner.model.facts import Tags
 from planner.model.geo import Box
-from planner.osm.speeds import Tags
+from planner.osm.tags import feature_tags
 
 # The first match names a feature's type, so the more telling keys come first.
 FEATURE_TAGS: dict[Kind, dict[str, tuple[str, ...]]] = {
@@ -47,6 +48,7 @@ class Feature(NamedTuple):
     type: str
     hours: str
     shape: shapely.Geometry
+    tags: Tags
 
 
 def classify(tags: Tags) -> list[tuple[Kind, str]]:
@@ -69,7 +71,7 @@ def features_of(tags: Tags, parts: list[Array], *, closed: bool) -> list[Feature
         is_filled = closed and value not in ("coastline", "river", "canal")
         shape = (is_filled and _filled(parts)) or _unbroken(parts)
         if shape:
-            found.append(Feature(kind, name, value, hours, shape))
+            found.append(Feature(kind, name, value, hours, shape, feature_tags(tags)))
     return found
 
 
@@ -126,5 +128,5 @@ def sea_of(features: list[Feature], box: Box) -> list[Feature]:
         shapely.prepare(face)
         wet, dry = (shapely.contains_xy(face, middle + side).sum() for side in (right, -right))
         if wet > 4 * dry:
-            seas.append(Feature(Kind.SEA, "", "sea", "", face))
+            seas.append(Feature(Kind.SEA, "", "sea", "", face, {}))
     return seas

@@ -12,13 +12,13 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 import shapely
 
-from planner.model import limits
+from planner.model import facts, limits
 from planner.model.area import EDGE, NODE, STREET, Area, Labels
 from planner.model.arrays import Array, offsets, records
 from planner.model.errors import InputError
+from planner.model.facts import TagSets
 from planner.model.geo import great_circle
-from planner.model.query import MODES
-from planner.osm.speeds import speed_kmh
+from planner.osm.tags import routing_tags
 
 UNREADABLE = (
     ParseError,
@@ -40,12 +40,25 @@ def read_graphml(path: Path, name: str) -> Area:
             raise InputError(f"{name} has no streets. Save a network that has edges.")
         if graph.number_of_edges() > limits.EDGES:
             raise InputError(f"{name} has over {limits.EDGES:,} edges. Save a smaller network.")
-        return area_from_graph(graph if graph.is_directed() else graph.to_directed(), name)
+        return area_from_graph(graph if graph.is_directed() else _directed(graph), name)
     except KeyError as error:
         cause = f"a node or an edge has no {error}"
     except (*UNREADABLE, nx.NetworkXError) as error:
         cause = str(error)
     raise InputError(f"{name} is not readable GraphML ({cause}). Save it with osmnx.save_graphml.")
+
+
+def _directed(graph: Any) -> Any:
+    """An undirected OSMnx graph keeps each edge's direction in `from`, `to` and `oneway`."""
+    directed = graph.to_directed()
+    for u, v, key, data in graph.edges(keys=True, data=True):
+        is_one_way = str(data.get("oneway")).lower() in ("true", "yes", "1")
+        if is_one_way and u != v:
+            if "from" not in data:
+                raise ValueError("it is undirected, and does not say which way its one-ways run")
+            head, tail = (v, u) if int(float(data["from"])) == u else (u, v)
+            directed.remove_edge(head, tail, key)
+    return directed
 
 
 def area_from_graph(graph: Any, name: str) -> Area:
@@ -54,7 +67,8 @@ def area_from_graph(graph: Any, name: str) -> Area:
     crs = str(graph.graph.get("crs", "epsg:4326"))
     lonlat = _to_lonlat(xy, crs)
 
-    labels, timed = Labels(), 0
+    labels, tag_sets = Labels(), TagSets()
+    seconds, edge_tags = [], []
     known: dict[tuple[int, int, float], int] = {}
     streets: list[tuple[Any, ...]] = []
     lines: list[Array] = []
@@ -76,15 +90,13 @@ def area_from_graph(graph: Any, name: str) -> Area:
             forward = True
         else:
             forward = tail == tails[street] and tail != head
-        if (seconds := _amount(data, "travel_time", (u, v))) is not None:
-            times, timed = [seconds] * len(MODES), timed + 1
-        else:
-            times = [metres * 3.6 / speed_kmh(tags, mode) for mode in MODES]
-        edges.append((tail, head, int(key), street, forward, times))
+        seconds.append(_amount(data, "travel_time", (u, v)))
+        edge_tags.append(tag_sets.number(routing_tags(tags)))
+        edges.append((tail, head, int(key), street, forward))
 
     table, bounds = np.array(streets, STREET), offsets(np.array([len(line) for line in lines]))
     table["first_point"], table["stop_point"] = bounds[:-1], bounds[1:]
-    untimed = len(edges) - timed
+    untimed = seconds.count(None)
     return Area(
         name=name,
         source="graphml",
@@ -96,6 +108,11 @@ def area_from_graph(graph: Any, name: str) -> Area:
         notes=(f"Edges with no travel_time, timed by mode and road class: {untimed:,}.",)
         if untimed
         else (),
+        facts={
+            facts.GIVEN_SECONDS: np.array(seconds, float),
+            facts.EDGE_TAGS: np.array(edge_tags, np.int32),
+        },
+        tag_sets=tag_sets.listed(),
     )
 
 

@@ -1,4 +1,4 @@
-"""One reading of an OSM file into plain lists: ways, barriers, restrictions and features."""
+"""One reading of an OSM file into plain lists: ways, obstacles, restrictions and features."""
 
 from __future__ import annotations
 
@@ -17,15 +17,20 @@ from osmium.filter import KeyFilter, TagFilter
 from planner.model import limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError
+from planner.model.facts import Role, Tags
 from planner.model.geo import Box
-from planner.model.query import MODES
-from planner.osm import access
+from planner.osm import released
+from planner.osm import tags as osm_tags
 from planner.osm.features import FEATURE_TAGS, Feature, classify, features_of
-from planner.osm.restrictions import Restriction
-from planner.osm.speeds import posted_speed, speed_kmh
 
 MISSING = (math.nan, math.nan)
 CUT_DOWN = "Cut it to a box on the Area page, or with --box SOUTH,WEST,NORTH,EAST."
+_ROLES = {
+    ("from", "w"): Role.FROM,
+    ("via", "n"): Role.VIA_NODE,
+    ("via", "w"): Role.VIA_WAY,
+    ("to", "w"): Role.TO,
+}
 _FEATURE_TAGS = [
     (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
 ]
@@ -38,7 +43,14 @@ class Way(NamedTuple):
     road_class: str
     tunnel: bool
     lit: bool
-    speeds: tuple[float, ...]  # km/h forward and backward for each mode in turn; 0 if not allowed
+    tags: Tags
+    was_released: bool  # as a street, by version 0.1.0
+
+
+class Restriction(NamedTuple):
+    id: int
+    tags: Tags
+    members: list[tuple[Role, int]]
 
 
 @dataclass
@@ -46,7 +58,7 @@ class Extract:
     ways: list[Way] = field(default_factory=list)
     node_ids: array[int] = field(default_factory=lambda: array("q"))  # of the ways, end to end
     lonlat: array[float] = field(default_factory=lambda: array("d"))  # NaN for a node not kept
-    barriers: dict[int, list[str]] = field(default_factory=dict)  # the modes that each stops
+    obstacles: dict[int, Tags] = field(default_factory=dict)  # nodes that may stop somebody
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
@@ -58,7 +70,7 @@ def read_extract(file: osmium.io.File, box: Box | None) -> Extract:
 
 def check_way_count(file: osmium.io.File) -> None:
     """Counting is many times quicker than reading, and each way makes at least two edges."""
-    streets = TagFilter(*(("highway", name) for name in access.USUAL_MODES))
+    streets = TagFilter(*(("highway", name) for name in osm_tags.STREET_CLASSES))
     ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(streets)
     check_edge_count(2 * sum(1 for _ in islice(ways, limits.EDGES // 2 + 1)))
 
@@ -76,8 +88,8 @@ class _Reader:
         features = TagFilter(*_FEATURE_TAGS)
         for node in self._scan(osmium.osm.NODE, self.locator, KeyFilter("barrier")):
             tags = dict(node.tags)
-            if stopped := [mode for mode in MODES if not access.may_pass(tags, mode)]:
-                self.extract.barriers[node.id] = stopped
+            if osm_tags.is_obstacle(tags):
+                self.extract.obstacles[node.id] = osm_tags.routing_tags(tags)
         seen = set()
         for way in self._scan(osmium.osm.WAY, KeyFilter("highway", "route"), self.locator):
             if way.id not in seen:
@@ -118,7 +130,7 @@ class _Reader:
         nodes = [(node.ref, *self._position(node)) for node in way.nodes]
         if self.box and not any(self.box.contains(lat, lon) for _, lon, lat in nodes):
             return
-        if not access.is_street(tags):
+        if not osm_tags.is_street(tags):
             extract.counts["ferries"] += tags.get("route") == "ferry"
             return
         extract.counts["cut"] += any(math.isnan(lon) for _, lon, _ in nodes)
@@ -127,32 +139,27 @@ class _Reader:
             extract.lonlat.extend(
                 MISSING if self.box and not self.box.contains(lat, lon) else (lon, lat)
             )
-        speeds = tuple(
-            speed_kmh(tags, mode, direction) if allowed else 0.0
-            for mode in MODES
-            for allowed, direction in zip(
-                access.directions(tags, mode), ("forward", "backward"), strict=True
+        extract.ways.append(
+            Way(
+                id=way.id,
+                nodes=len(nodes),
+                name=tags.get("name") or tags.get("ref", ""),
+                road_class=osm_tags.road_class(tags),
+                tunnel=osm_tags.is_underground(tags),
+                lit=osm_tags.is_lit(tags),
+                tags=osm_tags.routing_tags(tags),
+                was_released=released.is_street(tags),
             )
         )
-        if any(speeds[-2:]):
-            extract.counts["guessed"] += not posted_speed(
-                tags, "forward" if speeds[-2] else "backward"
-            )
-        extract.counts["timed"] += any(
-            key.endswith(":conditional") and "speed" not in key and "parking" not in key
-            for key in tags
-        )
-        road_class = "square" if tags.get("area") == "yes" else tags["highway"]  # its outline
-        name = tags.get("name") or tags.get("ref", "")
-        tunnel, lit = access.is_underground(tags), tags.get("lit", "no") not in ("no", "disused")
-        extract.ways.append(Way(way.id, len(nodes), name, road_class, tunnel, lit, speeds))
         check_edge_count(2 * len(extract.ways))
 
     def _relation(self, relation: Any) -> None:
         kind = relation.tags["type"]
         if kind.startswith("restriction"):
-            members = [(member.role, member.type, member.ref) for member in relation.members]
-            self.extract.restrictions.append(Restriction(dict(relation.tags), members))
+            listed = [((member.role, member.type), member.ref) for member in relation.members]
+            members = [(_ROLES[role], ref) for role, ref in listed if role in _ROLES]
+            kept = osm_tags.routing_tags(dict(relation.tags))
+            self.extract.restrictions.append(Restriction(relation.id, kept, members))
         elif kind in ("multipolygon", "boundary") and classify(tags := dict(relation.tags)):
             ways = [member.ref for member in relation.members if member.type == "w"]
             self.multipolygons.append((tags, ways))

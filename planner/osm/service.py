@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import requests
 
@@ -28,11 +28,6 @@ INSTEAD = "You can upload an OSM file or open a demo instead."
 def user_agent() -> str:
     contact = os.environ.get("BYWAY_CONTACT")
     return f"byway-planner/{__version__} (scenic route planner{'; ' + contact if contact else ''})"
-
-
-def raise_on_error(response: requests.Response, **_: Any) -> None:
-    """A response hook. It also keeps OSMnx from retrying for ever."""
-    response.raise_for_status()
 
 
 @dataclass

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from planner.model.area import Area
 from planner.model.problem import Route
-from planner.search.chromosome import Chromosome
-from planner.search.encoder import Tree
-from planner.search.genetic import Generation
-from planner.search.timetable import Timetable
+from planner.search.core.chromosome import Chromosome
+from planner.search.genetic.evolution import Generation
+from planner.search.two_td.encoder import Tree
+from planner.search.two_td.timetable import Timetable
 
 MOST_ALTERNATIVES = 3
 MOST_SHARED = 0.7

@@ -11,11 +11,11 @@ from numba.core import event
 
 from planner.model.area import EDGE, NODE, STREET, Area
 from planner.model.arrays import records
-from planner.model.network import Network
+from planner.model.network import Network, Travel
 from planner.model.problem import Problem, Traffic
 from planner.model.query import Settings
 from planner.model.schedule import Schedule, Schedules
-from planner.search.jit import COMPILED
+from planner.search.core.jit import COMPILED
 from planner.search.solve import solve
 
 _lock = threading.Lock()
@@ -60,11 +60,17 @@ def _one_street() -> Problem:
         "synthetic",
         records(NODE, id=[1, 2], lonlat=lonlat),
         records(STREET, stop_point=[2], metres=111.0),
-        records(EDGE, tail=[0, 1], head=[1, 0], forward=[True, False], seconds=60.0),
+        records(EDGE, tail=[0, 1], head=[1, 0], forward=[True, False]),
         lonlat,
         ("",),
     )
     one = Schedules.of([Schedule(1.0)])
     return Problem(
-        Network.build(area, "walk"), one, Traffic(one, np.zeros(1, int)), 0, 0, 0.0, 200.0
+        Network.build(Travel(area, np.full(2, 60.0), np.empty((0, 2), int))),
+        one,
+        Traffic(one, np.zeros(1, int)),
+        0,
+        0,
+        0.0,
+        200.0,
     )

@@ -11,8 +11,8 @@ from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
+from planner.model.choices import RULES
 from planner.model.problem import Route
-from planner.model.query import RULES
 from planner.scenario import Scenario
 from planner.studies.runner import Run, Study, check_run_count
 
@@ -21,7 +21,7 @@ STAGES = ("encoder", "genetic")
 CONFIDENCE = 0.95
 
 
-def all_combinations(rules: Sequence[str] = RULES) -> list[Rules]:
+def all_combinations(rules: Sequence[str] = tuple(RULES)) -> list[Rules]:
     return [combo for size in range(1, len(rules) + 1) for combo in combinations(rules, size)]
 
 
@@ -39,7 +39,9 @@ def start_comparison(
         for offset in range(seeds)
         for rules in combos
     ]
-    return Study(scenario, [scenario.changed(solver="insertion", rules=RULES), *runs], workers)
+    return Study(
+        scenario, [scenario.changed(solver="insertion", rules=tuple(RULES)), *runs], workers
+    )
 
 
 def route_at(run: Run, stage: str) -> Route:

@@ -11,7 +11,7 @@ from planner.model import limits
 from planner.model.errors import InputError, NoRouteError
 from planner.model.problem import Route
 from planner.scenario import Plan, Scenario, plan
-from planner.search.control import Halt, usable_cores
+from planner.search.core.control import Halt, usable_cores
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,20 +8,20 @@ import numpy as np
 import streamlit as st
 
 from planner import demos
-from planner.files.areas import area_from_bytes
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
 from planner.osm.download import download
 from planner.osm.formats import FORMATS
-from planner.osm.places import Match, search_places
+from planner.osm.nominatim import Match, search_places
 from planner.scenario import Scenario, starter
+from planner.store.areas import area_from_bytes
 from planner.ui import widgets
 from planner.ui.frame import go_to_plan, link
 from planner.ui.live_map import Event, show_map
 from planner.ui.work import Work
 from planner.views.scene import Scene
-from planner.views.summary import area_figures
+from planner.views.summary import area_figures, area_notes
 
 POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 
@@ -43,7 +43,9 @@ def show(work: Work) -> None:
         if box:
             scene.box(box, "Your box")
         show_map(scene, "area-map", height=520, on_event=lambda event: _drawn(event, way))
-        widgets.say(" ".join(area.notes) or "Nothing was skipped or guessed.", "note")
+        widgets.say(
+            " ".join(area_notes(work.scenario)) or "Nothing was skipped or guessed.", "note"
+        )
     # Filled last, so that the map is there while a download is under way.
     with panel:
         ways[way](work)

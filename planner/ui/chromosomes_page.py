@@ -9,8 +9,8 @@ import streamlit as st
 
 from planner.model.times import format_duration
 from planner.scenario import Plan
-from planner.search.chromosome import Chromosome, distinct_ranks
-from planner.search.encoder import Tree
+from planner.search.core.chromosome import Chromosome, distinct_ranks
+from planner.search.two_td.encoder import Tree
 from planner.ui import status, widgets
 from planner.ui.frame import link
 from planner.ui.live_map import show_map

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.files import exports
+from planner.exports import studies as exports
 from planner.model.query import STUDY_GENERATIONS
 from planner.studies.compare import STAGES, Comparison, all_combinations, route_at, start_comparison
 from planner.ui import widgets
@@ -17,7 +17,7 @@ from planner.views import compare_charts, style
 from planner.views.maps import routes_scene
 
 EXPLANATION = """
-The encoder builds routes street by street, and four rules suggest each next street. This page plans
+The encoder builds routes street by street, and its rules suggest each next street. This page plans
 your trip with each combination of them, at equal effort and with several random seeds.
 
 You will see a ranking, for the encoder alone and after evolution, what each rule adds, and the best
@@ -60,7 +60,7 @@ def _controls(work: Work) -> None:
             [],
             options=every,
             format_func=style.rules_title,
-            placeholder="All 15",
+            placeholder=f"All {len(every)}",
         )
         seeds = widgets.kept(st.number_input, "Seeds", "seeds", 3, min_value=1, width=130)
         generations = widgets.kept(

@@ -10,9 +10,9 @@ from functools import cache
 import streamlit as st
 
 from planner import storage
-from planner.files import autosave
-from planner.files.scenarios import ENDING, scenario_bytes, scenario_from_bytes
 from planner.model.errors import BywayError
+from planner.store import autosave
+from planner.store.scenarios import ENDING, scenario_bytes, scenario_from_bytes
 from planner.ui import widgets
 from planner.ui.work import UNEXPECTED, Work, find_work
 from planner.views.style import ORIGINS
@@ -32,7 +32,14 @@ def frame(title: str) -> Iterator[Work]:
     """No traceback gets past this, and the page below it keeps its place whatever is shown here."""
     st.set_page_config(f"{title} · Byway", str(storage.ASSETS / "icon.svg"), "wide")
     st.html(_styles())
-    work = _current_work()
+    with _reporting(title):
+        work = _current_work()
+        _surroundings(work, title)
+    with _reporting(title, stop=False):
+        yield work
+
+
+def _surroundings(work: Work, title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="navigation"):
         st.html('<div class="byway-brand">Byway</div>', width="content")
         for name in PAGES:
@@ -48,13 +55,20 @@ def frame(title: str) -> Iterator[Work]:
                 st.error(widgets.literal(text))
             else:
                 st.toast(widgets.literal(text), icon=":material/check:", duration="long")
+
+
+@contextmanager
+def _reporting(title: str, *, stop: bool = True) -> Iterator[None]:
     try:
-        yield work
+        yield
+        return
     except BywayError as error:
         st.error(widgets.literal(str(error)))
     except Exception:
         logging.getLogger(__name__).exception("The %s page failed", title)
         st.error(UNEXPECTED)
+    if stop:
+        st.stop()
 
 
 def link(work: Work, page: str, label: str) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.files import exports
+from planner.exports import routes as exports
 from planner.model.errors import BywayError
 from planner.model.geo import Point
 from planner.model.problem import Route

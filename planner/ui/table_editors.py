@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.files.sheets import Sheet
-from planner.files.table_writing import edit_rows, traffic_rows
-from planner.files.tables import import_table, read_traffic, read_values
 from planner.model import limits
+from planner.model.choices import TRAFFIC_PROFILES
+from planner.tables.reading import import_table, read_traffic, read_values
+from planner.tables.sheets import Sheet
+from planner.tables.writing import edit_rows, traffic_rows
 from planner.ui import widgets
 from planner.ui.work import Work
 from planner.values.table import Table
@@ -19,12 +20,7 @@ from planner.values.traffic import typical_applies, typical_table
 from planner.views.trip_charts import traffic_curves
 
 MOST_EDITABLE_ROWS = 20_000
-TRAFFIC_TITLES = {
-    "none": "None: free flow all day",
-    "typical": "Typical rush hour (an assumption, not measured)",
-    "table": "Your table",
-    "cycle": "The paper's five-minute cycle",
-}
+TRAFFIC_TITLES = {**TRAFFIC_PROFILES, "table": "Your table"}
 
 
 def edits(work: Work) -> None:

@@ -10,7 +10,8 @@ from typing import Any
 import streamlit as st
 
 from planner.model import limits
-from planner.model.query import MODES, RULES, SOLVERS, Place, format_place, parse_place
+from planner.model.choices import MODES, RULES, SOLVERS
+from planner.model.query import Place, format_place, parse_place
 from planner.scenario import across_from_start
 from planner.ui import widgets
 from planner.ui.work import Work
@@ -49,8 +50,8 @@ def trip_controls(work: Work) -> str:
             "Mode",
             "mode",
             query.mode,
-            options=MODES,
-            format_func=style.MODE_TITLES.get,
+            options=list(MODES),
+            format_func=MODES.get,
             required=True,
             label_visibility="collapsed",
         )
@@ -115,8 +116,8 @@ def search_controls(work: Work) -> None:
         "Search",
         "solver",
         settings.solver,
-        options=SOLVERS,
-        format_func=style.SOLVER_TITLES.get,
+        options=list(SOLVERS),
+        format_func=SOLVERS.get,
     )
 
 

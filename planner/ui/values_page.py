@@ -10,26 +10,18 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from planner.files.table_writing import values_csv
 from planner.model.geo import Point
 from planner.model.snapping import street_at, streets_within
 from planner.model.times import HOUR, MINUTE
+from planner.model.weights import LAYERS
+from planner.tables.writing import values_csv
 from planner.ui import street_editor, table_editors, widgets
 from planner.ui.live_map import Event, show_map
 from planner.ui.work import Work
-from planner.values.mix import LAYER_TITLES
 from planner.values.table import EVENT_ROW, VALUE_ROW, Table
 from planner.views import style
 from planner.views.maps import trip_scene
 
-LAYER_HINTS = {
-    "scenery": "parks, woods, water and views, until sunset",
-    "sights": "museums, monuments and markets, while open",
-    "lit": "for walking after dark",
-    "quiet": "away from main roads",
-    "events": "by the hour, on the nearest streets",
-    "table": "the values that you imported",
-}
 SLIDER_SECONDS = 15 * MINUTE
 MOST_OUTLINED = 5_000
 
@@ -58,11 +50,11 @@ def show(work: Work) -> None:
 
 def _map(work: Work, selected: list[int]) -> None:
     def select(event: Event) -> None:
-        area, mode = work.scenario.area, work.scenario.query.mode
+        area, travel = work.scenario.area, work.scenario.travel
         if event["kind"] == "region":
-            streets = streets_within(area, mode, np.array(event["ring"]))
+            streets = streets_within(travel, np.array(event["ring"]))
         else:
-            streets = [street_at(area, mode, Point(event["lat"], event["lon"]))]
+            streets = [street_at(travel, Point(event["lat"], event["lon"]))]
         st.session_state["selection"] = area.digest, streets
         widgets.keep("values-panel", "Street")
 
@@ -103,11 +95,11 @@ def _layers(work: Work) -> None:
 
     values, layers = work.scenario.values, work.scenario.mix.layers()
     st.caption("Weigh what matters to you. To change one street, click it on the map.")
-    for name, title in LAYER_TITLES.items():
-        if name in ("events", "table") and not len(getattr(values, name)):
+    for name, layer in LAYERS.items():
+        if not layer.is_derived and not len(getattr(values, name)):
             continue
         weight = float(getattr(values.weights, name))
-        label = f"**{title}** :small[:gray[{LAYER_HINTS[name]}]]"
+        label = f"**{layer.title}** :small[:gray[{layer.hint}]]"
         widgets.bound(
             st.slider,
             label,
@@ -148,4 +140,4 @@ def _files(work: Work) -> None:
         for name, kind in (("table", VALUE_ROW), ("events", EVENT_ROW)):
             if rows := len(getattr(values, name)):
                 remove = partial(work.change, **{name: Table.of([], kind)})
-                st.button(f"Remove {LAYER_TITLES[name].lower()} ({rows:,} rows)", on_click=remove)
+                st.button(f"Remove {LAYERS[name].title.lower()} ({rows:,} rows)", on_click=remove)

@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.files import exports
+from planner.exports import studies as exports
 from planner.model import limits
 from planner.model.query import STUDY_GENERATIONS
 from planner.model.times import format_duration

@@ -14,11 +14,11 @@ from functools import cache
 from typing import Any
 
 from planner import demos
-from planner.files import autosave
-from planner.files.result_cache import cached_plan
 from planner.model.errors import BywayError
 from planner.scenario import Plan, Scenario, plan
-from planner.search.control import Halt, Progress
+from planner.search.core.control import Halt, Progress
+from planner.store import autosave
+from planner.store.plan_cache import cached_plan
 from planner.studies.runner import Run, Study
 
 WORKS_IN_MEMORY = 24

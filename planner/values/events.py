@@ -10,6 +10,7 @@ import shapely
 from planner.model.area import Area
 from planner.model.schedule import Schedules
 from planner.model.times import HOUR
+from planner.profiles.travel import travel
 from planner.values.layer import Layer
 from planner.values.table import Table
 
@@ -18,7 +19,7 @@ REACH_METRES = 100.0
 
 @lru_cache(maxsize=8)
 def events_layer(area: Area, mode: str, events: Table) -> Layer:
-    usable = area.open_streets(mode)
+    usable = travel(area, mode).open_streets
     surface = usable[~area.streets["tunnel"][usable]]
     usable, rows = surface if len(surface) else usable, events.rows
     points = shapely.points(area.box.to_metres(np.column_stack([rows["lon"], rows["lat"]])))

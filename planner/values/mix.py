@@ -10,46 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model import limits
 from planner.model.area import Area
 from planner.model.arrays import Array
-from planner.model.query import EdgeId, check_choice
+from planner.model.choices import TRAFFIC_PROFILES, check_choice
+from planner.model.query import EdgeId
 from planner.model.schedule import Schedule, Schedules
+from planner.model.weights import Weights
+from planner.profiles.travel import travel
 from planner.values.events import events_layer
 from planner.values.layer import Layer
 from planner.values.table import EVENT_ROW, VALUE_ROW, Setting, Table, laid_over
-from planner.values.traffic import PROFILES
-
-LAYER_TITLES = {
-    "scenery": "Scenery",
-    "sights": "Sights",
-    "lit": "Lit streets",
-    "quiet": "Quiet streets",
-    "events": "Your events",
-    "table": "Your table",
-}
-MOST_WEIGHT = 100
-
-
-@dataclass(frozen=True)
-class Weights:
-    scenery: float = 1.0
-    sights: float = 1.0
-    lit: float = 0.3
-    quiet: float = 0.3
-    events: float = 1.0
-    table: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name, weight in asdict(self).items():
-            limits.check_range(f"The weight of {name}", weight, 0, MOST_WEIGHT)
-
-    @classmethod
-    def only(cls, **weights: float) -> Weights:
-        """These layers and no others."""
-        for name in weights:
-            check_choice("layer", name, list(LAYER_TITLES))
-        return cls(**{**dict.fromkeys(LAYER_TITLES, 0.0), **weights})
 
 
 @dataclass(frozen=True)
@@ -65,7 +35,7 @@ class Values:
 
     def __post_init__(self) -> None:
         if isinstance(self.traffic, str):
-            check_choice("traffic profile", self.traffic, PROFILES)
+            check_choice("traffic profile", self.traffic, TRAFFIC_PROFILES)
 
     def closed_streets(self, area: Area) -> frozenset[int]:
         return frozenset(s for edge in self.closed if (s := area.find_street(edge)) is not None)
@@ -144,7 +114,7 @@ def _derived(name: str, area: Area, mode: str, date: dt.date) -> Layer:
     from planner.values.derived import DERIVED
     from planner.values.survey import survey
 
-    if not len(area.open_streets(mode)):
+    if not len(travel(area, mode).open_streets):
         return Layer.empty("No street here is open to this mode of travel.")
     return DERIVED[name](survey(area, mode), date)
 

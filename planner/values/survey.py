@@ -21,6 +21,7 @@ from scipy.spatial import KDTree
 
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, offsets, spans
+from planner.profiles.travel import travel
 
 SPACING_METRES = 12.0
 MOST_POINTS = 2_000_000  # a very large area is surveyed more coarsely
@@ -172,7 +173,7 @@ class Survey:
 
 @lru_cache(maxsize=2)
 def survey(area: Area, mode: str) -> Survey:
-    streets = area.open_streets(mode)
+    streets = travel(area, mode).open_streets
     return Survey(area, mode, streets, *points_along(area, streets))
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from planner.model.area import Area
 from planner.model.arrays import Array
+from planner.model.query import EdgeId
 from planner.model.schedule import Schedule, Window
 
 ALL_DAY = -1  # as start and end: the row sets the base value
@@ -47,6 +48,9 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def street_ids(self) -> list[EdgeId]:
+        return self.rows[["u", "v", "key"]].tolist()
 
     def by_street(self, area: Area) -> dict[int, list[Setting]]:
         """Each street's rows, in order. Rows for streets that the area lacks are passed over."""

@@ -12,7 +12,6 @@ from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR, MINUTE
 from planner.values.table import TRAFFIC_ROW, Setting, Table, laid_over
 
-PROFILES = ("none", "typical", "cycle")
 SLOWEST_FACTOR, FASTEST_FACTOR = 0.01, 10.0
 FREE_FLOW = Schedule(1.0)
 

@@ -7,7 +7,7 @@ import math
 import altair as alt
 import pandas as pd
 
-from planner.model.query import RULES
+from planner.model.choices import RULES
 from planner.studies.compare import STAGES, Comparison
 from planner.views import style
 from planner.views.axes import POINTS, Chart, colours

@@ -11,7 +11,7 @@ from planner.model.geo import Box
 from planner.model.problem import Route
 from planner.model.times import format_clock, format_duration
 from planner.scenario import Plan, Scenario
-from planner.search.chromosome import Chromosome, origin_names
+from planner.search.core.chromosome import Chromosome, origin_names
 from planner.views import style
 from planner.views.scene import Scene
 

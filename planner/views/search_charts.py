@@ -11,8 +11,8 @@ import pandas as pd
 
 from planner.model.times import MINUTE
 from planner.scenario import Plan, Scenario
-from planner.search.chromosome import Chromosome, origin_names
-from planner.search.genetic import Generation
+from planner.search.core.chromosome import Chromosome, origin_names
+from planner.search.genetic.evolution import Generation
 from planner.views import style
 from planner.views.axes import POINTS, Chart, clock_x, colours, origin_colours
 

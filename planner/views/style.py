@@ -1,31 +1,15 @@
-"""One name and one colour for each thing, on every page. Rules use the Okabe-Ito palette."""
+"""One name and one colour for each thing, on every page."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-
-class Origin(NamedTuple):
-    title: str
-    term: str
-    colour: str
-
+from planner.model.choices import RULES, Rule
 
 ORIGINS = {
-    "number": Origin("Nearest first", "Rule 1: number priority", "#0072b2"),
-    "value": Origin("Most valuable", "Rule 2: value priority", "#e69f00"),
-    "change": Origin("Fastest changing", "Rule 3: time-sensitivity and range", "#009e73"),
-    "random": Origin("Random pick", "Rule 4: random", "#cc79a7"),
-    "crossover": Origin("From a second parent", "crossover", "#56b4e9"),
-    "local": Origin("Fine-tuning", "local search", "#9aa0a8"),
-}
-SOLVER_TITLES = {
-    "genetic": "Encoder, then evolution (GA)",
-    "encoder": "Encoder alone (the paper's method)",
-    "insertion": "Greedy insertion (baseline)",
-    "fastest": "Fastest route",
+    **RULES,
+    "crossover": Rule("From a second parent", "crossover", "#56b4e9"),
+    "local": Rule("Fine-tuning", "local search", "#9aa0a8"),
 }
 STAGE_TITLES = {"encoder": "Encoder alone", "genetic": "With evolution (GA)"}
-MODE_TITLES = {"walk": "Walk", "bike": "Bike", "drive": "Drive"}
 
 ROUTE = "#1b2f6b"
 EARNED = "#ffd23f"

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.area import Area, Kind
+from planner.model.choices import MODES, SOLVERS, TRAFFIC_PROFILES
 from planner.model.problem import Route
-from planner.model.query import MODES, format_place
+from planner.model.query import format_place
 from planner.model.times import MINUTE, format_clock, format_duration
-from planner.scenario import Plan, Scenario
-from planner.values.mix import LAYER_TITLES
+from planner.model.weights import LAYERS
+from planner.profiles.travel import travel
+from planner.scenario import OLD_AREA, Plan, Scenario
 from planner.views import style
 
 # Crossings and other scraps with no name are listed with the street before them.
@@ -114,23 +116,20 @@ def itinerary_rows(scenario: Scenario, route: Route) -> list[dict[str, object]]:
 def settings_rows(scenario: Scenario) -> dict[str, str]:
     query, values, settings = scenario.query, scenario.values, scenario.settings
     weights, limit = asdict(values.weights), settings.time_limit
-    traffic = {
-        "none": "None",
-        "typical": "Typical rush hour (an assumption)",
-        "cycle": "The paper's cycle",
-    }
     return {
         "Area": scenario.area.name,
         "From": format_place(query.start),
         "To": "Back to the start" if query.destination is None else format_place(query.destination),
         "Departure": f"{query.date:%A} {query.date}, {format_clock(query.depart_seconds)}",
         "Budget": f"{query.budget_minutes:g} min",
-        "Mode": f"{style.MODE_TITLES[query.mode]}; {query.u_turns} U-turns",
-        "Layers": ", ".join(f"{LAYER_TITLES[n]} × {weights[n]:g}" for n in scenario.mix.layers())
+        "Mode": f"{MODES[query.mode]}; {query.u_turns} U-turns",
+        "Layers": ", ".join(f"{LAYERS[n].title} × {weights[n]:g}" for n in scenario.mix.layers())
         or "None",
         "Edits": f"{len(values.edits):,} values, {len(values.closed):,} closed streets",
-        "Traffic": traffic[values.traffic] if isinstance(values.traffic, str) else "Your table",
-        "Search": style.SOLVER_TITLES[settings.solver],
+        "Traffic": TRAFFIC_PROFILES[values.traffic]
+        if isinstance(values.traffic, str)
+        else "Your table",
+        "Search": SOLVERS[settings.solver],
         "Rules": style.rules_title(settings.rules),
         "Effort": (f"{limit:g} s" if limit else f"{settings.generations} generations")
         + f", seed {settings.seed}",
@@ -139,9 +138,15 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
 
 def area_figures(area: Area) -> str:
     width, height = area.box.size_km
-    by_mode = ", ".join(f"{len(area.open_streets(mode)):,} to {mode}" for mode in MODES)
+    by_mode = ", ".join(f"{len(travel(area, mode).open_streets):,} to {mode}" for mode in MODES)
     places = int((area.features["kind"] != Kind.SEA).sum())
     return (
         f"{width:.1f} × {height:.1f} km · {len(area.nodes):,} junctions · streets: {by_mode}"
         f" · {places:,} parks, waters and sights"
     )
+
+
+def area_notes(scenario: Scenario) -> list[str]:
+    """What was skipped or guessed in reading the area, and in applying the mode's profile."""
+    age = [OLD_AREA] if scenario.area.predates_facts else []
+    return [*age, *scenario.area.notes, *scenario.travel.notes]

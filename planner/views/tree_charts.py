@@ -12,8 +12,8 @@ import pandas as pd
 
 from planner.model.times import MINUTE, format_clock
 from planner.scenario import Plan, Scenario
-from planner.search.chromosome import origin_names
-from planner.search.encoder import CUT, GREW, LEAF, Tree
+from planner.search.core.chromosome import origin_names
+from planner.search.two_td.encoder import CUT, GREW, LEAF, Tree
 from planner.views import style
 from planner.views.axes import Chart, clock_x, origin_colours
 

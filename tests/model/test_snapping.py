@@ -3,6 +3,7 @@ import pytest
 from planner import BywayError, Query, Scenario, plan
 from planner.model.geo import Point
 from planner.model.snapping import street_at
+from planner.profiles.travel import travel
 from tests.builders import ROAD, at, osm_area, town
 
 
@@ -63,4 +64,4 @@ def test_a_point_outside_the_area_and_an_unknown_node_are_refused():
 
 def test_a_click_picks_the_nearest_street():
     area = osm_area(*town())
-    assert area.street_ids([street_at(area, "walk", Point(*at(150, 8)[:2]))]) == [(2, 3, 0)]
+    assert area.street_ids([street_at(travel(area, "walk"), Point(*at(150, 8)[:2]))]) == [(2, 3, 0)]

@@ -9,10 +9,10 @@ import shapely
 
 import planner
 from planner import BywayError, Query, Scenario, plan, storage
-from planner.files.areas import area_from_bytes
 from planner.model import limits
 from planner.model.area import Kind
 from planner.model.geo import Box
+from planner.store.areas import area_from_bytes
 from tests.builders import ROAD, at, diamond, nodes_of, osm_area, osm_xml, town
 
 XML = osm_xml(*town())

@@ -4,11 +4,11 @@ import threading
 import pytest
 
 from planner import BywayError
-from planner.files.areas import area_from_bytes
 from planner.model.geo import Box
 from planner.osm.download import download
-from planner.osm.places import search_places
+from planner.osm.nominatim import search_places
 from planner.osm.service import Service
+from planner.store.areas import area_from_bytes
 from tests.mock_service import HANG, town_reply
 
 BOX = Box(49.999, 7.999, 50.005, 8.006)
@@ -18,7 +18,6 @@ BOX = Box(49.999, 7.999, 50.005, 8.006)
 def service(mock_service, tmp_path, monkeypatch):
     """A client of the mock, whose waits pass at once on a clock of its own."""
     monkeypatch.setenv("BYWAY_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr("osmnx._nominatim.time.sleep", lambda _: None)
     waits = []
     return Service(
         "The mock", "MOCK_URL", mock_service.url, 1.0, 0.3, waits.append, lambda: sum(waits)

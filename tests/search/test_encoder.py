@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from planner import plan
-from planner.model.query import RULES
-from planner.search.chromosome import origin_names
-from planner.search.encoder import CUT
-from planner.search.region import find_region
+from planner.model.choices import RULES
+from planner.search.core.chromosome import origin_names
+from planner.search.core.region import find_region
+from planner.search.two_td.encoder import CUT
 from tests.builders import network, random_scenario, scenario_on
 from tests.reference import Reference
 
@@ -72,7 +72,7 @@ def algorithm_one(scenario):
     return sorted(grow((), problem.start, problem.depart, scenario.settings.seed))
 
 
-@pytest.mark.parametrize("rules", [RULES, ("number",), ("value", "random"), ("change",)])
+@pytest.mark.parametrize("rules", [tuple(RULES), ("number",), ("value", "random"), ("change",)])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_uncapped_encoder_is_algorithm_one(seed, rules):
     scenario = random_scenario(seed, valued=5).changed(

@@ -5,9 +5,10 @@ import pytest
 
 from benchmarks.exact import gaps
 from planner import demo, plan
-from planner.search import jit, link_store
-from planner.search.chromosome import origin_names
-from planner.search.control import Halt
+from planner.search.core import jit
+from planner.search.core.chromosome import origin_names
+from planner.search.core.control import Halt
+from planner.search.genetic import link_store
 
 
 def test_the_result_carries_what_the_pages_draw(demo_plan):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from planner import BywayError, plan
-from planner.search.genetic import fitness
-from planner.search.lane import Crew
-from planner.search.region import find_region
+from planner.search.core.region import find_region
+from planner.search.genetic.evolution import fitness
+from planner.search.genetic.local_search import SearchPool
 from tests.builders import diamond, network, nodes_of, scenario_on
 
 LINE = network({1: (0, 0), 2: (100, 0), 3: (200, 0)}, [(1, 2, 120), (2, 3, 120)])
@@ -68,9 +68,9 @@ def test_a_tiny_circle_in_place_of_a_u_turn_counts_against_a_route():
     streets = [(1, 2, 100), (2, 3, 5), (3, 4, 5), (4, 2, 5), (2, 5, 80), (5, 1, 80)]
     trip = scenario_on(network(places, streets), "1,2,0,10,,\n3,4,0,0.05,,", budget_minutes=4.4)
     region, area = find_region(trip.problem()), trip.area
-    lane, ids = Crew(region, map).lanes[0], area.edge_ids(region.edges)
+    search, ids = SearchPool(region, map).searches[0], area.edge_ids(region.edges)
     circle, around = (
-        lane.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
+        search.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
         for then in ((3, 4, 0), (2, 5, 0))
     )
     assert (circle.tiny_circles, around.tiny_circles) == (1, 0)

@@ -5,8 +5,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from planner import plan
+from planner.model.choices import SOLVERS
 from planner.model.errors import NoRouteError
-from planner.model.query import SOLVERS
 from planner.model.times import format_clock
 from tests.builders import random_scenario
 from tests.reference import Reference
@@ -24,7 +24,7 @@ def planned(scenario):
         assume(False)
 
 
-@given(seeds, st.sampled_from(SOLVERS))
+@given(seeds, st.sampled_from(list(SOLVERS)))
 def test_routes_are_connected_in_budget_and_truly_scored(seed, solver):
     found = planned(random_scenario(seed, side=4, valued=10).changed(solver=solver))
     reference, result = Reference(found.scenario), found.result

@@ -1,7 +1,7 @@
 import pytest
 
 from planner import demo
-from planner.files import autosave
+from planner.store import autosave
 from planner.ui import work as works
 from planner.ui.work import Work, find_work
 from tests.builders import diamond, scenario_on

@@ -183,7 +183,7 @@ def test_the_demos_make_their_points(demo_plan):
 
 def test_the_synthetic_city_has_the_paper_s_figures():
     city = demo("synthetic")
-    area, kmh = city.area, city.area.streets["metres"] * 3.6 / city.area.edges["seconds"][::2, 2]
+    area, kmh = city.area, city.area.streets["metres"] * 3.6 / city.travel.seconds[::2]
     assert (len(area.nodes), len(area.edges), round(area.streets["metres"].mean())) == (
         600,
         2542,

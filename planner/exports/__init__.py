@@ -1,0 +1,1 @@
+"""Results to take away: GPX, GeoJSON, CSV, a GeoDataFrame and reports."""

@@ -1,1 +1,0 @@
-"""What users hand in and take away: areas, tables, scenario files, saved work and exports."""

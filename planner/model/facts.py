@@ -1,0 +1,58 @@
+"""The named columns of `Area.facts`.
+
+A column's name starts with the table whose rows it describes. An area may lack any column, and a
+stored area keeps those that it has, so adding one needs no new format version.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import IntEnum
+
+Tags = Mapping[str, str]
+
+WAY = "streets.way"  # the OSM way id
+STREET_TAGS = "streets.tags"
+# (lower node, higher node, key) of the street of version 0.1.0 that this is a part of. The key is
+# -1 if that street is still whole, or if there was none.
+RELEASED_ID = "streets.released_id"
+NODE_TAGS = "nodes.tags"
+FEATURE_TAGS = "features.tags"
+HEIGHT = "points.height"  # metres; NaN where unknown
+
+# A GraphML or generated network has these in place of the streets' tags.
+GIVEN_SECONDS = "edges.seconds"  # in every mode; NaN where none is given
+EDGE_TAGS = "edges.tags"
+
+RESTRICTION_TAGS = "restrictions.tags"
+MEMBERS = "members.rows"  # (restriction, role, OSM id)
+
+
+class Role(IntEnum):
+    FROM = 0
+    VIA_NODE = 1
+    VIA_WAY = 2
+    TO = 3
+
+
+def stored_seconds(mode: str) -> str:
+    """In an area from a version 1 file: infinite where the mode is not allowed."""
+    return f"edges.seconds.{mode}"
+
+
+def stored_bans(mode: str) -> str:
+    """In an area from a version 1 file: pairs of edges."""
+    return f"bans.{mode}"
+
+
+class TagSets:
+    """Numbers each distinct set of tags on first use. The empty set is 0."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[tuple[str, str], ...], int] = {(): 0}
+
+    def number(self, tags: Tags) -> int:
+        return self._numbers.setdefault(tuple(sorted(tags.items())), len(self._numbers))
+
+    def listed(self) -> tuple[Tags, ...]:
+        return tuple(dict(items) for items in self._numbers)

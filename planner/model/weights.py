@@ -1,0 +1,63 @@
+"""The layers of value, each listed once, and the weights that mix them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, NamedTuple
+
+from planner.model import limits
+from planner.model.choices import check_choice
+
+MOST_WEIGHT = 100
+
+
+class LayerInfo(NamedTuple):
+    title: str
+    hint: str
+    is_derived: bool  # from the area, by the function of the same name in values/derived.py
+
+
+def _layer(weight: float, title: str, hint: str, *, derived: bool = True) -> Any:
+    return field(default=weight, metadata={"layer": LayerInfo(title, hint, derived)})
+
+
+@dataclass(frozen=True)
+class Weights:
+    """How much each layer of value counts, from 0 (off) to 100.
+
+    Args:
+        scenery: Parks, woods, water and views.
+        sights: Museums, monuments and markets.
+        lit: Lit streets, after dark.
+        quiet: Streets away from main roads.
+        events: The scenario's table of events.
+        table: The scenario's table of utilities.
+    """
+
+    # Callers may pass these by position, so a new layer goes last.
+    scenery: float = _layer(1.0, "Scenery", "parks, woods, water and views, until sunset")
+    sights: float = _layer(1.0, "Sights", "museums, monuments and markets, while open")
+    lit: float = _layer(0.3, "Lit streets", "for walking after dark")
+    quiet: float = _layer(0.3, "Quiet streets", "away from main roads")
+    events: float = _layer(1.0, "Your events", "by the hour, where they happen", derived=False)
+    table: float = _layer(1.0, "Your table", "the values that you imported", derived=False)
+
+    def __post_init__(self) -> None:
+        for name, weight in asdict(self).items():
+            limits.check_range(f"The weight of {name}", weight, 0, MOST_WEIGHT)
+
+    @classmethod
+    def only(cls, **weights: float) -> Weights:
+        """These layers and no others.
+
+        Args:
+            **weights: A weight for each layer that counts, by its name.
+        """
+        for name in weights:
+            check_choice("layer", name, [one.name for one in fields(cls)])
+        return cls(**{**dict.fromkeys(LAYERS, 0.0), **weights})
+
+
+LAYERS: dict[str, LayerInfo] = {
+    one.name: one.metadata["layer"] for one in fields(Weights) if one.metadata
+}

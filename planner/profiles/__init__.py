@@ -1,0 +1,1 @@
+"""Walk, bike and drive: an area's facts in; access, speed and comfort out."""

@@ -1,0 +1,88 @@
+"""Free-flow speeds. https://wiki.openstreetmap.org/wiki/Key:maxspeed"""
+
+import re
+from functools import lru_cache
+from statistics import fmean
+
+from planner.model.facts import Tags
+
+WALK_KMH = 4.8
+STEPS_KMH = 2.4
+BIKE_KMH = 15.0
+ROUGH_BIKE_KMH = 10.0
+PLAUSIBLE_KMH = (3.0, 150.0)
+TOP_KMH = 130.0
+
+DRIVE_KMH = {
+    "motorway": 100.0,
+    "motorway_link": 60.0,
+    "trunk": 70.0,
+    "trunk_link": 50.0,
+    "primary": 50.0,
+    "primary_link": 40.0,
+    "secondary": 45.0,
+    "secondary_link": 40.0,
+    "tertiary": 40.0,
+    "tertiary_link": 30.0,
+    "unclassified": 35.0,
+    "road": 30.0,
+    "residential": 30.0,
+    "living_street": 10.0,
+}
+OTHER_DRIVE_KMH = 15.0
+
+_UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_ZONES = {
+    "none": TOP_KMH,
+    "walk": 7.0,
+    "living_street": 10.0,
+    "bicycle_road": 30.0,
+    "urban": 50.0,
+    "nsl_restricted": 48.0,
+    "rural": 90.0,
+    "nsl_single": 97.0,
+    "trunk": 100.0,
+    "nsl_dual": 113.0,
+    "motorway": 120.0,
+}
+_ROUGH = {
+    "cobblestone", "unhewn_cobblestone", "sett", "gravel", "pebblestone", "unpaved", "dirt",
+    "earth", "grass", "ground", "mud", "sand",
+}  # fmt: skip
+_SPEED = re.compile(r"(\d+(?:\.\d+)?)\s*([a-z/]*)")
+_NUMBERED_ZONE = re.compile(r"([a-z-]+):(?:zone:?)?(\d+)")
+
+
+@lru_cache(maxsize=4096)
+def parse_maxspeed(text: str) -> float | None:
+    """Km/h from a number, a unit, a zone or a list of them (their mean). None if implausible."""
+    speeds = [_one_speed(part.strip()) for part in re.split(r"[;|,]", text.lower())]
+    plausible = [speed for speed in speeds if PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]]
+    return min(fmean(plausible), TOP_KMH) if plausible else None
+
+
+def _one_speed(text: str) -> float:
+    if match := _SPEED.fullmatch(text):
+        return float(match[1]) * _UNITS.get(match[2], 0.0)
+    if match := _NUMBERED_ZONE.fullmatch(text):
+        return float(match[2]) * _UNITS["mph" if match[1] in ("gb", "uk", "us") else ""]
+    return _ZONES.get(text.rpartition(":")[2], 0.0)
+
+
+def posted_speed(tags: Tags, direction: str) -> float | None:
+    for key in (f"maxspeed:{direction}", "maxspeed", "maxspeed:type", "zone:maxspeed"):
+        if key in tags and (speed := parse_maxspeed(tags[key])):
+            return speed
+    return None
+
+
+def speed_kmh(tags: Tags, mode: str, direction: str = "forward") -> float:
+    highway = tags.get("highway", "")
+    if mode == "drive":
+        return posted_speed(tags, direction) or DRIVE_KMH.get(highway, OTHER_DRIVE_KMH)
+    if highway == "steps":
+        return STEPS_KMH
+    if mode == "walk" or tags.get("bicycle") == "dismount":
+        return WALK_KMH
+    is_slow = tags.get("surface") in _ROUGH or highway in ("footway", "pedestrian")
+    return ROUGH_BIKE_KMH if is_slow else BIKE_KMH

@@ -1,0 +1,101 @@
+"""How kernels are compiled and where the machine code is kept.
+
+Kernels allocate nothing: callers hand them their working arrays. That lets us switch off Numba's
+reference counting, whose atomic operations on tuples of arrays would dominate the hot loops.
+"""
+
+import contextlib
+import hashlib
+import logging
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+
+KEPT_VERSIONS = 3
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a function again for each literal and each width of integer that it is called
+# with. Passing arguments through this keeps it to one copy.
+as_int = cast(Callable[[Any], int], np.int64)
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+def _forget_old_versions(current: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.utime(current)
+        folders = sorted(current.parent.glob("kernels-*"), key=lambda path: -path.stat().st_mtime)
+        for folder in folders[KEPT_VERSIONS:]:
+            shutil.rmtree(folder)
+
+
+def _cache_folder() -> Path | None:
+    """The first writable home, in a folder named after the kernels' source.
+
+    Numba notices a change to a kernel's own file only, and would go on using stale copies of the
+    functions it calls in other files.
+    """
+    here = Path(__file__).parents[1]
+    sources = [*sorted(here.rglob("*.py")), here.parent / "model" / "choices.py"]
+    version = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    homes = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        str(here / "__pycache__"),
+        os.environ.get("BYWAY_CACHE_DIR") or platformdirs.user_cache_dir("byway"),
+    )
+    for home in filter(None, homes):
+        folder = Path(home, f"kernels-{version.hexdigest()[:12]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        _forget_old_versions(folder)
+        return folder
+    logging.getLogger(__name__).warning(
+        "No folder is writable, so the search is compiled again at every start. "
+        "Set BYWAY_CACHE_DIR to a writable folder."
+    )
+    return None
+
+
+CACHE_FOLDER = _cache_folder()
+COMPILED: list[Any] = []
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    COMPILED.append(numba.njit(**_OPTIONS, **options)(function))
+    return cast(Function, COMPILED[-1])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER)
+    try:
+        return _compiled(function, cache=bool(CACHE_FOLDER))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a function so small that passing its arguments would cost more."""
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)

@@ -1,0 +1,1 @@
+"""The genetic search: evolution, breeding and local search."""

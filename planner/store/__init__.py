@@ -1,0 +1,1 @@
+"""Scenario files and their migrations, saved work, and caches."""

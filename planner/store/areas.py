@@ -1,0 +1,82 @@
+"""Opening an area, through a cache keyed by the file's content and the box."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planner import archive, storage
+from planner.model import limits
+from planner.model.area import Area
+from planner.model.errors import InputError
+from planner.model.geo import Box
+from planner.store.area_format import pack_area, unpack_area
+
+if TYPE_CHECKING:
+    import networkx
+
+CACHE_MEGABYTES = 1_000
+SMALLER = "Use a smaller extract; `osmium extract --bbox` cuts one out of a larger file."
+
+
+def load_area(
+    path: str | Path | networkx.MultiGraph, *, box: tuple[float, float, float, float] | None = None
+) -> Area:
+    """Read an area from an OSM or GraphML file, or take it from an OSMnx graph.
+
+    Args:
+        path: An .osm.pbf, .osm, .osm.gz, .osm.bz2 or .graphml file, or a graph in memory.
+        box: (south, west, north, east) in degrees, to cut an OSM file to. Keyword-only.
+
+    Raises:
+        BywayError: If the source is unreadable, has no streets, or is past a limit.
+    """
+    if isinstance(path, str | os.PathLike):
+        content, name = (
+            archive.read_file(Path(path), limits.FILE_MEGABYTES, SMALLER),
+            Path(path).name,
+        )
+    else:
+        content, name = _as_graphml(path), str(path.graph.get("name") or "OSMnx graph")
+    return area_from_bytes(content, name, Box(*box) if box else None)
+
+
+def _as_graphml(graph: Any) -> bytes:
+    """By way of OSMnx's own writer, a graph gives the same area in memory as when it is saved."""
+    import networkx
+    import osmnx
+
+    if not isinstance(graph, networkx.MultiGraph):
+        raise InputError(f"An area is a path or an OSMnx graph, not a {type(graph).__name__}.")
+    with tempfile.TemporaryDirectory() as scratch:
+        osmnx.save_graphml(graph, path := Path(scratch, "graph.graphml"))
+        return path.read_bytes()
+
+
+def area_from_bytes(content: bytes, name: str, box: Box | None = None) -> Area:
+    limits.check_size(name, len(content), limits.FILE_MEGABYTES, SMALLER)
+    key = hashlib.sha256(content)
+    key.update(f"{box} {storage.code_version('osm', 'model', 'store')}".encode())
+    entry = storage.cache_folder("areas") / key.hexdigest()
+    try:
+        area = unpack_area(entry.read_bytes())
+        storage.mark_used(entry)
+    except (archive.DamageError, OSError):
+        from planner.osm.formats import read_area
+
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "area")
+            path.write_bytes(content)
+            area = read_area(path, name, box)
+        storage.store_in_cache(entry, pack_area(area), CACHE_MEGABYTES)
+    return replace(area, name=_title(name))
+
+
+def _title(name: str) -> str:
+    for ending in (".gz", ".bz2", ".pbf", ".osm", ".xml", ".graphml"):
+        name = name[: -len(ending)] if name.lower().endswith(ending) else name
+    return name or "Area"

@@ -1,0 +1,46 @@
+"""From the formats that earlier versions stored to the present one."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from planner.archive import Archive, DamageError, parse_rows
+from planner.model import facts
+from planner.model.area import EDGE
+from planner.model.arrays import Array, records
+from planner.model.weights import LAYERS, Weights
+
+_MODES_1 = ("walk", "bike", "drive")
+_EDGE_COLUMNS_1 = [
+    ("tail", "<i4"), ("head", "<i4"), ("key", "<i8"), ("street", "<i4"), ("forward", "?"),
+]  # fmt: skip
+_EDGE_1 = np.dtype([*_EDGE_COLUMNS_1, ("seconds", "<f8", len(_MODES_1))])
+_BAN_1 = np.dtype([("before", "<i4"), ("after", "<i4"), ("mode", "<i4")])
+
+
+def version_1_edges(area: Archive) -> tuple[Array, dict[str, Array]]:
+    """Version 1 kept each mode's times and banned turns, in place of the tags."""
+    old, bans = parse_rows(area.read("edges"), _EDGE_1), parse_rows(area.read("bans"), _BAN_1)
+    if np.isnan(old["seconds"]).any():
+        raise DamageError("its streets do not add up")
+    columns = {}
+    for index, mode in enumerate(_MODES_1):
+        own = bans[bans["mode"] == index]
+        columns[facts.stored_seconds(mode)] = old["seconds"][:, index].copy()
+        columns[facts.stored_bans(mode)] = np.column_stack([own["before"], own["after"]])
+    return records(EDGE, **{name: old[name] for name, _ in _EDGE_COLUMNS_1}), columns
+
+
+def version_1_columns() -> set[str]:
+    return {name(mode) for mode in _MODES_1 for name in (facts.stored_seconds, facts.stored_bans)}
+
+
+def upgraded(text: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's description, with what it lacks set to the value that keeps its meaning."""
+    stored = text["weights"]
+    derives = any(stored.get(name) for name, layer in LAYERS.items() if layer.is_derived)
+    usual = asdict(Weights() if derives else Weights.only())
+    return {**text, "weights": {name: usual[name] for name in LAYERS} | stored}

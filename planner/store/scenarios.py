@@ -1,0 +1,183 @@
+"""Scenario files: a zip of `scenario.json`, the area and the tables. See docs/files.md.
+
+Opening one runs no code and follows no path: its parts are plain data under fixed names.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from planner import archive
+from planner.archive import Archive, DamageError, check_shape, parse_json, parse_rows
+from planner.model import limits
+from planner.model.area import Area
+from planner.model.errors import InputError
+from planner.model.query import Query, Settings, format_place, parse_place
+from planner.model.times import DAY, parse_date
+from planner.model.weights import Weights
+from planner.scenario import Scenario
+from planner.storage import write_file
+from planner.store.area_format import pack_area, unpack_area
+from planner.store.migrations import upgraded
+from planner.values.mix import Values
+from planner.values.table import ALL_DAY, EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
+from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
+
+FORMAT, VERSION = "byway-scenario", 2
+ENDING = ".byway"
+SMALLER = "Save it again with a smaller area."
+_ROWS = {"table": VALUE_ROW, "edits": VALUE_ROW, "events": EVENT_ROW, "traffic": TRAFFIC_ROW}
+_RANGES = {
+    "value": (0, limits.VALUE), "weight": (0, limits.VALUE), "lat": (-90, 90), "lon": (-180, 180),
+    "start": (ALL_DAY, DAY), "end": (ALL_DAY, DAY), "time": (0, DAY),
+}  # fmt: skip
+
+
+_NUMBER = int | float
+_OUTLINE = {
+    "name": str,
+    "query": {
+        "start": str, "destination": str | None, "depart": str, "budget_minutes": _NUMBER,
+        "mode": str, "date": str, "u_turns": str,
+    },
+    "settings": {
+        "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,
+        "time_limit": _NUMBER | None, "branches": int | None,
+    },
+    "weights": {str: _NUMBER},
+    "closed": [(int, int, int)],
+    "traffic": str,
+}  # fmt: skip
+
+
+def save_scenario(scenario: Scenario, path: str | Path) -> None:
+    """Write a scenario, with its area and tables, as one file that opens offline.
+
+    Args:
+        scenario: What to save.
+        path: Where to write it. The usual ending is .byway.
+    """
+    write_file(Path(path), scenario_bytes(scenario))
+
+
+def open_scenario(path: str | Path) -> Scenario:
+    """Read a scenario file of this or any earlier version.
+
+    Args:
+        path: The file.
+
+    Raises:
+        BywayError: If it is unreadable, damaged, or from a newer Byway.
+    """
+    content = archive.read_file(Path(path), limits.FILE_MEGABYTES, SMALLER)
+    return scenario_from_bytes(content, Path(path).name)
+
+
+def scenario_bytes(scenario: Scenario) -> bytes:
+    members = {name: part_bytes(part) for name, part in parts_of(scenario).items()}
+    return archive.pack(
+        {"scenario.json": json.dumps(describe(scenario), indent=1).encode(), **members}
+    )
+
+
+def scenario_from_bytes(content: bytes, name: str) -> Scenario:
+    limits.check_size(name, len(content), limits.FILE_MEGABYTES, SMALLER)
+    if not content.startswith(b"PK"):
+        raise InputError(
+            f"{name} is not a Byway scenario ({ENDING}). An OSM or GraphML file opens as an area: "
+            "on the Area page, or with --area."
+        )
+    try:
+        members = Archive(content, name)
+        return assemble(parse_json(members.read("scenario.json")), members.read, name)
+    except DamageError as error:
+        raise InputError(
+            f"{name} is damaged or is not a Byway scenario ({str(error)[:120]}). Save it again."
+        ) from None
+
+
+def parts_of(scenario: Scenario) -> dict[str, Area | Table]:
+    """What is too bulky for JSON."""
+    tables = {name: getattr(scenario.values, name) for name in _ROWS}
+    return {"area": scenario.area, **{n: t for n, t in tables.items() if isinstance(t, Table)}}
+
+
+def part_bytes(part: Area | Table) -> bytes:
+    return pack_area(part) if isinstance(part, Area) else part.rows.tobytes()
+
+
+def describe(scenario: Scenario) -> dict[str, Any]:
+    query, values = scenario.query, scenario.values
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": scenario.name,
+        "query": {
+            **asdict(query),
+            "start": format_place(query.start),
+            "destination": None if query.destination is None else format_place(query.destination),
+            "date": query.date.isoformat(),
+        },
+        "settings": asdict(scenario.settings),
+        "weights": asdict(values.weights),
+        "closed": sorted(values.closed),
+        "traffic": "table" if isinstance(values.traffic, Table) else values.traffic,
+    }
+
+
+def assemble(text: Any, read: Callable[[str], bytes], name: str) -> Scenario:
+    """The reverse of `describe` and `parts_of`. Raises `DamageError` on bad content."""
+    check_shape(text, {"format": str, "version": int}, "description")
+    if text["format"] != FORMAT or text["version"] < 1:
+        raise DamageError("it has another format")
+    if text["version"] > VERSION:
+        raise _newer(name, f"format version {text['version']}; this one reads up to {VERSION}")
+    check_shape(text, {"query": dict, "weights": _OUTLINE["weights"]}, "description")
+    text = upgraded(text)
+    check_shape(text, _OUTLINE, "description")
+    for part, kind in (("query", Query), ("settings", Settings), ("weights", Weights)):
+        if unknown := text[part].keys() - {one.name for one in fields(kind)}:
+            raise _newer(name, f"its {part} has “{min(unknown)[:40]}”")
+    try:
+        query, values = _query(text["query"]), _values(text, read)
+        settings = Settings(**text["settings"])
+    except InputError as error:
+        raise DamageError(str(error).rstrip(".")) from None
+    return Scenario(unpack_area(read("area")), query, values, settings, text["name"])
+
+
+def _newer(name: str, sign: str) -> InputError:
+    return InputError(f"{name} was saved by a newer Byway ({sign}). Upgrade Byway to open it.")
+
+
+def _query(stored: dict[str, Any]) -> Query:
+    destination = stored.get("destination")
+    parsed: dict[str, Any] = {
+        "start": parse_place(stored["start"]),
+        "destination": None if destination is None else parse_place(destination),
+        "date": parse_date(stored["date"]),
+    }
+    return Query(**stored | parsed)
+
+
+def _values(text: dict[str, Any], read: Callable[[str], bytes]) -> Values:
+    return Values(
+        weights=Weights(**text["weights"]),
+        closed=frozenset((u, v, key) for u, v, key in text["closed"]),
+        traffic=_table("traffic", read) if text["traffic"] == "table" else text["traffic"],
+        **{part: _table(part, read) for part in ("table", "events", "edits")},
+    )
+
+
+def _table(name: str, read: Callable[[str], bytes]) -> Table:
+    rows = parse_rows(read(name), _ROWS[name])
+    ranges = _RANGES | ({"value": (SLOWEST_FACTOR, FASTEST_FACTOR)} if name == "traffic" else {})
+    for column in set(ranges).intersection(rows.dtype.names or ()):
+        low, high = ranges[column]
+        if not ((rows[column] >= low) & (rows[column] <= high)).all():
+            raise DamageError(f"its {name} has a {column} out of range")
+    return Table(rows)

@@ -1,0 +1,129 @@
+"""Numbers, ids and times from a table's cells. A wrong cell is named by its row and column."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from planner.model.errors import InputError
+from planner.model.times import DAY, parse_clock
+from planner.tables.sheets import Sheet
+from planner.values.table import ALL_DAY
+
+_SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
+_DATE = re.compile(r"\d{1,4}[-/.:] ?\w{1,9}[-/.:] ?\d{1,4}\.?(T|,?\s+)(?=\d)|.*\b\d{4},?\s+(?=\d)")
+_BLANK = ("", "-", "na", "n/a", "nan", "null", "none")
+
+
+@dataclass(frozen=True)
+class Row:
+    sheet: str
+    number: int
+    cells: dict[str, str]
+    decimal: str  # the file's decimal mark, or empty if it does not show one
+    is_workbook: bool
+
+    def error(self, column: str, problem: str) -> InputError:
+        problem = "".join(c if c.isprintable() else " " for c in problem)
+        return InputError(f"{self.sheet}, row {self.number}, column “{column}”: {problem}")
+
+    def text(self, column: str) -> str:
+        text = self.cells.get(column, "").removeprefix("'")
+        if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet off ids
+            text = text[2:-1]
+        return "" if text.lower() in _BLANK else text
+
+    def number_in(self, column: str, low: float, high: float) -> float:
+        written = self.text(column) or self.cells.get(column, "")
+        if not written:
+            raise self.error(column, "the cell is empty. Give a number.")
+        text = _SPACES.sub("", written).replace("\u2212", "-").removesuffix("°")
+        # No coordinate is in the thousands, so there the mark can only be a decimal one.
+        if high >= 1000 and _EITHER_WAY.fullmatch(text) and text[-4] != self.decimal:
+            plain, decimal = text[:-4] + text[-3:], f"{text[:-4]}{self.decimal or '.'}{text[-3:]}0"
+            raise self.error(column, f"“{written}” is ambiguous. Write {plain} or {decimal}.")
+        for mark, grouped in _GROUPED.items():
+            if grouped.fullmatch(text) and text.count(".") + text.count(",") > 1:
+                text = text.replace(mark, "")
+        if not _NUMBER.fullmatch(text := text.replace(",", ".")):
+            raise self.error(column, f"“{written[:40]}” is not a number. Write it like 4.5.")
+        if not low <= float(text) <= high:
+            problem = "is negative. It" if float(text) < 0 <= low else "is out of range. It"
+            raise self.error(column, f"{written[:40]} {problem} must be from {low:,} to {high:,}.")
+        return float(text)
+
+    def id(self, column: str) -> int:
+        written = self.text(column)
+        if written.isascii() and written.isdigit() and len(written) < 19:
+            return int(written)
+        text = _SPACES.sub("", written)
+        if re.fullmatch(r"-?\d{1,3}([.,]\d{3})+([.,]0{1,2})?", text):
+            text = re.sub(r"[.,](?=\d{3})", "", text)
+        if match := re.fullmatch(r"(-?\d{1,18})([.,]0*)?", text):
+            return int(match[1])
+        if match := re.fullmatch(r"(\d)[.,](\d+)e\+?(\d\d?)", text, re.IGNORECASE):
+            digits, rest = match[2][: int(match[3])], match[2][int(match[3]) :]
+            if len(digits) == int(match[3]) < 18 and not rest.strip("0"):
+                return int(match[1] + digits)
+            raise self.error(
+                column, f"a spreadsheet has rounded the id to {written}. Format the column as "
+                "a whole number, and fill it in again."
+            )  # fmt: skip
+        problem = f"“{written[:40]}” is not a whole number" if written else "the cell is empty"
+        raise self.error(column, f"{problem}. Give the id as it is in an export of the values.")
+
+    def clock(self, column: str, text: str | None = None) -> int:
+        text = self.text(column) if text is None else text
+        if self.is_workbook and re.fullmatch(r"0(\.\d+)?|1(\.0)?", text):  # a share of the day
+            return round(float(text) * DAY)
+        try:
+            return parse_clock(text)
+        except InputError as error:
+            raise self.error(column, str(error)) from None
+
+    def window(self) -> tuple[int, int]:
+        start, end = self.text("start"), self.text("end")
+        if bool(start) != bool(end):
+            raise self.error(
+                "end" if start else "start",
+                "the cell is empty. Give both times, or neither for the whole day.",
+            )
+        return (self.clock("start"), self.clock("end")) if start else (ALL_DAY, ALL_DAY)
+
+    def moment(self, column: str, zone: dt.tzinfo) -> int:
+        """The local time of day of a time, or of a date with a time."""
+        text = self.text(column)
+        if serial := re.fullmatch(r"\d{5}[.,](\d+)", text):  # a spreadsheet's count of days
+            return round(float(f"0.{serial[1]}") * DAY) % DAY
+        if re.search(r"\d:\d\d.*(Z|UTC|[+-]\d\d(:?\d\d)?)$", text):
+            try:
+                stamp = dt.datetime.fromisoformat(re.sub(r" ?UTC$", "Z", text))
+                text = stamp.astimezone(zone).strftime("%H:%M:%S")
+            except (ValueError, OverflowError):
+                pass
+        date = _DATE.match(text[:60])
+        return self.clock(column, text[date.end() :] if date else text) % DAY
+
+
+def rows_of(sheet: Sheet, *numeric: str) -> Iterator[Row]:
+    """The numeric columns settle whether the file writes decimals with a point or a comma."""
+    marks = {
+        mark[0]
+        for _, cells in sheet.rows
+        for column in numeric
+        if (mark := re.search(r"[.,](?=\d+$)", text := cells.get(column, "")))
+        and not _EITHER_WAY.fullmatch(text)
+        and text.count(mark[0]) == 1
+    }
+    usual = {",": ".", "": "."}.get(sheet.separator)
+    if usual is None and not marks:
+        has_commas = any("," in cells.get(c, "") for _, cells in sheet.rows for c in numeric)
+        usual = ("," if has_commas else "") if sheet.separator == ";" else "."
+    decimal = marks.pop() if len(marks) == 1 and sheet.separator else usual or ""
+    for number, cells in sheet.rows:
+        yield Row(sheet.name, number, cells, decimal, not sheet.separator)

@@ -1,0 +1,162 @@
+"""Utilities, traffic and events: from a file into a scenario."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from planner import archive
+from planner.model import limits
+from planner.model.area import Area
+from planner.model.choices import check_choice
+from planner.model.errors import InputError
+from planner.model.query import EdgeId
+from planner.model.weights import Weights
+from planner.osm.tags import STREET_CLASSES
+from planner.scenario import Scenario
+from planner.tables.cells import Row, rows_of
+from planner.tables.sheets import SPLIT, Layout, Sheet, read_sheet
+from planner.values.day import time_zone
+from planner.values.events import events_layer
+from planner.values.mix import Values
+from planner.values.table import EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
+from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
+
+_STREET = {"u": (), "v": (), "key": ()}
+_TIMES = {"start": ("start_time", "from", "begin"), "end": ("end_time", "to", "until")}
+UTILITIES = Layout(
+    "utilities", {**_STREET, "value": ("utility",), **_TIMES, "closed": ()}, (("u", "v", "value"),)
+)
+TRAFFIC = Layout(
+    "traffic",
+    {"highway": ("road_class",), **_STREET, "speed_factor": ("factor", "speedfactor"), **_TIMES},
+    (("highway", "speed_factor"), ("u", "v", "speed_factor")),
+)
+EVENTS = Layout(
+    "events",
+    {
+        "latitude": ("lat",),
+        "longitude": ("lon", "lng", "long"),
+        "time": ("timestamp", "datetime", "date_time", "time_of_day"),
+        "weight": (),
+    },
+    (("latitude", "longitude", "time"),),
+)
+LAYOUTS = {"utilities": UTILITIES, "traffic": TRAFFIC, "events": EVENTS}
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "closed"), True),
+    **dict.fromkeys(("", "no", "n", "false", "0", "0.0", "open"), False),
+}
+
+
+def with_table(scenario: Scenario, kind: str, path: str | Path) -> Scenario:
+    """A copy of a scenario with a table from a CSV or xlsx file.
+
+    Args:
+        scenario: What to add it to.
+        kind: "utilities" replace every other value, edits included. "events" become a layer
+            beside the others. "traffic" replaces the traffic.
+        path: The file.
+
+    Raises:
+        BywayError: Naming the row and column, if a cell is wrong.
+    """
+    content = archive.read_file(Path(path), limits.TABLE_MEGABYTES, SPLIT)
+    return import_table(scenario, kind, content, Path(path).name)
+
+
+def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Scenario:
+    check_choice("kind of table", kind, list(LAYOUTS))
+    sheet, area, values = read_sheet(content, name, LAYOUTS[kind]), scenario.area, scenario.values
+    if kind == "traffic":
+        return scenario.changed(traffic=read_traffic(sheet, area))
+    if kind == "utilities":
+        table, closed = read_values(sheet, area)
+        only = Values(Weights.only(table=1.0), table, values.events, traffic=values.traffic)
+        # A table that says nothing about closures does not reopen any street.
+        says_closed = any("closed" in cells for _, cells in sheet.rows)
+        return scenario.changed(values=only, closed=closed if says_closed else values.closed)
+    events = _events(sheet, area)
+    if not len(events_layer(area, scenario.query.mode, events).streets):
+        raise InputError(
+            f"{name} has no event near a street of {area.name}. Check that latitude and longitude "
+            "are not swapped, and that this is the right area."
+        )
+    weights = replace(values.weights, events=values.weights.events or 1.0)
+    return scenario.changed(events=events, weights=weights)
+
+
+def read_values(sheet: Sheet, area: Area) -> tuple[Table, frozenset[EdgeId]]:
+    rows, closed = [], set[int]()
+    for row in rows_of(sheet, "value"):
+        parts, is_closed = _streets(row, area), _FLAGS.get(row.text("closed").lower())
+        if is_closed is None:
+            raise row.error("closed", f"“{row.text('closed')[:40]}” is neither yes nor no.")
+        if is_closed:
+            closed.update(parts)
+        if row.text("value") or not is_closed:
+            value, window = row.number_in("value", 0, limits.VALUE), row.window()
+            rows += [(street, value * share, *window) for street, share in parts.items()]
+    ids = area.street_ids([street for street, *_ in rows])
+    table = Table.of(((*id_, *row[1:]) for id_, row in zip(ids, rows, strict=True)), VALUE_ROW)
+    return table, frozenset(area.street_ids(list(closed)))
+
+
+def _edge(row: Row) -> EdgeId:
+    return row.id("u"), row.id("v"), row.id("key") if row.text("key") else 0
+
+
+def _streets(row: Row, area: Area) -> dict[int, float]:
+    """The street that the row names, or its parts, each with its share."""
+    u, v, key = _edge(row)
+    parts = area.find_parts((u, v, key))
+    if not parts:
+        unknown = [column for column, node in (("u", u), ("v", v)) if node not in area.nodes["id"]]
+        column = unknown[0] if unknown else "key" if area.find_parts((u, v, 0)) else "v"
+        raise row.error(
+            column,
+            f"{area.name} has no street from node {u} to node {v} with key {key}. Export the "
+            "values to see this area's ids.",
+        )
+    if not row.text("key") and u != v and area.find_parts((u, v, 1)) not in ({}, parts):
+        raise row.error("key", f"several streets join nodes {u} and {v}. Give the key of one.")
+    return parts
+
+
+def read_traffic(sheet: Sheet, area: Area) -> Table:
+    classes = {
+        *STREET_CLASSES,
+        *(area.labels[i].lower() for i in np.unique(area.streets["road_class"])),
+    }
+    rows = []
+    for row in rows_of(sheet, "speed_factor"):
+        highway, edges = row.text("highway").lower(), [(0, 0, 0)]
+        if row.text("u") or row.text("v"):
+            highway, edges = "", area.street_ids(list(_streets(row, area)))
+        elif not highway or (
+            highway not in classes and (highway := highway.replace(" ", "_")) not in classes
+        ):
+            raise row.error(
+                "highway",
+                f"“{row.text('highway')[:40]}” is not a road class. Use OpenStreetMap's names, "
+                "such as primary or residential, or give u, v and key.",
+            )
+        factor = row.number_in("speed_factor", SLOWEST_FACTOR, FASTEST_FACTOR)
+        rows += [(highway.encode(), *edge, factor, *row.window()) for edge in edges]
+    return Table.of(rows, TRAFFIC_ROW)
+
+
+def _events(sheet: Sheet, area: Area) -> Table:
+    zone = time_zone(area.box.centre)
+    rows = (
+        (
+            row.number_in("latitude", -90, 90),
+            row.number_in("longitude", -180, 180),
+            row.moment("time", zone),
+            row.number_in("weight", 0, limits.VALUE) if row.text("weight") else 1.0,
+        )
+        for row in rows_of(sheet, "latitude", "longitude", "weight")
+    )
+    return Table.of(rows, EVENT_ROW)

@@ -1,0 +1,59 @@
+"""The public API, and the lists that everything else reads."""
+
+import inspect
+
+import networkx as nx
+import osmnx
+import pytest
+
+import planner
+from planner import BywayError, Query, Scenario, plan
+from planner.model import choices
+from planner.model.weights import LAYERS
+from planner.search.solve import SOLVERS
+from planner.search.two_td.rules import PRIORITIES
+from planner.values.derived import DERIVED
+from tests.builders import diamond, network, nodes_of, scenario_on
+
+
+@pytest.mark.parametrize("name", sorted(set(planner.__all__) - {"BywayError", "Plan"}))
+def test_every_public_name_describes_its_arguments(name):
+    public = getattr(planner, name)
+    arguments = inspect.signature(public).parameters
+    assert [one for one in arguments if f"    {one}: " not in public.__doc__] == []
+
+
+def test_everything_listed_is_implemented_and_the_reverse():
+    assert PRIORITIES.keys() == choices.RULES.keys()
+    assert SOLVERS.keys() == choices.SOLVERS.keys()
+    assert DERIVED.keys() == {name for name, layer in LAYERS.items() if layer.is_derived}
+
+
+def test_an_osmnx_graph_in_memory_is_the_same_area_as_its_file(tmp_path):
+    graph = diamond()
+    graph.graph.update(crs="epsg:4326", name="Diamond")
+    graph.edges[1, 2, 0]["name"] = ["A", "B"]
+    osmnx.save_graphml(graph, tmp_path / "Diamond.graphml")
+    assert planner.load_area(graph) == planner.load_area(tmp_path / "Diamond.graphml")
+    assert graph.edges[1, 2, 0]["name"] == ["A", "B"]
+    with pytest.raises(BywayError, match="not a DiGraph"):
+        planner.load_area(nx.DiGraph(graph))
+
+
+def test_an_undirected_osmnx_graph_keeps_its_one_ways():
+    graph = network({1: (0, 0), 2: (100, 0), 3: (50, 50)}, [(1, 3, 60), (3, 2, 60)], [(2, 1, 10)])
+    graph.graph["crs"] = "epsg:4326"
+    for u, v, data in graph.edges(data=True):
+        data.update(oneway=(u, v) == (2, 1), osmid=u + v)
+    area = planner.load_area(osmnx.convert.to_undirected(graph))
+    assert nodes_of(plan(Scenario(area, Query(1, 2)).changed(solver="fastest"))) == [1, 3, 2]
+    assert nodes_of(plan(Scenario(area, Query(2, 1)).changed(solver="fastest"))) == [2, 1]
+
+
+def test_a_plan_as_a_geodataframe():
+    found = plan(scenario_on(diamond(), "1,2,0,5,,", destination=4, budget_minutes=4))
+    frame = found.to_geodataframe()
+    assert list(frame.index) == [(1, 2, 0), (2, 4, 0)]
+    assert (frame["utility"].tolist(), frame["travel_time"].sum()) == ([5, 0], 200)
+    assert frame.crs == "EPSG:4326"
+    assert frame.geometry.iloc[0].coords[-1] == frame.geometry.iloc[1].coords[0]
