@@ -1,15 +1,29 @@
 /* Draws an area's own streets, water and parks on canvas tiles, so the map works offline. */
 window.BywayBase = (() => {
   const TILE = 512;
-  const PAINT = { water: "#a9d0e6", park: "#c4e0b5", wood: "#aed29f" };
-  // By the road styles of planner/views/basemap.py: path, lane, street, main road, highway.
+  // Roads are by the styles of planner/views/basemap.py: path, lane, street, main road, highway.
   const ROADS = [
-    { colour: "#bdb5a3", width: 0.8, from: 13.5 },
-    { colour: "#ffffff", width: 2.0, from: 13 },
-    { colour: "#ffffff", width: 3.6, from: 0, edge: "#b5ad9d" },
-    { colour: "#fdf3d3", width: 5.0, from: 0, edge: "#c2b48c" },
-    { colour: "#f7dfae", width: 5.5, from: 0, edge: "#bfa568" },
+    { width: 0.8, from: 13.5 },
+    { width: 2.0, from: 13 },
+    { width: 3.6, from: 0 },
+    { width: 5.0, from: 0 },
+    { width: 5.5, from: 0 },
   ];
+  const THEMES = {
+    light: {
+      water: "#a9d0e6", park: "#c4e0b5", wood: "#aed29f", tunnel: "#ddd9d0",
+      building: "#dad4c8", wall: "#c9c2b3", glow: "#35b44a",
+      roads: ["#bdb5a3", "#ffffff", "#ffffff", "#fbf8ef", "#f6efdc"],
+      edges: [null, null, "#b5ad9d", "#a9a08c", "#9c9279"],
+    },
+    dark: {
+      water: "#16334a", park: "#1f3829", wood: "#1b3324", tunnel: "#2a2e36",
+      building: "#292d35", wall: "#343942", glow: "#3fd06a",
+      roads: ["#4d535e", "#3b414b", "#454c58", "#566070", "#626d80"],
+      edges: [null, null, "#14161a", "#14161a", "#14161a"],
+    },
+  };
+  const BUILDINGS_FROM_ZOOM = 15.5;
 
   /* Steps in millionths of a degree, to Web Mercator positions from 0 to 1. */
   function project(steps) {
@@ -34,19 +48,22 @@ window.BywayBase = (() => {
     return { rings, box, ...extra };
   }
 
-  function prepare(data) {
-    const xy = project(data.points);
-    const tunnels = new Set(data.tunnels);
+  function lines({ points, counts }, extra = () => ({})) {
+    const xy = project(points);
     let at = 0;
-    const streets = data.counts.map((count, index) =>
-      shape([xy.subarray(at, (at += 2 * count))], {
-        index,
-        kind: data.kinds[index],
-        tunnel: tunnels.has(index),
-      }),
-    );
-    const fills = data.fills.map(({ rings, ...rest }) => shape(rings.map(project), rest));
-    return { streets, fills };
+    return counts.map((count, index) => shape([xy.subarray(at, (at += 2 * count))], extra(index)));
+  }
+
+  function prepare(data) {
+    const tunnels = new Set(data.tunnels);
+    const spot = ([feature, name, lat, lon, metres]) => ({ feature, name, at: [lat, lon], metres });
+    return {
+      streets: lines(data, (index) => ({ index, kind: data.kinds[index], tunnel: tunnels.has(index) })),
+      fills: data.fills.map(({ rings, ...rest }) => shape(rings.map(project), rest)),
+      names: { ...data.names, ends: project(data.names.ends) },
+      parks: data.parks.map(spot),
+      sights: data.sights.map(spot),
+    };
   }
 
   /* A layer that calls paint(pen) for each tile. */
@@ -94,40 +111,54 @@ window.BywayBase = (() => {
           context.fillStyle = colour;
           context.fill("evenodd");
         },
+        opacity: (alpha) => (context.globalAlpha = alpha),
       });
       return canvas;
     };
     return layer;
   }
 
-  function ground({ streets, fills }) {
+  function ground({ streets, fills, buildings = [] }, isDark) {
+    const theme = THEMES[isDark ? "dark" : "light"];
     return canvasLayer({ zIndex: 1, className: "byway-ground" }, (pen) => {
       for (const fill of pen.visible(fills)) {
-        if (fill.filled) pen.fill(fill, PAINT[fill.paint]);
-        else pen.stroke([fill], PAINT[fill.paint], 4 * pen.scale);
+        if (fill.filled) pen.fill(fill, theme[fill.paint]);
+        else pen.stroke([fill], theme[fill.paint], 4 * pen.scale);
+      }
+      if (pen.zoom >= BUILDINGS_FROM_ZOOM) {
+        const near = pen.visible(buildings);
+        near.forEach((building) => pen.fill(building, theme.building));
+        pen.stroke(near, theme.wall, 0.6);
       }
       const shown = pen.visible(streets).filter((street) => pen.zoom >= ROADS[street.kind].from);
-      pen.stroke(shown.filter((s) => s.tunnel && s.kind > 1), "#ddd9d0", 2 * pen.scale, [4, 5]);
+      pen.stroke(shown.filter((s) => s.tunnel && s.kind > 1), theme.tunnel, 2 * pen.scale, [4, 5]);
       const byKind = ROADS.map((_, kind) => shown.filter((s) => s.kind === kind && !s.tunnel));
       ROADS.forEach((road, kind) => {
-        if (road.edge) pen.stroke(byKind[kind], road.edge, road.width * pen.scale + 1.2);
+        if (theme.edges[kind]) pen.stroke(byKind[kind], theme.edges[kind], road.width * pen.scale + 1.2);
       });
-      ROADS.forEach((road, kind) => pen.stroke(byKind[kind], road.colour, road.width * pen.scale));
+      ROADS.forEach((road, kind) => pen.stroke(byKind[kind], theme.roads[kind], road.width * pen.scale));
     });
   }
 
   /* `levels` has a digit for each street: 0 for no value, then each shade; the last is "closed". */
-  function shading({ streets }, levels, shades) {
+  function shading({ streets, fills }, { levels, parks }, shades, isDark) {
     const valued = streets.filter((street) => levels[street.index] > 0);
+    const glowing = fills.filter((fill) => fill.filled && parks[fill.feature]);
     return canvasLayer({ zIndex: 3, className: "byway-shading" }, (pen) => {
+      for (const park of pen.visible(glowing)) {
+        pen.opacity(0.04 + 0.06 * parks[park.feature]);
+        pen.fill(park, THEMES[isDark ? "dark" : "light"].glow);
+      }
+      pen.opacity(1);
       const shown = pen.visible(valued);
       shades.forEach((colour, shade) => {
         const these = shown.filter((street) => levels[street.index] - 1 === shade);
-        const width = (0.7 + 0.95 * shade) * Math.max(0.5, pen.scale);
-        pen.stroke(these, colour, width, shade === shades.length - 1 ? [1, 1.6 * width] : []);
+        const isClosed = shade === shades.length - 1;
+        const width = (isClosed ? 4.5 : 0.7 + 0.55 * shade) * Math.max(0.5, pen.scale);
+        pen.stroke(these, colour, width, isClosed ? [1, 1.6 * width] : []);
       });
     });
   }
 
-  return { prepare, ground, shading };
+  return { prepare, lines, ground, shading, BUILDINGS_FROM_ZOOM };
 })();

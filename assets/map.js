@@ -4,7 +4,9 @@ window.Byway = (() => {
   const CREDIT =
     '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors';
   const ARROW_GAP = 90;
-  const MARKER_GAP = 24;
+  const MOST_OTHER_SIGHTS = 30;
+  const SIGHT_NAMES_FROM_ZOOM = 16.5;
+  const DARK = matchMedia("(prefers-color-scheme: dark)");
   const SETTLING_MS = 3000;
   const TOUCHED = { provisional: false, fittedAt: 0 };
 
@@ -34,17 +36,29 @@ window.Byway = (() => {
     map.attributionControl.setPrefix("Leaflet").addAttribution(CREDIT);
     state.legend = control(map, "bottomleft", element("div", "byway-legend"));
     button(map, "topleft", "⤢", "Zoom to fit", () => fit(map, state));
+    state.locator = button(map, "topleft", "◎", "My location: start from where I am", locate);
+    state.player = BywayPlay.create(map, element, (frame, clock) => showTime(map, state, frame, clock));
+    control(map, "bottomleft", state.player.node);
+    DARK.addEventListener("change", () => draw(map, state));
+    map.on("zoomstart", () => BywayLabels.hide(map));
     if (scene.tiles !== undefined) {
       state.tiles = L.tileLayer("", { zIndex: 2, maxNativeZoom: 19, maxZoom: 20, className: "byway-tiles" });
       state.tileButton = button(map, "topright", "OSM tiles", "Show or hide OpenStreetMap's tiles", () => {
         remembered("no tiles", map.hasLayer(state.tiles));
         showTiles(map, state);
       });
+      // The tiles have names of their own.
+      state.tiles.on("tileload remove", ({ type }) => {
+        const had = state.hasTiles;
+        state.hasTiles = type === "tileload";
+        if (had !== state.hasTiles) decorate(map, state);
+      });
     }
     L.control.scale({ imperial: false, position: "topright" }).addTo(map);
+    map.on("preclick", () => (state.hadPopup = Boolean(state.popup?.isOpen())));
     map.on("click", ({ latlng }) => {
-      // Finishing a drawing also fires a click.
-      if (state.scene.clickable && !state.drawing && !(Date.now() - state.drewAt < 400)) {
+      // Finishing a drawing also fires a click, and one that closes a popup means no more than that.
+      if (state.scene.clickable && !state.drawing && !state.hadPopup && !(Date.now() - state.drewAt < 400)) {
         send({ kind: "click", lat: latlng.lat, lon: latlng.wrap().lng });
       }
     });
@@ -55,6 +69,7 @@ window.Byway = (() => {
     );
     map.on("moveend", () => {
       decorate(map, state);
+      showBuildings(map, state);
       if (state.framed && !state.provisional) remembered(state.framed, [map.getCenter(), map.getZoom()]);
     });
     for (const touch of ["pointerdown", "wheel"]) {
@@ -79,7 +94,7 @@ window.Byway = (() => {
   }
 
   function button(map, position, text, title, action) {
-    const node = Object.assign(element("button", "byway-button", text), { title, onclick: action });
+    const node = Object.assign(element("button", "byway-button", text), { title, ariaLabel: title, onclick: action });
     return control(map, position, node);
   }
 
@@ -92,60 +107,146 @@ window.Byway = (() => {
   }
 
   function fit(map, { scene, legend }) {
-    const padding = { paddingTopLeft: [56, 18], paddingBottomRight: [36, 36 + legend.offsetHeight] };
+    const padding = { paddingTopLeft: [56, 24], paddingBottomRight: [30, 62 + legend.offsetHeight] };
     map.fitBounds(scene.bounds, { ...padding, maxZoom: 17, animate: false });
   }
 
+  function isInView(map, { scene, legend }) {
+    const { x, y } = map.getSize();
+    const clear = L.bounds([0, 0], [x, y - 20 - legend.offsetHeight]);
+    return scene.bounds.every((corner) => clear.contains(map.latLngToContainerPoint(corner)));
+  }
+
   function frame(map, state) {
-    const key = state.scene.frameKey;
-    if ((key === state.framed && !state.provisional) || !map.getSize().x) return;
-    const view = remembered(key);
-    Object.assign(state, { framed: key, provisional: !view && state.scene.provisional });
-    if (view) map.setView(view[0], view[1], { animate: false });
-    else fit(map, Object.assign(state, { fittedAt: Date.now() }));
-  }
-
-  async function showGround(map, state, inlineBase) {
-    if (!state.loading || state.baseUrl !== state.scene.base) {
-      state.baseUrl = state.scene.base;
-      const data = inlineBase ?? fetch(state.baseUrl).then((reply) => reply.json());
-      state.loading = Promise.resolve(data).then(BywayBase.prepare);
+    const { frameKey, routeKey, provisional } = state.scene;
+    if (!map.getSize().x) return;
+    if (frameKey !== state.framed || state.provisional) {
+      const view = remembered(frameKey);
+      Object.assign(state, { framed: frameKey, provisional: !view && provisional });
+      if (view) map.setView(view[0], view[1], { animate: false });
+      else fit(map, Object.assign(state, { fittedAt: Date.now() }));
     }
-    const loading = state.loading;
-    const base = await loading;
-    if (loading !== state.loading) return;
-    const { levels, shades } = state.scene;
-    if (base === state.base && levels === state.levels) return;
-    if (base !== state.base) {
-      state.ground?.remove();
-      state.ground = BywayBase.ground(base).addTo(map);
+    // The visitor's own view stays, unless a route that is new has left it.
+    const seen = remembered(`${frameKey} routes`) ?? [];
+    if (routeKey && !seen.includes(routeKey)) {
+      remembered(`${frameKey} routes`, [...seen.slice(-8), routeKey]);
+      if (!isInView(map, state)) fit(map, state);
     }
-    state.shading?.remove();
-    Object.assign(state, { base, levels, shading: BywayBase.shading(base, levels, shades).addTo(map) });
   }
 
-  function addLine({ paths, colour, weight, dash, casing, faded, name }, layers) {
-    const look = { weight, interactive: false, opacity: faded ? 0.35 : 1 };
-    if (casing) L.polyline(paths, { ...look, color: "#fff", weight: weight + 3 }).addTo(layers);
-    L.polyline(paths, { ...look, color: colour, dashArray: dash, className: `byway-${name}` }).addTo(layers);
+  function locate() {
+    const fail = (reason) => send({ kind: "unlocated", reason });
+    if (!navigator.geolocation) return fail("this browser does not give one");
+    navigator.geolocation.getCurrentPosition(
+      ({ coords }) => send({ kind: "drag", role: "start", lat: coords.latitude, lon: coords.longitude }),
+      (error) => fail(error.code === error.PERMISSION_DENIED ? "the browser does not allow it" : "it could not be found"),
+      { enableHighAccuracy: true, timeout: 10000 },
+    );
   }
 
-  function addMarker({ at, text, colour, label, small, role, draggable }, layers) {
-    const size = small ? 20 : 28;
-    const html = element("div", small ? "byway-pin small" : "byway-pin", text, { background: colour });
-    const icon = L.divIcon({ html, iconSize: [size, size], className: `byway-${role ?? "mark"}` });
-    const marker = L.marker(at, { icon, draggable, zIndexOffset: small ? 500 : 1000 });
-    marker.bindTooltip(element("span", "", label), { direction: "top", offset: [0, -size / 2] });
-    marker.on("dragend", () => {
-      const { lat, lng } = marker.getLatLng().wrap();
-      send({ kind: "drag", role, lat, lon: lng });
+  /* A source is the data itself, or the address of a file of it. */
+  const fetched = (source) => (typeof source === "string" ? fetch(source).then((reply) => reply.json()) : Promise.resolve(source));
+
+  async function loadBase(map, state) {
+    const source = state.inline.base ?? state.scene.base;
+    const key = typeof source === "string" ? source : state.scene.frameKey;
+    if (key === state.baseKey) return;
+    state.baseKey = key;
+    try {
+      const base = BywayBase.prepare(await fetched(source));
+      if (key !== state.baseKey) return;
+      state.base = base;
+      draw(map, state);
+      showBuildings(map, state);
+    } catch {
+      state.baseKey = null; // so that the next scene tries again
+    }
+  }
+
+  async function showBuildings(map, state) {
+    const { base } = state;
+    const source = state.inline.buildings ?? state.scene.buildings;
+    if (!base || base.buildings || !source || map.getZoom() < BywayBase.BUILDINGS_FROM_ZOOM) return;
+    base.buildings = [];
+    base.buildings = await fetched(source).then(BywayBase.lines, () => []);
+    if (base === state.base && base.buildings.length) replace(map, state, "ground", BywayBase.ground(base, DARK.matches));
+  }
+
+  function replace(map, state, name, layer) {
+    state[name]?.remove();
+    state[name] = layer?.addTo(map);
+  }
+
+  const themed = (scene, colour) => (DARK.matches && scene.dark[colour]) || colour;
+
+  /* The scene's shading, or what a frame of the trip that is playing makes of it. */
+  function shadingNow({ scene, frame }) {
+    if (!frame || !scene.shading) return scene.shading;
+    const levels = [...scene.shading.levels];
+    const rows = scene.streetIds && new Map(scene.streetIds.map((street, row) => [street, row]));
+    frame.streets.forEach((street, index) => {
+      const row = rows ? rows.get(street) : street;
+      if (row !== undefined) levels[row] = frame.levels[index];
     });
-    marker.addTo(layers);
+    return { ...frame, levels: levels.join("") };
   }
 
-  /* What depends on the zoom: direction arrows, and numbers that would cover each other. */
-  function decorate(map, { scene, decor }) {
-    decor.clearLayers();
+  function showGround(map, state) {
+    const { base, scene } = state;
+    state.now = shadingNow(state);
+    if (!base) return;
+    const isNew = base !== state.drawn?.base || DARK.matches !== state.drawn.isDark;
+    const look = JSON.stringify(state.now && [state.now.levels, state.now.parks]);
+    if (isNew) replace(map, state, "ground", BywayBase.ground(base, DARK.matches));
+    if (isNew || look !== state.drawn.look) {
+      const shades = scene.shades.map((shade) => themed(scene, shade));
+      replace(map, state, "shading", state.now && BywayBase.shading(base, state.now, shades, DARK.matches));
+    }
+    state.drawn = { base, look, isDark: DARK.matches };
+  }
+
+  function showTime(map, state, frame, clock) {
+    const label = state.legend.querySelector(".ramp span");
+    if (label) label.textContent = label.dataset.text.replace("{}", clock);
+    if (frame === state.frame) return;
+    state.frame = frame;
+    showGround(map, state);
+    decorate(map, state);
+  }
+
+  function addLine({ paths, colour, weight, dash, casing, faded, name, fill, opacity = 1 }, { scene, layers }) {
+    const look = { weight, interactive: false, opacity: faded ? 0.35 : opacity };
+    if (casing) L.polyline(paths, { ...look, color: DARK.matches ? "#0d0f13" : "#fff", weight: weight + 3 }).addTo(layers);
+    const style = { color: themed(scene, colour), dashArray: dash, fill, fillOpacity: 0.18, className: `byway-${name}` };
+    L.polyline(paths, { ...look, ...style }).addTo(layers);
+  }
+
+  function offer(map, state, at, title, label, event) {
+    const content = element("div", "byway-popup");
+    const onclick = () => (map.closePopup(), send(event));
+    content.append(element("b", "", title));
+    if (label) content.append(Object.assign(element("button", "byway-button", label), { onclick }));
+    state.popup = L.popup({ offset: [0, -8], autoPan: false }).setLatLng(at).setContent(content).openOn(map);
+    content.querySelector("button")?.focus();
+  }
+
+  function addMarker(map, state, marker, layers) {
+    const { at, text, colour, label, small, role, index, draggable, removable, className = "" } = marker;
+    const size = small ? 20 : 28;
+    const html = element("div", `byway-pin ${small ? "small" : ""} ${className}`, text, { background: colour });
+    const icon = L.divIcon({ html, iconSize: [size, size], className: `byway-${role ?? "mark"}` });
+    const pin = L.marker(at, { icon, draggable, zIndexOffset: role === "sight" ? 0 : small ? 500 : 1000 });
+    pin.bindTooltip(element("span", "", label), { direction: "top", offset: [0, -size / 2] });
+    pin.on("dragend", () => {
+      const { lat, lng } = pin.getLatLng().wrap();
+      send({ kind: "drag", role, index, lat, lon: lng });
+    });
+    if (removable) pin.on("click", () => offer(map, state, at, label, "Remove this stop", { kind: "remove", index }));
+    pin.addTo(layers).getElement()?.setAttribute("aria-label", label);
+    return pin;
+  }
+
+  function addArrows(map, { scene, decor }, labels) {
     const view = map.getPixelBounds();
     for (const line of scene.lines.filter((line) => line.arrows && !line.faded)) {
       const points = line.paths[0].map((at) => map.project(at));
@@ -155,34 +256,76 @@ window.Byway = (() => {
         const length = Math.hypot(step.x, step.y);
         for (; due < length; due += ARROW_GAP) {
           const at = points[index].add(step.multiplyBy(due / length));
-          if (!view.contains(at)) continue;
-          const turn = `rotate(${Math.atan2(step.y, step.x)}rad)`;
-          const html = element("div", "byway-arrow", "", { transform: turn, background: line.colour });
-          const icon = L.divIcon({ html, iconSize: [14, 14], className: "" });
+          if (!view.contains(at) || !labels.claimMarker(at.subtract(view.min), 3)) continue;
+          const look = { transform: `rotate(${Math.atan2(step.y, step.x)}rad)`, background: themed(scene, line.colour) };
+          const icon = L.divIcon({ html: element("div", "byway-arrow", "", look), iconSize: [14, 14], className: "" });
           L.marker(map.unproject(at), { icon, interactive: false, keyboard: false }).addTo(decor);
         }
         due -= length;
       });
     }
-    const placed = [];
-    for (const marker of scene.markers.filter((marker) => marker.yields)) {
-      const at = map.project(marker.at);
-      if (placed.every((other) => other.distanceTo(at) > MARKER_GAP)) {
-        placed.push(at);
-        addMarker(marker, decor);
-      }
-    }
   }
 
-  function legendRow({ label, kind, colour, colours, steps }) {
+  /* Those on the route first. Returns the ones that found room. */
+  function addSights(map, state, labels, wantsMet) {
+    const { scene, now, base, decor } = state;
+    const [met, shut, shown] = [new Set(scene.metSights), new Set(now?.shut_sights), []];
+    for (const sight of now && base ? base.sights : []) {
+      const point = map.latLngToContainerPoint(sight.at);
+      if (met.has(sight.feature) !== wantsMet || (!wantsMet && shown.length >= MOST_OTHER_SIGHTS)) continue;
+      if (!labels.claimMarker(point, wantsMet ? 5 : 8)) continue;
+      const isShut = shut.has(sight.feature);
+      const label = sight.name + (isShut ? " (closed now)" : "");
+      const className = isShut ? "shut" : wantsMet ? "met" : "other";
+      const pin = addMarker(map, state, { at: sight.at, text: "★", label, small: true, role: "sight", className }, decor);
+      const event = { kind: "sight", feature: sight.feature, lat: sight.at[0], lon: sight.at[1] };
+      pin.on("click", () => offer(map, state, sight.at, label, scene.sightAction, event));
+      shown.push([sight.name, point]);
+    }
+    return shown;
+  }
+
+  /* What depends on the zoom, in the order of who gets the room. */
+  function decorate(map, state) {
+    const { scene, decor, base } = state;
+    if (!map.getSize().x) return;
+    decor.clearLayers();
+    const labels = (state.labels = BywayLabels.begin(map, DARK.matches));
+    const corner = map.getContainer().getBoundingClientRect();
+    for (const node of map.getContainer().querySelectorAll(".leaflet-control")) {
+      const { left, top, right, bottom } = node.getBoundingClientRect();
+      labels.reserveBox({ left: left - corner.left, top: top - corner.top, right: right - corner.left, bottom: bottom - corner.top });
+    }
+    const pixel = ({ at }) => map.latLngToContainerPoint(at);
+    const fixed = scene.markers.filter((marker) => !marker.yields);
+    fixed.forEach((marker) => labels.reserve(pixel(marker), 8));
+    const placed = scene.markers.filter((marker) => marker.yields && labels.claimMarker(pixel(marker), 8));
+    placed.forEach((marker) => addMarker(map, state, marker, decor));
+    for (const at of state.now?.gates ?? []) {
+      const gate = { at, text: "✕", colour: scene.shades.at(-1), label: "Gate, shut now", small: true, role: "gate" };
+      if (labels.claimMarker(pixel(gate), 6)) addMarker(map, state, gate, decor);
+    }
+    const met = addSights(map, state, labels, true);
+    for (const marker of [...fixed, ...placed]) if (marker.caption) labels.beside(marker.caption, "caption", pixel(marker));
+    met.forEach(([name, point]) => labels.beside(name, "sight", point));
+    addArrows(map, state, labels);
+    if (!base) return;
+    labels.parks(base.parks);
+    const others = addSights(map, state, labels, false);
+    if (map.getZoom() >= SIGHT_NAMES_FROM_ZOOM) others.forEach(([name, point]) => labels.beside(name, "sight", point));
+    if (!state.hasTiles) labels.streets(base.names);
+  }
+
+  function legendRow(scene, { label, kind, colour, colours, steps, time }) {
     const row = element("div", `byway-key ${kind}`);
     if (kind !== "ramp") {
-      row.append(element("i", "", kind === "star" ? "★" : "", { color: colour }), element("span", "", label));
+      row.append(element("i", "", kind === "star" ? "★" : "", { color: themed(scene, colour) }), element("span", "", label));
       return row;
     }
-    const ramp = element("div", "byway-ramp");
-    colours.forEach((shade, index) => ramp.append(element("b", "", ["0", ...steps][index], { borderColor: shade })));
-    row.append(element("span", "", label), ramp);
+    const [ramp, title] = [element("div", "byway-ramp"), element("span", "", label.replace("{}", time))];
+    colours.forEach((shade, index) => ramp.append(element("b", "", ["0", ...steps][index], { borderColor: themed(scene, shade) })));
+    title.dataset.text = label;
+    row.append(title, ramp);
     return row;
   }
 
@@ -197,20 +340,30 @@ window.Byway = (() => {
     state.drawControl = tools.length ? new L.Control.Draw({ draw }).addTo(map) : null;
   }
 
-  function show(map, packed, inlineBase) {
+  function draw(map, state) {
+    const { scene } = state;
+    state.legend.replaceChildren(...scene.legend.map((entry) => legendRow(scene, entry)));
+    state.legend.hidden = !scene.legend.length;
+    state.locator.hidden = !scene.locates;
+    state.frame = undefined;
+    state.player.load(scene.play);
+    frame(map, state);
+    showGround(map, state);
+    state.layers.clearLayers();
+    scene.lines.forEach((line) => addLine(line, state));
+    scene.markers.filter((marker) => !marker.yields).forEach((marker) => addMarker(map, state, marker, state.layers));
+    decorate(map, state);
+  }
+
+  /* `inline` has the base map and the buildings, where they cannot be fetched. */
+  function show(map, packed, inline = {}) {
     const scene = JSON.parse(atob(packed));
     const state = (map.byway ??= setUp(map, scene));
-    state.scene = scene;
-    state.legend.replaceChildren(...scene.legend.map(legendRow));
-    state.legend.hidden = !scene.legend.length;
-    frame(map, state);
+    Object.assign(state, { scene, inline });
     if (state.tiles) showTiles(map, state);
-    showGround(map, state, inlineBase);
     showDrawTools(map, state);
-    state.layers.clearLayers();
-    scene.lines.forEach((line) => addLine(line, state.layers));
-    scene.markers.filter((marker) => !marker.yields).forEach((marker) => addMarker(marker, state.layers));
-    decorate(map, state);
+    draw(map, state);
+    loadBase(map, state);
     map.getContainer().classList.toggle("clickable", scene.clickable);
   }
 

@@ -16,8 +16,8 @@ import planner
 from benchmarks.report import table
 from planner import Query, Scenario, Weights
 from planner.osm.graphml import area_from_graph
-from planner.values.mix import Values
 from planner.values.table import ALL_DAY, TRAFFIC_ROW, VALUE_ROW, Table
+from planner.values.values import Values
 
 DEPART, MINUTES, NODES = 17 * 3600, 12, 8
 CLASSES = ("primary", "residential")

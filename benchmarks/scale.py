@@ -20,11 +20,11 @@ from planner.model.area import Area
 from planner.model.geo import Point, great_circle
 from planner.model.limits import MEGABYTE
 from planner.profiles.travel import travel
-from planner.scenario import starter
+from planner.scenario import measures_of, starter
 from planner.synthetic import synthetic_city
 from planner.tables.reading import import_table
-from planner.values.mix import Values
 from planner.values.table import ALL_DAY, VALUE_ROW, Table
+from planner.values.values import Values
 
 ROUND_TRIP_MINUTES = (30, 45, 60, 45, 90) * 2
 STARTS_WITHIN_METRES = 1_200
@@ -139,7 +139,7 @@ def _drive(path: Path, centre: Point) -> tuple[float, float]:
 
 def retraced(walk: Scenario) -> float:
     """The mean share over ten round trips that start near the scenario's start."""
-    area, (lat, lon) = walk.area, walk.area.nodes["lonlat"][walk.ends[0].node][::-1]
+    area, (lat, lon) = walk.area, walk.waypoints[0].snap.lonlat[::-1]
     spots = area.nodes["lonlat"][walk.snapper.central_nodes()]
     spots = spots[great_circle(spots, np.array([lon, lat])) < STARTS_WITHIN_METRES]
     starts = np.random.default_rng(1).choice(spots, len(ROUND_TRIP_MINUTES))
@@ -147,7 +147,7 @@ def retraced(walk: Scenario) -> float:
         walk.changed(start=(y, x), budget_minutes=minutes)
         for (x, y), minutes in zip(starts, ROUND_TRIP_MINUTES, strict=True)
     )
-    return fmean(planner.plan(trip).route.retraced_share(area) for trip in trips)
+    return fmean(measures_of(trip, planner.plan(trip).route).retraced_share for trip in trips)
 
 
 def extracts(sources: list[tuple[Path, Point | None]]) -> None:
@@ -155,7 +155,7 @@ def extracts(sources: list[tuple[Path, Point | None]]) -> None:
         build, peak, _, reopen = in_new_process(_build, path)
         area = planner.load_area(path)
         walk = Scenario(area, Query(centre) if centre else starter(area))
-        layers = timed(walk.mix.schedules)
+        layers = timed(walk.problem)
         search, memory = in_new_process(_drive, path, walk.query.start)
         return [
             area.name,

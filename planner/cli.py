@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -14,13 +15,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from planner import __version__
-from planner.model.choices import MODES, RULES, SOLVERS, U_TURNS
+from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS
 from planner.model.errors import BywayError
 from planner.model.weights import LAYERS
 
 if TYPE_CHECKING:
     from planner.scenario import Scenario
-    from planner.studies.compare import Comparison
 
 BUG_EXIT = 70
 
@@ -34,33 +34,46 @@ def _one_of(choices: Iterable[str]) -> dict[str, Any]:
 QUERY_OPTIONS = (
     click.argument("scenario", required=False, type=Path),
     click.option(
-        "--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour or synthetic."
+        "--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour, what-if or synthetic."
     ),
     click.option("--area", type=Path, metavar="FILE", help=".osm.pbf, .osm(.gz|.bz2) or .graphml."),
     click.option("--box", metavar="S,W,N,E", help="Cut the area to this box, in degrees."),
     click.option("--mode", **_one_of(MODES)),
-    click.option("--from", "start", metavar="LAT,LON|node:ID"),
     click.option(
-        "--to", "destination", metavar="LAT,LON|node:ID", help="Left out with --area: a round trip."
+        "--from", "start", metavar="PLACE", help="A name in the area, LAT,LON or node:ID."
+    ),
+    click.option(
+        "--to", "destination", metavar="PLACE", help="Left out with --area: a round trip."
+    ),
+    click.option(
+        "--via",
+        "stops",
+        multiple=True,
+        metavar="PLACE[@MINUTES]",
+        help="A stop. Repeat it for more.",
     ),
     click.option("--round-trip", is_flag=True, help="Drop a scenario's or a demo's destination."),
-    click.option("--depart", metavar="HH:MM"),
+    click.option("--depart", metavar="HH:MM|now"),
     click.option("--date", metavar="YYYY-MM-DD", help="Settles opening hours and sunset."),
-    click.option("--budget", "budget_minutes", type=float, metavar="MINUTES"),
+    click.option("--budget", "budget_minutes", metavar="MINUTES", help="Such as 45 or 1h30."),
+    click.option("--speed", "speed_kmh", metavar="KMH", help="Your pace on foot or by bike."),
+    click.option("--avoid", metavar=",".join(AVOIDABLE)),
+    click.option(
+        "--elevation", metavar="FILE|tiles", help="A GeoTIFF or .hgt, or fetch Terrain Tiles."
+    ),
     click.option(
         "--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."
     ),
     click.option("--events", type=Path, metavar="TABLE", help="Latitude, longitude, time, weight."),
     click.option("--layers", metavar="NAME=WEIGHT,...", help=f"{', '.join(LAYERS)}."),
+    click.option("--comfort", metavar="WEIGHT", help="What discomfort costs. 0 is nothing."),
     click.option("--traffic", metavar="TABLE|typical|none"),
     click.option("--u-turns", **_one_of(U_TURNS)),
     click.option("--solver", **_one_of(SOLVERS)),
     click.option("--rules", metavar=",".join(RULES)),
     click.option("--seed", type=int, metavar="N"),
     click.option("--generations", type=int, metavar="N"),
-    click.option(
-        "--time-limit", type=float, metavar="SECONDS", help="Stop by time, not by generations."
-    ),
+    click.option("--time-limit", metavar="SECONDS", help="Stop by time, not by generations."),
     click.option(
         "--workers",
         type=click.IntRange(1, 256),
@@ -83,10 +96,15 @@ def query_options(command: Command) -> Command:
 )
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the pages' studies on this Dask cluster.")
 @click.version_option(__version__, prog_name="byway")
 @click.pass_context
-def byway(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+def byway(
+    context: click.Context, port: int | None, host: str, no_browser: bool, scheduler: str | None
+) -> None:
     """Find the route that is worth the most in the time you have. Alone, start the dashboard."""
+    if scheduler:
+        os.environ["BYWAY_SCHEDULER"] = scheduler
     if context.invoked_subcommand is None:
         from planner.launcher import launch
 
@@ -98,13 +116,13 @@ def byway(context: click.Context, port: int | None, host: str, no_browser: bool)
 @click.option("--output", type=Path, metavar="FILE", help=".gpx, .geojson, .csv, .html or .byway.")
 def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) -> None:
     """Plan one trip. With no SCENARIO and no --area, plan the bundled demo."""
-    from planner import scenario as scenarios
+    from planner import plans
     from planner.exports import routes as exports
     from planner.store.scenarios import ENDING, save_scenario
-    from planner.views import summary
+    from planner.views import directions, summary
 
     ending = output and exports.check_ending(output, [*exports.PLAN_FORMATS, ENDING])
-    found = scenarios.plan(_prepare(flags), threads=workers)
+    found = plans.plan(_prepare(flags), threads=workers)
     if output and ending == ENDING:
         save_scenario(found.scenario, output)
     elif output:
@@ -115,36 +133,51 @@ def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) 
         click.echo(json.dumps(found.to_dict()))
         return
     click.echo(f"{summary.outcome(found)}\n{summary.figures(found)}\n")
-    for leg in summary.itinerary_rows(found.scenario, found.route):
-        line = "{Time}  {Street:32.32} {Metres:5} m {Points:7}  {Why}".format(**leg)
+    for leg in directions.direction_rows(found.scenario, found.route):
+        line = "{Time}  {Direction:52} {Metres:5} m {Points:7}  {Passing}".format(**leg)
         click.echo("".join(filter(str.isprintable, line)).rstrip())
 
 
 @byway.command()
 @query_options
 @click.option(
-    "--seeds", default=3, show_default=True, help="How many seeds, counting up from --seed."
+    "--seeds", type=int, metavar="N", help="Counting up from --seed.  [default: 3; 1 with --trips]"
 )
+@click.option(
+    "--trips", type=int, metavar="N", help="Compare over this many trips drawn in the area."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--output", type=Path, metavar="FILE", help=".csv or .html.")
 def compare(
-    as_json: bool, output: Path | None, workers: int | None, seeds: int, **flags: Any
+    as_json: bool,
+    output: Path | None,
+    workers: int | None,
+    seeds: int | None,
+    trips: int | None,
+    scheduler: str | None,
+    **flags: Any,
 ) -> None:
     """Compare every combination of the rules, for the encoder alone and with the GA."""
-    from planner.exports import routes as exports
+    from planner.exports.routes import check_ending
     from planner.exports.studies import COMPARISON_FORMATS
-    from planner.model.query import STUDY_GENERATIONS
+    from planner.model.query import STUDY_GENERATIONS, STUDY_SEEDS
     from planner.storage import write_file
-    from planner.studies.compare import Comparison, all_combinations, start_comparison
+    from planner.studies.compare import ComparisonStudy, all_combinations
     from planner.studies.runner import check_run_count
+    from planner.views.findings import ranking_text
 
-    ending = output and exports.check_ending(output, list(COMPARISON_FORMATS))
+    ending = output and check_ending(output, list(COMPARISON_FORMATS))
+    seeds = (1 if trips else STUDY_SEEDS) if seeds is None else seeds
     check_run_count(seeds)
     flags["solver"] = flags["solver"] or "genetic"
     flags["rules"] = ",".join(RULES) if flags["rules"] is None else flags["rules"]
     if flags["generations"] is None and flags["time_limit"] is None:
         flags["generations"] = STUDY_GENERATIONS
     scenario = _prepare(flags)
-    study = start_comparison(scenario, all_combinations(scenario.settings.rules), seeds, workers)
+    combos = all_combinations(scenario.settings.rules)
+    study = ComparisonStudy(
+        scenario, combos, seeds, trips=trips, workers=workers, scheduler=scheduler
+    )
     try:
         with click.progressbar(
             study.futures, label="Comparing", file=sys.stderr, hidden=not sys.stderr.isatty()
@@ -155,31 +188,10 @@ def compare(
         study.halt.set()
     if study.impossible:
         raise study.impossible
-    comparison = Comparison.of(study)
+    comparison = study.comparison()
     if output and ending:
         write_file(output, COMPARISON_FORMATS[ending](comparison))
-    click.echo(json.dumps(comparison.to_dict()) if as_json else _ranking_text(comparison))
-
-
-def _ranking_text(comparison: Comparison) -> str:
-    from planner.views.compare_charts import effect_rows, findings
-
-    evolved = {standing.rules: standing for standing in comparison.ranking("genetic")}
-    lines = [f"{'Rules':28}{'Encoder alone (range)':>30}{'With the GA (range)':>30}"]
-    for encoded in comparison.ranking("encoder"):
-        cells = (
-            f"{s.mean:.1f} ({s.lowest:.1f} to {s.highest:.1f})"
-            for s in (encoded, evolved[encoded.rules])
-        )
-        lines.append(f"{','.join(encoded.rules):28}" + "".join(f"{cell:>30}" for cell in cells))
-    lines += [
-        f"Baseline, {name}: {route.utility:.1f}" for name, route in comparison.baselines().items()
-    ]
-    effects = (
-        "Adding “{}”. Encoder alone: {}. With the GA: {}.".format(*row.values())
-        for row in effect_rows(comparison)
-    )
-    return "\n".join([*lines, "", *findings(comparison), *effects])
+    click.echo(json.dumps(comparison.to_dict()) if as_json else ranking_text(comparison))
 
 
 def _prepare(flags: dict[str, Any]) -> Scenario:

@@ -8,13 +8,17 @@ from functools import cache
 from planner import storage
 from planner.model.area import Area
 from planner.model.choices import check_choice
-from planner.model.geo import Point
+from planner.model.gazetteer import gazetteer
+from planner.model.geo import Box, Point
 from planner.model.query import Query
+from planner.model.times import HOUR
 from planner.model.weights import Weights
+from planner.profiles.enclosures import paths_inside
 from planner.scenario import Scenario
 from planner.store.areas import load_area
 from planner.synthetic import synthetic_city, synthetic_values
-from planner.values.mix import Values
+from planner.values.own_places import OwnPlace
+from planner.values.values import Values
 
 DEMOS = {
     "afternoon": ("Afternoon walk in Helsinki", "Museums and the market hall are open."),
@@ -24,16 +28,31 @@ DEMOS = {
     ),
     "loop": ("Round trip in Helsinki", "Fifty minutes from the railway station, and back to it."),
     "rush-hour": ("Rush-hour drive in Helsinki", "The main roads slow down while you drive."),
+    "what-if": (
+        "What if the Esplanadi is closed?",
+        "A race shuts the park, and a market opens by the cathedral.",
+    ),
     "synthetic": (
         "The paper's synthetic city",
         "600 junctions, with values and speeds that cycle.",
     ),
+}
+# Compact centres with plenty of parks, water and sights in OpenStreetMap.
+CITIES = {
+    "Amsterdam": Box(52.355, 4.865, 52.382, 4.915),
+    "Edinburgh": Box(55.938, -3.22, 55.963, -3.16),
+    "Heidelberg": Box(49.4, 8.675, 49.422, 8.725),
+    "Kyoto": Box(34.99, 135.765, 35.025, 135.797),
+    "Prague": Box(50.075, 14.39, 50.098, 14.435),
+    "Sydney": Box(-33.88, 151.195, -33.85, 151.228),
 }
 FRIDAY_IN_SEPTEMBER = dt.date(2026, 9, 4)
 RAILWAY_STATION = Point(60.17055, 24.94135)
 KIASMA = Point(60.1716, 24.9372)
 SOUTH_HARBOUR = Point(60.1655, 24.9525)
 KAMPPI = Point(60.16885, 24.93675)
+ESPLANADI = "Esplanadinpuisto"
+SENATE_SQUARE = ((24.9511, 60.1691), (24.9533, 60.1692), (24.9532, 60.1698), (24.951, 60.1697))
 HAKANIEMI = Point(60.17865, 24.95025)
 
 
@@ -42,14 +61,31 @@ def _helsinki() -> Area:
     return load_area(storage.ASSETS / "demo" / "Helsinki.osm.pbf")
 
 
+@cache
+def _what_if() -> Scenario:
+    """The afternoon walk as the baseline, and then a closed park and a market."""
+    from planner.store.plan_cache import cached_plan
+
+    before = demo("afternoon")
+    area, park = before.area, gazetteer(before.area).find(ESPLANADI).feature
+    values = before.values.with_closure(
+        area.street_ids(paths_inside(area, park)), 14 * HOUR, 17 * HOUR
+    )
+    market = OwnPlace("Harvest market", SENATE_SQUARE, ((60.0, 10 * HOUR, 18 * HOUR),))
+    pinned = before.with_variant("Baseline", cached_plan(before).route)
+    return pinned.changed(values=values.with_place(market))
+
+
 def demo(name: str = "afternoon") -> Scenario:
     """A ready scenario.
 
     Args:
-        name: One of afternoon, evening, loop, rush-hour and synthetic.
+        name: One of afternoon, evening, loop, rush-hour, what-if and synthetic.
     """
     check_choice("demo", name, list(DEMOS))
     title, date = DEMOS[name][0], FRIDAY_IN_SEPTEMBER
+    if name == "what-if":
+        return _what_if().changed(name=title)
     if name == "synthetic":
         area = synthetic_city()
         values = Values(Weights.only(table=1.0), synthetic_values(area), traffic="cycle")

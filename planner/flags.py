@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
+import re
+from collections.abc import Callable
+from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,8 @@ from planner import demos
 from planner.model.choices import TRAFFIC_PROFILES
 from planner.model.errors import InputError
 from planner.model.geo import parse_box
-from planner.model.query import Query, parse_place
+from planner.model.quantities import parse_minutes, parse_number, parse_speed
+from planner.model.query import Query, parse_place, parse_stop
 from planner.model.times import parse_date
 from planner.model.weights import Weights
 from planner.scenario import Scenario, starter
@@ -30,17 +33,15 @@ def scenario_from_flags(
     events: Path | None,
     layers: str | None,
     traffic: str | None,
+    comfort: str | None,
+    elevation: str | None,
     **flags: Any,
 ) -> Scenario:
     """Flags that are left out (None) keep what the scenario or the demo has."""
-    parsers = {
-        "start": parse_place,
-        "destination": parse_place,
-        "rules": _words,
-        "date": parse_date,
-    }
-    changes = {name: flag for name, flag in flags.items() if flag is not None}
-    changes |= {name: parse(changes[name]) for name, parse in parsers.items() if name in changes}
+    changes = {name: flag for name, flag in flags.items() if flag not in (None, ())}
+    changes |= {name: parse(changes[name]) for name, parse in _PARSERS.items() if name in changes}
+    if is_now := changes.get("depart", "").strip().lower() == "now":
+        del changes["depart"]
     if "generations" in changes and changes.setdefault("time_limit", None) is not None:
         raise InputError("Give --generations or --time-limit, not both.")
     if round_trip and changes.setdefault("destination", None) is not None:
@@ -57,7 +58,13 @@ def scenario_from_flags(
         found = Scenario(streets, query, name=streets.name)
     else:
         found = open_scenario(scenario) if scenario else demos.demo(demo or "afternoon")
-    found = found.changed(**changes)
+    found = (found.leaving_now() if is_now else found).changed(**changes)
+    if elevation:
+        from planner.elevation import with_elevation, with_terrain_tiles
+
+        found = (
+            with_terrain_tiles(found) if elevation == "tiles" else with_elevation(found, elevation)
+        )
 
     if utilities:
         found = with_table(found, "utilities", utilities)
@@ -67,6 +74,8 @@ def scenario_from_flags(
     if layers is not None:
         given = {name: 1.0 for name, path in (("table", utilities), ("events", events)) if path}
         found = found.changed(weights=Weights.only(**given | _weights(layers)))
+    if comfort is not None:
+        found = found.changed(weights=replace(found.values.weights, comfort=parse_number(comfort)))
     if traffic in TRAFFIC_PROFILES:
         return found.changed(traffic=traffic)
     return with_table(found, "traffic", traffic) if traffic else found
@@ -77,10 +86,33 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 def _weights(text: str) -> dict[str, float]:
-    try:
-        pairs = (word.partition("=") for word in _words(text))
-        return {name: float(weight or 1) for name, _, weight in pairs}
-    except ValueError:
-        raise InputError(
-            f"Cannot read --layers {text}. Write it like scenery=2,quiet=0.5."
-        ) from None
+    """A comma that is followed by a digit is a decimal one."""
+    pairs = (
+        word.partition("=")
+        for word in re.split(r"[\s;]+|,(?!\d)", re.sub(r"\s*=\s*", "=", text.lower()))
+    )
+    return {
+        name: parse_number(weight or "1") for name, _, weight in pairs if name not in ("", "none")
+    }
+
+
+def _avoided(text: str) -> tuple[str, ...]:
+    return tuple(_OTHER_WORDS.get(word, word) for word in _words(text))
+
+
+_OTHER_WORDS = {
+    **dict.fromkeys(("step", "stairs"), "steps"),
+    "ford": "fords",
+    **dict.fromkeys(("fee", "toll", "tolls", "paid", "charge", "charges"), "fees"),
+}
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "start": parse_place,
+    "destination": parse_place,
+    "stops": lambda stops: tuple(map(parse_stop, stops)),
+    "date": parse_date,
+    "budget_minutes": parse_minutes,
+    "speed_kmh": parse_speed,
+    "avoid": _avoided,
+    "rules": _words,
+    "time_limit": parse_number,
+}

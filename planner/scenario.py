@@ -2,45 +2,90 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+import datetime as dt
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+import shapely
 
+from planner.model import limits
 from planner.model.area import Area
+from planner.model.arrays import Array
 from planner.model.choices import MODES
+from planner.model.connectivity import Connectivity, barred_arcs, connectivity
 from planner.model.errors import InputError
+from planner.model.gazetteer import Named, gazetteer
 from planner.model.geo import Point, great_circle
-from planner.model.network import Network, Travel
-from planner.model.problem import Problem, Route, Traffic
-from planner.model.query import Query, Settings
+from planner.model.network import Network, Path
+from planner.model.problem import Comfort, Leg, Problem, Traffic
+from planner.model.query import LONGEST_NAME, Place, Query, Settings
+from planner.model.route import Route
 from planner.model.snapping import Snap, Snapper
 from planner.model.times import MINUTE
-from planner.profiles.travel import travel
-from planner.values.mix import Mix, Values
+from planner.profiles.access import Access
+from planner.profiles.modes import PROFILES
+from planner.profiles.travel import Travel, travel
+from planner.values.closures import TimedAccess
+from planner.values.day import time_zone
+from planner.values.measures import Measures, measure
+from planner.values.mix import Mix, mix
 from planner.values.moving import moved
-from planner.values.traffic import make_traffic, typical_applies
+from planner.values.sights import notable_sights
+from planner.values.traffic import make_traffic
+from planner.values.values import Values
 
-if TYPE_CHECKING:
-    import geopandas
-
-    from planner.search.core.control import Halt, Listener
-    from planner.search.result import Result
-
-NOTABLE_SNAP_METRES = 30
 FIRST_TRIP_METRES = 800
-OLD_AREA = (
-    "This area was saved by Byway 0.1 and keeps that version's rules. Loading it again brings the "
-    "new features, such as gates' hours, safety rules, hills and starts in mid-street."
-)
+AT_SIGHT_METRES = 5
 
 _traffic = lru_cache(maxsize=8)(make_traffic)
+_timed_access = lru_cache(maxsize=8)(TimedAccess)
 
 
 @lru_cache(maxsize=6)
-def _snapper(area: Area, mode: str, closed: frozenset[int], u_turns: str) -> Snapper:
-    return Snapper(Network.build(travel(area, mode), closed=closed, u_turns=u_turns))
+def _snapper(
+    travel: Travel, closed: frozenset[int], bans: tuple[Path, ...], u_turns: str
+) -> Snapper:
+    is_closed = np.isin(travel.area.edges["street"], list(closed))
+    seconds = np.where(is_closed, np.inf, travel.seconds)
+    return Snapper(
+        Network.build(travel.area, seconds, [*travel.permits.bans, *bans], u_turns=u_turns)
+    )
+
+
+@lru_cache(maxsize=6)
+def _local_arcs(
+    network: Network, travel: Travel, timed: tuple[int, ...]
+) -> tuple[Array, Connectivity] | None:
+    """The arcs for local traffic only, and how the others hang together without them."""
+    is_local = travel.permits.access == Access.LOCAL
+    is_local[list(timed)] = True
+    is_local = is_local[network.edge] & network.is_open
+    return (
+        (is_local, connectivity(network, network.is_open & ~is_local)) if is_local.any() else None
+    )
+
+
+class Waypoint(NamedTuple):
+    """The start, a stop or the destination, as found in the area."""
+
+    role: str
+    place: Place
+    snap: Snap
+    named: Named | None
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A state of a scenario that is kept under a name, with the route that was found for it."""
+
+    name: str
+    query: Query
+    values: Values
+    settings: Settings
+    route: Route = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -53,6 +98,7 @@ class Scenario:
         values: Not public. Set them through `changed(weights=...)` and `with_table`.
         settings: The solver and its effort. Pass it by keyword.
         name: Shown in the dashboard and in exports. Pass it by keyword.
+        variants: Not public. The plans that are kept on the What if page.
     """
 
     area: Area
@@ -60,6 +106,7 @@ class Scenario:
     values: Values = Values()
     settings: Settings = Settings()
     name: str = "Untitled"
+    variants: tuple[Variant, ...] = ()  # the first is the baseline
 
     def changed(self, **changes: Any) -> Scenario:
         """A copy with some things changed.
@@ -69,7 +116,7 @@ class Scenario:
                 `traffic`. With a new `area`, tables and edits go to the same ground in it.
         """
         if changes.get("area", self.area) != self.area and "values" not in changes:
-            changes["values"] = moved(self.values, self.area, changes["area"])
+            changes |= {"values": moved(self.values, self.area, changes["area"]), "variants": ()}
         parts = {}
         for name in ("query", "values", "settings"):
             part = changes.pop(name, getattr(self, name))
@@ -79,58 +126,172 @@ class Scenario:
 
     def with_edits_of(self, other: Scenario) -> Scenario:
         """A copy with the other's edits and closures, on the ground that both areas have."""
+        own = ("edits", "closed", "closures", "places")
         kept = moved(
-            Values(edits=other.values.edits, closed=other.values.closed), other.area, self.area
+            Values(**{name: getattr(other.values, name) for name in own}), other.area, self.area
         )
-        return self.changed(edits=kept.edits, closed=kept.closed)
+        return self.changed(**{name: getattr(kept, name) for name in own})
+
+    def leaving_now(self) -> Scenario:
+        now = dt.datetime.now(time_zone(self.area.box.centre))
+        return self.changed(date=now.date(), depart=f"{now:%H:%M}")
 
     def plans_like(self, other: Scenario) -> bool:
-        return replace(self, name=other.name) == other
+        return self.inputs == other.inputs
+
+    @property
+    def inputs(self) -> Scenario:
+        """Only what decides the plan."""
+        return Scenario(self.area, self.query, self.values, self.settings)
+
+    def as_in(self, variant: Variant) -> Scenario:
+        return replace(self, query=variant.query, values=variant.values, settings=variant.settings)
+
+    def with_variant(self, name: str, route: Route, *, as_baseline: bool = False) -> Scenario:
+        """Keep the scenario as it stands, in place of any variant of that name."""
+        name = " ".join(name.split())[:LONGEST_NAME]
+        kept = Variant(name, self.query, self.values, self.settings, route)
+        if as_baseline or not self.variants:
+            return replace(self, variants=(kept, *self.variants[1:]))
+        baseline, others = self.variants[0], [one for one in self.variants[1:] if one.name != name]
+        if not name or name == baseline.name:
+            raise InputError("Give the variant a name of its own.")
+        if len(others) >= limits.VARIANTS:
+            raise InputError(
+                f"A scenario keeps at most {limits.VARIANTS} variants. Remove one first."
+            )
+        return replace(self, variants=(baseline, *others, kept))
 
     @property
     def travel(self) -> Travel:
-        return travel(self.area, self.query.mode)
+        return travel(self.area, self.query.mode, self.query.speed_kmh, tuple(self.query.avoid))
 
     @property
     def mix(self) -> Mix:
-        return Mix(self.area, self.query.mode, self.query.date, self.values)
+        return mix(self.area, self.query.mode, self.query.date, self.values)
 
     @property
     def traffic(self) -> Traffic:
         return _traffic(self.area, self.query.mode, self.values.traffic)
 
     @property
+    def timed_access(self) -> TimedAccess:
+        return _timed_access(
+            self.travel, self.values.closures, self.query.date, self.query.depart_seconds
+        )
+
+    @property
     def snapper(self) -> Snapper:
-        closed = self.values.closed_streets(self.area)
-        return _snapper(self.area, self.query.mode, closed, self.query.u_turns)
+        closed, bans = (
+            self.values.closed_streets(self.area),
+            self.timed_access.bans(self.query.budget_seconds),
+        )
+        return _snapper(self.travel, closed, bans, self.query.u_turns)
 
     @cached_property
-    def ends(self) -> tuple[Snap, Snap]:
-        query, snapper = self.query, self.snapper
+    def waypoints(self) -> list[Waypoint]:
+        """The start, the stops and the destination, which on a round trip is the start."""
+        query, depart = self.query, self.query.depart_seconds
         is_round = query.destination in (None, query.start)
-        start = snapper.snap(query.start, leave=True, arrive=is_round)
+        trip = np.linspace(depart, depart + query.budget_seconds, 5)
+        shut_now, shut_throughout = (
+            self.timed_access.shut_streets(times) for times in (trip[:1], trip)
+        )
+        found: list[Waypoint] = []
+
+        def add(role: str, place: Place, leave: bool, arrive: bool) -> None:
+            near = (
+                Point(*found[-1].snap.lonlat[::-1]) if found else _point_or_none(query.destination)
+            )
+            named = gazetteer(self.area).find(place, near) if isinstance(place, str) else None
+            point = named.point if named else cast("Point | int", place)
+            is_shut = shut_throughout if found else shut_now
+            snap = self.snapper.snap(point, role, leave=leave, arrive=arrive, is_shut=is_shut)
+            found.append(Waypoint(role, place, snap, named))
+
+        add("start", query.start, True, is_round)
+        for number, stop in enumerate(query.stops, 1):
+            add(f"stop {number}", stop.place, True, True)
         if is_round or query.destination is None:
-            return start, start
-        return start, snapper.snap(query.destination, leave=False, arrive=True)
+            return [*found, found[0]]
+        add("destination", query.destination, False, True)
+        return found
+
+    def feature_at(self, waypoint: Waypoint) -> int | None:
+        """The named sight or park that a waypoint stands for."""
+        if waypoint.named:
+            return waypoint.named.feature if waypoint.named.feature >= 0 else None
+        if not (point := _point_or_none(waypoint.place)):
+            return None
+        sights = notable_sights(self.area)
+        spot = shapely.Point(self.area.box.to_metres(np.array([point.lon, point.lat])))
+        sights = sights[shapely.dwithin(self.area.flat_shapes[sights], spot, AT_SIGHT_METRES)]
+        return (
+            int(min(sights, key=lambda one: shapely.area(self.area.flat_shapes[one])))
+            if len(sights)
+            else None
+        )
+
+    def waypoint_name(self, waypoint: Waypoint) -> str:
+        """Empty for a plain point."""
+        if waypoint.named:
+            return waypoint.named.name
+        feature = self.feature_at(waypoint)
+        return "" if feature is None else self.area.feature_text(feature, "name")
 
     def problem(self) -> Problem:
-        query, (start, destination) = self.query, self.ends
-        return Problem(
-            self.snapper.network,
-            self.mix.schedules(),
-            self.traffic,
-            start.node,
-            destination.node,
-            float(query.depart_seconds),
-            float(query.budget_minutes * MINUTE),
+        query, network = self.query, self.snapper.network
+        local = _local_arcs(
+            network, self.travel, self.timed_access.local_edges(query.budget_seconds)
         )
+        stays = [*(stop.minutes * MINUTE for stop in query.stops), 0.0]
+        ends = pairwise(point.snap.position for point in self.waypoints)
+        legs = tuple(
+            Leg(
+                origin,
+                target,
+                stay,
+                barred_arcs(network, *local, origin, target) if local else None,
+            )
+            for (origin, target), stay in zip(ends, stays, strict=True)
+        )
+        return Problem(
+            network,
+            values=self.mix.own_values,
+            traffic=self.traffic,
+            closures=self.timed_access.closures,
+            legs=legs,
+            depart=float(query.depart_seconds),
+            budget=query.budget_seconds,
+            places=self.mix.places,
+            comfort=self._comfort(),
+        )
+
+    def _comfort(self) -> Comfort | None:
+        if not (weight := self.values.weights.comfort):
+            return None
+        # SciPy is slow to import, and a plan with only a table has no need of it.
+        from planner.values.patches import ground
+
+        profile = PROFILES[self.query.mode]
+        costs = self.travel.cost, profile.turn_points, profile.retraced_points / 100
+        return Comfort(
+            weight * costs[0],
+            weight * costs[1],
+            weight * costs[2],
+            ground(self.area, self.query.mode),
+        )
+
+
+def _point_or_none(place: Place | None) -> Point | None:
+    return Point(*place) if isinstance(place, tuple) else None
 
 
 def starter(area: Area, mode: str = "walk", *, or_any_mode: bool = False) -> Query:
     """A round trip from the middle of the area's street network."""
     for tried in (mode, *MODES) if or_any_mode else (mode,):
-        lonlat = area.nodes["lonlat"][_snapper(area, tried, frozenset(), "avoid").central_nodes()]
-        if len(lonlat):
+        snapper = _snapper(travel(area, tried), frozenset(), (), "avoid")
+        if len(lonlat := area.nodes["lonlat"][snapper.central_nodes()]):
             lon, lat = lonlat[np.argmin(great_circle(lonlat, np.median(lonlat, axis=0)))].tolist()
             return Query(Point(lat, lon), mode=tried)
     raise InputError(f"No street in {area.name} is open to “{mode}”. Try another mode or area.")
@@ -140,128 +301,11 @@ def across_from_start(scenario: Scenario) -> Point:
     """A first destination, a short way from the start, for the traveller to move."""
     lonlat = scenario.area.nodes["lonlat"]
     nodes = lonlat[scenario.snapper.central_nodes()]
-    metres = great_circle(nodes, lonlat[scenario.ends[0].node])
+    metres = great_circle(nodes, scenario.waypoints[0].snap.lonlat)
     lon, lat = nodes[np.argmin(np.abs(metres - FIRST_TRIP_METRES))].tolist()
     return Point(lat, lon)
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What `plan` returns.
-
-    Attributes:
-        scenario: What was planned.
-        utility: The points that the best route earns.
-        travel_seconds: How long it takes.
-    """
-
-    scenario: Scenario
-    result: Result
-
-    @property
-    def route(self) -> Route:
-        return self.result.route
-
-    @property
-    def utility(self) -> float:
-        return self.route.utility
-
-    @property
-    def travel_seconds(self) -> float:
-        return self.route.travel_seconds
-
-    @cached_property
-    def alternatives(self) -> list[Route]:
-        return self.result.alternatives(self.scenario.area)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `byway plan --json` prints."""
-        route, fastest = self.route, self.result.fastest
-        passes = zip(
-            self.scenario.area.edge_ids(route.edges),
-            route.enter_seconds.tolist(),
-            route.earned.tolist(),
-            strict=True,
-        )
-        return {
-            "utility": route.utility,
-            "travel_seconds": route.travel_seconds,
-            "search_seconds": round(self.result.search_seconds, 4),
-            "fastest": {"utility": fastest.utility, "travel_seconds": fastest.travel_seconds},
-            "edges": [
-                {"u": u, "v": v, "key": key, "enter_seconds": enter, "utility": earned}
-                for (u, v, key), enter, earned in passes
-            ],
-        }
-
-    def to_geodataframe(self) -> geopandas.GeoDataFrame:
-        """The route's edges in order, indexed by (u, v, key) like OSMnx's `route_to_gdf`."""
-        import geopandas
-        import shapely
-
-        area, route = self.scenario.area, self.route
-        streets = route.streets(area).tolist()
-        ids = np.array(area.edge_ids(route.edges), np.int64).reshape(-1, 3)
-        columns = {
-            **dict(zip(("u", "v", "key"), ids.T, strict=True)),
-            "name": [area.street_name(street) for street in streets],
-            "highway": [area.road_class(street) for street in streets],
-            "length": area.streets["metres"][streets],
-            "enter_seconds": route.enter_seconds,
-            "travel_time": route.leave_seconds - route.enter_seconds,
-            "utility": route.earned,
-        }
-        lines = [shapely.LineString(area.edge_points(edge)) for edge in route.edges]
-        frame = geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326")
-        return frame.set_index(["u", "v", "key"])
-
-    def notes(self) -> list[str]:
-        """What the traveller should know about this answer."""
-        scenario, result, notes = self.scenario, self.result, []
-        ends = dict(zip(("start", "destination"), scenario.ends, strict=True))
-        for role, snap in list(ends.items())[: 2 if scenario.query.destination else 1]:
-            if snap.metres >= NOTABLE_SNAP_METRES:
-                notes.append(f"The {role} is {snap.metres:,.0f} m from the junction that is used.")
-        if self.utility == 0 and scenario.settings.solver != "fastest":
-            notes.append("Nothing of value is in reach at this time, so this is the fastest route.")
-        if scenario.area.predates_facts:
-            notes.append(OLD_AREA)
-        if result.stopped:
-            notes.append("The search was stopped early. This is the best route it had found.")
-        if scenario.values.traffic == "typical":
-            applies = typical_applies(scenario.area, scenario.query.mode)
-            notes.append(
-                "Rush-hour speeds are an assumption, not measured traffic."
-                if applies
-                else "Typical traffic slows cars only, so it plays no part here."
-            )
-        if scenario.settings.solver == "encoder" and result.tree and result.tree.cut_count:
-            notes.append(f"The cap on the encoder's tree cut {result.tree.cut_count:,} branches.")
-        return notes
-
-
-def plan(
-    scenario: Scenario,
-    *,
-    listener: Listener | None = None,
-    halt: Halt | None = None,
-    threads: int | None = None,
-) -> Plan:
-    """Find a scenario's best route.
-
-    Args:
-        scenario: What to plan.
-        listener: Not public. Called after each generation.
-        halt: Not public. Lets another thread end the search.
-        threads: How many threads may be used; by default, one for each core. Keyword-only.
-
-    Raises:
-        BywayError: If a point cannot be used, or no route fits the budget.
-    """
-    from planner.search.solve import solve
-    from planner.search.warmup import warm_up
-
-    problem = scenario.problem()
-    warm_up()
-    result = solve(problem, scenario.settings, listener=listener, halt=halt, threads=threads)
-    return Plan(scenario, result)
+@lru_cache(maxsize=32)
+def measures_of(scenario: Scenario, route: Route) -> Measures:
+    return measure(route, scenario.travel, scenario.query.date, scenario.query.depart_seconds)

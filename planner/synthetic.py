@@ -13,7 +13,8 @@ from planner.values.table import ALL_DAY, VALUE_ROW, Table
 
 ROWS, COLUMNS, STREETS = 24, 25, 1_271
 MEAN_METRES = 801.0
-SPEEDS_KMH = (19.0, 25.0)
+# The cycle of traffic takes this between 19 and 25 km/h, as in the paper.
+SPEED_KMH = 21.7
 BASE_VALUES = (2.0, 20.0)
 PERIOD_MINUTES = (10, 15, 20, 30, 60, 120)
 
@@ -34,7 +35,7 @@ def synthetic_city(
     length = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
     scale = mean_metres / length.mean()
     lonlat, metres = xy * scale / METRES_PER_DEGREE, length * scale
-    seconds = metres * 3.6 / rng.uniform(*SPEEDS_KMH, len(ends))
+    seconds = metres * 3.6 / SPEED_KMH
     first = 2 * np.arange(len(ends))
     return Area(
         name="Synthetic city",
@@ -53,7 +54,7 @@ def synthetic_city(
         points=lonlat[ends.ravel()],
         facts={facts.GIVEN_SECONDS: np.repeat(seconds, 2)},
         labels=("", "tertiary"),
-        notes=("Generated: this is not a real place, and every mode travels at 19 to 25 km/h.",),
+        notes=("Generated: this is not a real place, and every mode travels at one speed.",),
     )
 
 

@@ -5,12 +5,12 @@ from xml.sax.saxutils import quoteattr
 
 import networkx as nx
 
-from planner import Query, Scenario, Weights
+from planner import Query, Scenario, Weights, plan
 from planner.model.geo import METRES_PER_DEGREE
 from planner.osm.graphml import area_from_graph
 from planner.store.areas import area_from_bytes
 from planner.tables.reading import import_table
-from planner.values.mix import Values
+from planner.values.values import Values
 
 AWKWARD_NAMES = ("<b>x</b>", "{{1/0}}", "${x}", "=1+1", "</script><img src=x onerror=alert(1)>")
 ROAD = {"highway": "residential"}
@@ -131,6 +131,51 @@ def osm_xml(nodes, ways, relations=()):
     return "\n".join(
         ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">', *parts, "</osm>"]
     ).encode()
+
+
+def tags_in(text):
+    """From "highway=path | foot:conditional=no @ (Nov-Apr)"; without a bar, split at spaces."""
+    return dict(
+        tag.strip().split("=", 1) for tag in text.split("|" if "|" in text else None) if tag.strip()
+    )
+
+
+def fork(way="highway=residential", node="", extra=((), ())):
+    """From 1 to 5: 800 m straight through node 3, or 1,400 m round by 7 and 8.
+
+    `way` and `node` tag the short way from 2 to 4 and its middle. `extra` are more nodes and ways.
+    """
+    nodes = {
+        1: at(-100, 0),
+        2: at(0, 0),
+        3: at(300, 0, **tags_in(node)),
+        4: at(600, 0),
+        5: at(700, 0),
+    }
+    nodes |= {7: at(0, -300), 8: at(600, -300), **dict(extra[0])}
+    return osm_area(
+        nodes,
+        [
+            ([2, 3, 4], tags_in(way)),
+            ([1, 2], ROAD),
+            ([4, 5], ROAD),
+            ([2, 7, 8, 4], ROAD),
+            *extra[1],
+        ],
+    )
+
+
+def around_the_middle(tags):
+    """An area feature that encloses the middle of the fork's short way."""
+    corners = [(100, -50), (500, -50), (500, 200), (100, 200)]
+    return {101 + n: at(*xy) for n, xy in enumerate(corners)}, [
+        ([101, 102, 103, 104, 101], tags_in(tags))
+    ]
+
+
+def goes_straight(area, **changes):
+    trip = Scenario(area, Query(1, 5), Values(Weights.only())).changed(solver="fastest", **changes)
+    return plan(trip).route.metres(area) < 1_000
 
 
 def osm_area(nodes, ways, relations=(), box=None):

@@ -25,6 +25,8 @@ def own_folders(tmp_path_factory):
         with closed_port() as url:
             patch.setenv("BYWAY_OVERPASS_URL", url)
             patch.setenv("BYWAY_NOMINATIM_URL", url)
+            patch.setenv("BYWAY_TERRAIN_URL", url)
+            patch.delenv("BYWAY_SCHEDULER", raising=False)
             yield
 
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 
 from tests.builders import town
 
-HANG = object()
+HANG, DROP = object(), object()
 PLACES = [
     {"display_name": "Gridton, Nowhere", "boundingbox": ["49.999", "50.005", "7.999", "8.005"]},
     {"display_name": "Gridton <b>x</b>", "boundingbox": ["10.0", "10.1", "20.0", "20.1"]},
@@ -59,8 +59,8 @@ class _Handler(BaseHTTPRequestHandler):
         sent = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         self.server.requests.append((unquote_plus(self.path + sent), self.headers["User-Agent"]))
         reply = self.server.replies.pop(0) if self.server.replies else (200, usual, {})
-        if reply is HANG:
-            self.server.closing.wait(5)
+        if reply in (HANG, DROP):
+            self.server.closing.wait(5 * (reply is HANG))
             return
         status, body, headers = reply
         content = body if isinstance(body, bytes) else json.dumps(body).encode()

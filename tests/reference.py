@@ -2,7 +2,10 @@
 
 import heapq
 import math
+from collections import defaultdict
+from itertools import pairwise
 
+from planner.model.problem import CLOSED, GATE_SHUT
 from planner.model.times import DAY
 
 
@@ -15,9 +18,17 @@ def value(schedule, time):
 
 class Reference:
     def __init__(self, scenario):
-        self.problem, self.edges = scenario.problem(), scenario.area.edges
+        self.problem, self.area, self.edges = scenario.problem(), scenario.area, scenario.area.edges
         self.avoids = scenario.query.u_turns == "avoid"
         self.deadline = self.problem.depart + self.problem.budget
+        self.start, self.destination = (
+            self.problem.legs[0].origin.node,
+            self.problem.legs[-1].target.node,
+        )
+        self.leaving = defaultdict(list)
+        for edge, tail in enumerate(self.edges["tail"].tolist()):
+            if self.problem.network.seconds[edge] < math.inf:
+                self.leaving[tail].append(edge)
 
     def speeds(self, edge):
         return self.problem.traffic.factors[
@@ -36,16 +47,24 @@ class Reference:
             summary(speed for speed, _ in minutes) if summary else mean
         )
 
-    def leave(self, edge, time):
-        """Speeds change on the minute."""
-        left, speeds = self.problem.network.seconds[edge], self.speeds(edge)
-        while left > (span := 60 - time % 60) * value(speeds, time):
+    def leave(self, edge, enter, begin=0.0, end=1.0):
+        """Infinite if it is closed at any time on the way. Speeds and closures change on the minute."""
+        left, speeds, time = (
+            self.problem.network.seconds[edge] * (end - begin),
+            self.speeds(edge),
+            enter,
+        )
+        states = self.problem.closures.states[self.problem.closures.row[edge]]
+        if value(states, enter) == GATE_SHUT and begin == 0:
+            return math.inf
+        while value(states, time) != CLOSED:
+            if left <= (span := 60 - time % 60) * value(speeds, time):
+                return time + left / value(speeds, time)
             left, time = left - span * value(speeds, time), time + span
-        return time + left / value(speeds, time)
+        return math.inf
 
     def onward(self, edge):
-        node = self.problem.start if edge is None else self.edges["head"][edge]
-        leaving = [e for e, tail in enumerate(self.edges["tail"]) if tail == node]
+        leaving = self.leaving[self.start if edge is None else self.edges["head"][edge]]
         if edge is None or not self.avoids:
             return leaving
         return [
@@ -57,8 +76,9 @@ class Reference:
         entered, heap = {}, [(time, -1 if edge is None else edge)]
         while heap:
             time, edge = heapq.heappop(heap)
-            node = self.problem.start if edge < 0 else self.edges["head"][edge]
-            if node == self.problem.destination:
+            if time == math.inf:
+                break
+            if (self.start if edge < 0 else self.edges["head"][edge]) == self.destination:
                 entered.setdefault(None, time)
             for following in self.onward(None if edge < 0 else edge):
                 if following not in entered:
@@ -66,15 +86,83 @@ class Reference:
                     heapq.heappush(heap, (leave(following, time), following))
         return entered
 
+    def position(self, edge, share):
+        """As in the problem's legs: (node, street, share of the street)."""
+        tail, head, _, street, forward = self.edges[edge].tolist()
+        if share in (0, 1):
+            return head if share else tail, -1, 0.0
+        return -1, street, round(share if forward else 1 - share, 9)
+
+    def legs_of(self, route):
+        """Checks that the route is connected and legal, and gives each leg's (edge, begin, end)."""
+        steps = [
+            (edge, *shares)
+            for edge, shares in zip(route.edges.tolist(), route.shares.tolist(), strict=True)
+        ]
+        bounds = [0, *route.stops["step"].tolist(), len(steps)]
+        for leg, first, stop in zip(self.problem.legs, bounds[:-1], bounds[1:], strict=True):
+            here, last = (*leg.origin[:2], round(leg.origin.share, 9)), None
+            for edge, begin, end in steps[first:stop]:
+                assert self.position(edge, begin) == here
+                assert last is None or (here[0] >= 0 and edge in self.onward(last))
+                here, last = self.position(edge, end), edge
+            assert here == (*leg.target[:2], round(leg.target.share, 9))
+            yield leg, steps[first:stop]
+
+    def stretch(self, edge, begin, end):
+        street = int(self.edges["street"][edge])
+        return (street, begin, end) if self.edges["forward"][edge] else (street, 1 - end, 1 - begin)
+
+    def worth(self, street, low, high, time):
+        """What each place would give. The trip's own points cut a street's value into pieces."""
+        ends = [end for leg in self.problem.legs for end in (leg.origin, leg.target)]
+        cuts = sorted({0, 1, *(end.share for end in ends if end.street == street)})
+        for begin, end in pairwise(cuts):
+            if low < (begin + end) / 2 < high:
+                yield (street, begin), (end - begin) * value(self.problem.values[street], time)
+        places = self.problem.places
+        for cover in places.covers[places.covers["street"] == street]:
+            if cover["begin"] <= high and cover["end"] >= low:
+                yield cover["place"], cover["worth"] * value(places.curves[cover["curve"]], time)
+
     def replay(self, route):
-        """Checks that the route is connected and legal, and returns its utility and time."""
-        time, earned, last = self.problem.depart, {}, None
-        for edge in route.edges:
-            assert edge in self.onward(last)
-            street = self.edges["street"][edge]
-            earned[street] = max(earned.get(street, 0), value(self.problem.values[street], time))
-            time, last = self.leave(edge, time), edge
-        assert self.problem.destination == (
-            self.problem.start if last is None else self.edges["head"][last]
-        )
+        """The route's utility and time."""
+        time, earned = self.problem.depart, {}
+        for leg, steps in self.legs_of(route):
+            for edge, begin, end in steps:
+                for place, points in self.worth(*self.stretch(edge, begin, end), time):
+                    earned[place] = max(earned.get(place, 0), points)
+                time = self.leave(edge, time, begin, end)
+                assert time < math.inf, "the route is on a street while it is closed"
+            time += leg.stay
         return sum(earned.values()), time - self.problem.depart
+
+    def turns(self, last, step):
+        """A bend of 30° or less is none, and of 65° or more a whole turn. Turning back is three."""
+        (before, *one), (after, *other) = last, step
+        if self.edges["street"][before] == self.edges["street"][after] and before != after:
+            return 3 if one == other == [0, 1] else 0
+        if not self.problem.network.is_junction[self.edges["tail"][after]]:
+            return 0
+        bend = (int(self.area.bearings[after, 0]) - int(self.area.bearings[before, 1])) % 360
+        return min(max((min(bend, 360 - bend) - 30) / 35, 0), 1)
+
+    def cost(self, route):
+        if not (comfort := self.problem.comfort):
+            return 0
+        cost, odometer, first_seen = 0, 0, {}
+        for _, steps in self.legs_of(route):
+            cost += comfort.turn * sum(map(self.turns, steps, steps[1:]))
+            for edge, begin, end in steps:
+                street, low, high = self.stretch(edge, begin, end)
+                metres, rows = self.area.streets["metres"][street], comfort.ground.rows
+                cost += comfort.edge[edge] * (end - begin)
+                for _, spot, share, stands_for in rows[rows["street"] == street].tolist():
+                    if low <= share <= high:
+                        here = odometer + metres * (
+                            share - low if self.edges["forward"][edge] else high - share
+                        )
+                        if here - first_seen.setdefault(spot, here) > 100:
+                            cost += comfort.retraced_metre * stands_for
+                odometer += metres * (end - begin)
+        return cost

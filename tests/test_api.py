@@ -10,6 +10,8 @@ import planner
 from planner import BywayError, Query, Scenario, plan
 from planner.model import choices
 from planner.model.weights import LAYERS
+from planner.profiles.avoid import NUISANCES
+from planner.profiles.modes import PROFILES
 from planner.search.solve import SOLVERS
 from planner.search.two_td.rules import PRIORITIES
 from planner.values.derived import DERIVED
@@ -25,6 +27,8 @@ def test_every_public_name_describes_its_arguments(name):
 
 def test_everything_listed_is_implemented_and_the_reverse():
     assert PRIORITIES.keys() == choices.RULES.keys()
+    assert PROFILES.keys() == choices.MODES.keys()
+    assert NUISANCES.keys() == choices.AVOIDABLE.keys()
     assert SOLVERS.keys() == choices.SOLVERS.keys()
     assert DERIVED.keys() == {name for name, layer in LAYERS.items() if layer.is_derived}
 

@@ -34,15 +34,38 @@ def test_the_json_of_a_plan(byway):
     )
     found = json.loads(out)
     assert (code, found.pop("search_seconds") > 0) == (0, True)
+    facts = {"scenic_metres": 0, "retraced_metres": 0, "sights": []}
     assert found == {
         "utility": 4.5,
+        "cost": 0,
         "travel_seconds": 200,
-        "fastest": {"utility": 0, "travel_seconds": 100},
+        "facts": facts | {"metres": 400, "busy_metres": 0},
+        "fastest": {
+            "utility": 0,
+            "cost": 0,
+            "travel_seconds": 100,
+            "facts": facts | {"metres": 200, "busy_metres": 200},
+        },
+        "stops": [],
         "edges": [
             {"u": 1, "v": 2, "key": 0, "enter_seconds": 0, "utility": 4.5},
             {"u": 2, "v": 4, "key": 0, "enter_seconds": 100, "utility": 0},
         ],
     }
+
+
+def test_names_stops_pace_and_things_to_avoid_as_flags(byway):
+    line = "plan --from kiasma --to kauppatori --via ateneum@20 --via 60,1675;24,9476 --budget 1h --speed 5,4"
+    found = json.loads(
+        byway(f"{line} --avoid stairs,unpaved --layers scenery=1,5,sights --generations 1 --json")[
+            1
+        ]
+    )
+    assert [
+        stop["leave_seconds"] - stop["arrive_seconds"] for stop in found["stops"]
+    ] == pytest.approx([1200, 0])
+    assert found["facts"]["metres"] / (found["travel_seconds"] - 1200) == pytest.approx(1.5)
+    assert {"Kiasma", "Ateneum", "Kauppatori"} <= set(found["facts"]["sights"])
 
 
 def test_no_destination_is_a_round_trip_and_no_area_is_the_demo(byway, demo_plan):
@@ -76,7 +99,7 @@ def test_compare_agrees_with_plan_whatever_the_workers(byway, tmp_path):
     )
     assert one == many
     assert len(one["runs"]) == len((tmp_path / "runs.csv").read_text().splitlines()) - 1 == 6
-    assert "Which rules find the best route?" in (tmp_path / "runs.html").read_text()
+    assert "2 generations, 2 seeds, 1 to 2" in (tmp_path / "runs.html").read_text()
     for run in one["runs"]:
         same = f"plan {query} --rules {','.join(reversed(run['rules']))} --seed {run['seed']}"
         assert json.loads(byway(same)[1])["utility"] == run["utility"]
@@ -94,7 +117,14 @@ def test_compare_agrees_with_plan_whatever_the_workers(byway, tmp_path):
         ("plan --area nowhere.osm", "Cannot read nowhere.osm"),
         ("plan --area .", "Cannot read"),
         ("plan area.graphml", "--area"),
-        ("plan --from here", "LAT,LON"),
+        ("plan --from xyzzy", "LAT,LON"),
+        ("plan --to Kiasmo", "Did you mean “Kiasma”"),
+        ("plan --via Kiasma@40", "drop a stop"),
+        ("plan --budget 1,200", "ambiguous"),
+        ("plan --avoid hills", "not a thing to avoid"),
+        ("plan --speed 0", "between 1 and 50"),
+        ("plan --elevation values.csv", "not a GeoTIFF"),
+        ("compare --trips 0", "number of trips"),
         ("plan --depart 25:99", "not a time of day"),
         ("plan --date tomorrow", "not a date"),
         ("plan --layers views=2", "not a layer"),

@@ -3,69 +3,154 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from concurrent.futures import wait
+from typing import NamedTuple
 
 import jinja2
+import numpy as np
 
 from planner import __version__, storage
 from planner.model.geo import Box
-from planner.model.problem import Route
-from planner.scenario import Plan, Scenario
+from planner.model.route import Route
+from planner.model.wording import counted, listed
+from planner.notes import plan_notes
+from planner.plans import Plan
+from planner.scenario import Scenario, Variant, measures_of
 from planner.studies.compare import Comparison
+from planner.studies.noise import NoiseStudy
 from planner.studies.runner import Run
-from planner.views import compare_charts, search_charts, style, summary, trip_charts
+from planner.terrain.heights import height_credit
+from planner.views import (
+    compare_charts,
+    findings,
+    search_charts,
+    style,
+    summary,
+    trip_charts,
+    what_if,
+)
 from planner.views.axes import Chart
-from planner.views.basemap import basemap_json, streets_in
+from planner.views.basemap import basemap_json, buildings_json, streets_in
+from planner.views.directions import direction_rows
 from planner.views.maps import plan_scene, routes_scene
-from planner.views.scene import Scene
+from planner.views.playback import playback
+from planner.views.scene import MAP_SCRIPTS, Scene
+from planner.views.small_maps import cards_html
 
 CHART_PIXELS = 440
 
 
+class Section(NamedTuple):
+    title: str
+    lines: Sequence[str] = ()
+    table: Sequence[Mapping[str, object]] = ()
+    charts: Mapping[str, Chart] | None = None
+    html: str = ""  # ours, with all text already escaped
+
+
 def plan_report(plan: Plan, route: Route, sweep: Sequence[Run] = ()) -> str:
+    scenario = plan.scenario
     charts = {"Points along the way": trip_charts.utility_over_trip(plan, route)}
+    if (hills := measures_of(scenario, route).elevation) and np.isfinite(hills.heights).any():
+        charts["Heights"] = trip_charts.height_profile(hills)
     if sweep:
-        best = max(range(len(sweep)), key=lambda index: sweep[index].route.utility)
+        best = max(range(len(sweep)), key=lambda index: sweep[index].route.score)
         charts["When to go"] = trip_charts.by_departure(sweep, best)
     if len(plan.result.generations) > 1:
         charts["How the search improved the route"] = search_charts.evolution(
             plan.result.generations
         )
+    sized = {
+        title: chart.properties(width=CHART_PIXELS, height=240) for title, chart in charts.items()
+    }
     return _render(
-        plan.scenario,
+        scenario,
         plan_scene(plan, route),
-        {
-            title: chart.properties(width=CHART_PIXELS, height=240)
-            for title, chart in charts.items()
-        },
-        headline=summary.outcome(plan, route),
-        lines=[summary.figures(plan, route), *plan.notes()],
-        table_title="Itinerary",
-        table=summary.itinerary_rows(plan.scenario, route),
+        summary.outcome(plan, route),
+        [summary.figures(plan, route), *plan_notes(scenario, plan.result, route)],
+        [Section("", charts=sized), _settings(summary.settings_rows(scenario))],
+        steps=direction_rows(scenario, route),
     )
 
 
 def comparison_report(comparison: Comparison) -> str:
-    scenario = comparison.base
+    ranking, stage = comparison.ranking("encoder"), style.STAGE_TITLES["encoder"]
     leaders = {
-        f"{rank}. {style.rules_title(s.rules)}": s.best_run.route
-        for rank, s in enumerate(comparison.ranking("genetic")[:3], 1)
+        f"{rank}. {style.rules_title(one.rules)}": one.best_run.outcome.encoder_route
+        for rank, one in enumerate(ranking[:3], 1)
     }
     charts = {"Ranking": compare_charts.ranking(comparison, "encoder", CHART_PIXELS - 130)}
     if (effects := compare_charts.rule_effects(comparison)) is not None:
         charts["What each rule adds"] = effects.properties(width=CHART_PIXELS - 60)
+    first = ranking[0].best_run
+    settings = summary.settings_rows(first.scenario) | {
+        "Rules": counted(len(ranking), "combination"),
+        "Effort": findings.effort(comparison),
+    }
+    trip = " of the first trip" * comparison.has_trips
     return _render(
-        scenario,
-        routes_scene(scenario, leaders, comparison.baselines()["fastest"], "report"),
-        charts,
-        headline="Which rules find the best route?",
-        lines=compare_charts.findings(comparison),
-        table_title="What each rule adds",
-        table=compare_charts.effect_rows(comparison),
+        comparison.base,
+        routes_scene(first.scenario, leaders, first.outcome.fastest, "report"),
+        findings.verdict(comparison),
+        [
+            *findings.findings(comparison),
+            f"The maps and the chart are all ranked by: {stage}. The maps show the best seed{trip}.",
+        ],
+        [
+            Section("", charts=charts),
+            Section("Every combination", html=cards_html(comparison, "encoder")),
+            Section("What each rule adds", table=findings.effect_rows(comparison)),
+            _settings(settings),
+        ],
     )
 
 
-def _render(scenario: Scenario, scene: Scene, charts: Mapping[str, Chart], **content: Any) -> str:
+def what_if_report(scenario: Scenario, states: Sequence[Variant]) -> str:
+    """The first state is the baseline."""
+    baseline, *others = states
+    noise = NoiseStudy(scenario, states)
+    wait(noise.futures)
+    sections = [Section("Side by side", table=what_if.figure_rows(scenario, states))]
+    for state in others:
+        gained, lost = what_if.gained_and_lost(scenario, baseline, state)
+        lines = [
+            what_if.verdict(
+                scenario, baseline, state, max(noise.spread(baseline), noise.spread(state))
+            )
+            + ".",
+            *(f"{change}." for change in what_if.changes(scenario, baseline, state)),
+            f"Gained: {listed(gained) or 'nothing by name'}.",
+            f"Lost: {listed(lost) or 'nothing by name'}.",
+        ]
+        sections.append(Section(state.name, lines))
+    last = scenario.as_in(states[-1])
+    scene = routes_scene(last, {one.name: one.route for one in states}, None, "report")
+    scene.shade(last, last.query.depart_seconds)
+    scene.play = playback(last.inputs, states[-1].route) if len(states[-1].route.edges) else None
+    return _render(
+        scenario,
+        scene,
+        f"What if? {counted(len(others), 'variant')} against “{baseline.name}”",
+        [f"The map's values, closures and moving marker are those of “{states[-1].name}”."],
+        [
+            *sections,
+            _settings(summary.settings_rows(scenario.as_in(baseline)), "The baseline's settings"),
+        ],
+    )
+
+
+def _settings(rows: Mapping[str, str], title: str = "Settings") -> Section:
+    return Section(title, table=[{"Setting": name, "Value": value} for name, value in rows.items()])
+
+
+def _render(
+    scenario: Scenario,
+    scene: Scene,
+    headline: str,
+    lines: Sequence[str],
+    sections: Sequence[Section],
+    steps: Sequence[Mapping[str, object]] = (),
+) -> str:
     import vl_convert
 
     def asset(*names: str) -> str:
@@ -75,16 +160,18 @@ def _render(scenario: Scenario, scene: Scene, charts: Mapping[str, Chart], **con
     template = jinja2.Environment(autoescape=True).from_string(asset("report.html"))
     return template.render(
         title=scenario.name,
-        styles=asset("leaflet/leaflet.css", "map.css"),
-        scripts=asset("leaflet/leaflet.js", "basemap.js", "map.js"),
+        styles=asset("leaflet/leaflet.css", "map.css", "cards.css"),
+        scripts=asset("leaflet/leaflet.js", *MAP_SCRIPTS),
         basemap=basemap_json(scene.area, shown),
+        buildings=buildings_json(scene.area, shown),
         scene=scene.packed(streets_in(scene.area, shown)),
-        charts={
-            title: vl_convert.vegalite_to_svg(chart.to_dict()) for title, chart in charts.items()
-        },
-        settings=summary.settings_rows(scenario),
+        headline=headline,
+        lines=lines,
+        steps=steps,
+        sections=sections,
+        svg=lambda chart: vl_convert.vegalite_to_svg(chart.to_dict()),
         version=__version__,
-        **content,
+        credit=height_credit(scene.area),
     )
 
 

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import datetime as dt
 import json
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from planner.model.arrays import Array
 from planner.model.errors import InputError
-from planner.model.geo import great_circle
-from planner.model.problem import Route
-from planner.model.times import format_clock
-from planner.scenario import Plan
+from planner.model.route import Route
+from planner.model.times import format_clock, format_duration
+from planner.plans import Plan
+from planner.scenario import measures_of
 from planner.storage import write_file
 from planner.studies.runner import Run
 from planner.tables.writing import write_csv
+from planner.terrain.heights import height_credit
 from planner.values.day import time_zone
-from planner.views.summary import itinerary, outcome
+from planner.views.directions import directions
+from planner.views.summary import outcome
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
 
@@ -46,40 +50,73 @@ def check_ending(path: Path, endings: list[str]) -> str:
 
 def _timed_points(plan: Plan, route: Route) -> tuple[Array, Array]:
     """Each (lon, lat) of the route, and the seconds after the departure at which it is passed."""
-    area = plan.scenario.area
-    points, seconds = [area.nodes["lonlat"][[plan.scenario.ends[0].node]]], [np.zeros(1)]
-    for edge, enter, leave in zip(
-        route.edges, route.enter_seconds, route.leave_seconds, strict=True
-    ):
-        line = area.edge_points(edge)
-        along = np.cumsum(great_circle(line[:-1], line[1:]) + 1e-9)
-        points.append(line[1:])
-        seconds.append(enter + (leave - enter) * along / along[-1])
-    return np.concatenate(points).round(7), np.concatenate(seconds)
+    points, _, seconds = route.timed_points(plan.scenario.area)
+    if not len(points):
+        return plan.scenario.waypoints[0].snap.lonlat[None].round(7), np.zeros(1)
+    return points.round(7), seconds
 
 
 def gpx(plan: Plan, route: Route) -> bytes:
-    from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment
+    from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 
-    query, zone = plan.scenario.query, time_zone(plan.scenario.area.box.centre)
-    local = dt.datetime.combine(query.date, dt.time(), zone) + dt.timedelta(
-        seconds=query.depart_seconds
-    )
-    points, seconds = _timed_points(plan, route)
-    moments = (local.astimezone(dt.UTC) + dt.timedelta(seconds=round(s)) for s in seconds.tolist())
-    track = GPXTrack("".join(filter(str.isprintable, plan.scenario.name)), outcome(plan, route))
-    track.segments.append(
-        GPXTrackSegment(
-            [
-                GPXTrackPoint(lat, lon, time=at)
-                for (lon, lat), at in zip(points.tolist(), moments, strict=True)
-            ]
+    scenario, area, query = plan.scenario, plan.scenario.area, plan.scenario.query
+    if not len(route.edges):
+        raise InputError(
+            "This route goes nowhere, so there is no track to export. Raise the budget, or add a destination or a stop."
         )
-    )
+    midnight = dt.datetime.combine(query.date, dt.time(), time_zone(area.box.centre))
+    depart = (midnight + dt.timedelta(seconds=query.depart_seconds)).astimezone(dt.UTC)
+
+    def moment(seconds: float) -> dt.datetime:
+        return depart + dt.timedelta(milliseconds=round(1000 * seconds))
+
     file = GPX()
-    file.creator, file.name, file.description = "Byway", track.name, CREDIT
-    file.tracks.append(track)
+    file.creator, file.name = "Byway", _printable(scenario.name)
+    file.description = _printable(f"{CREDIT}. {height_credit(area)}".strip())
+    for number, (point, visit) in enumerate(
+        zip(scenario.waypoints[1:-1], route.stops, strict=True), 1
+    ):
+        lon, lat = point.snap.lonlat.round(7).tolist()
+        name = _printable(scenario.waypoint_name(point)) or f"Stop {number}"
+        stay = f"Stop {number}, for {format_duration(visit['leave'] - visit['arrive'])}"
+        file.waypoints.append(
+            GPXWaypoint(
+                lat, lon, time=moment(visit["arrive"]), name=name, description=stay, type="stop"
+            )
+        )
+    for sighting in measures_of(scenario, route).sightings:
+        lon, lat = (
+            shapely.get_coordinates(area.shapes[sighting.feature].representative_point())[0]
+            .round(7)
+            .tolist()
+        )
+        name = _printable(area.feature_text(sighting.feature, "name"))
+        file.waypoints.append(
+            GPXWaypoint(lat, lon, time=moment(sighting.seconds), name=name, type="sight")
+        )
+
+    points, seconds = _timed_points(plan, route)
+    # Times must rise, also where two points lie a few centimetres apart.
+    ticks = np.arange(len(seconds)) / 1000
+    seconds = np.maximum.accumulate(seconds.round(3) - ticks) + ticks
+    heights = (
+        hills.heights
+        if (hills := measures_of(scenario, route).elevation)
+        else np.full(len(points), np.nan)
+    )
+    track_points = [
+        GPXTrackPoint(lat, lon, None if math.isnan(height) else round(height, 1), moment(second))
+        for (lon, lat), height, second in zip(
+            points.tolist(), heights.tolist(), seconds.tolist(), strict=True
+        )
+    ]
+    file.tracks.append(GPXTrack(file.name, _printable(outcome(plan, route))))
+    file.tracks[0].segments.append(GPXTrackSegment(track_points))
     return file.to_xml("1.1").encode()
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))
 
 
 def geojson(plan: Plan, route: Route) -> bytes:
@@ -92,6 +129,7 @@ def geojson(plan: Plan, route: Route) -> bytes:
                 "role": role,
                 "depart": format_clock(plan.scenario.query.depart_seconds),
                 "utility": one.utility,
+                "cost": one.cost,
                 "travel_seconds": one.travel_seconds,
                 "metres": round(one.metres(plan.scenario.area), 1),
             }
@@ -112,10 +150,14 @@ def itinerary_csv(plan: Plan, route: Route) -> bytes:
             round(leg.seconds, 1),
             round(leg.utility, 6),
             leg.reason,
+            leg.direction,
+            "; ".join(leg.sights),
         )
-        for leg in itinerary(plan.scenario, route)
+        for leg in directions(plan.scenario, route)
     )
-    return write_csv(("time", "street", "metres", "seconds", "utility", "reason"), rows)
+    return write_csv(
+        ("time", "street", "metres", "seconds", "utility", "reason", "direction", "sights"), rows
+    )
 
 
 def report(plan: Plan, route: Route, sweep: Sequence[Run] = ()) -> bytes:

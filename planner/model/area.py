@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -43,6 +43,12 @@ EDGE = np.dtype(
 )
 FEATURE = np.dtype([("kind", "<i4"), ("name", "<i4"), ("type", "<i4"), ("hours", "<i4")])
 BESIDE_METRES = 20
+BEARING_METRES = 25
+KIND_WORDS = {
+    "": "street", "residential": "street", "unclassified": "minor road", "tertiary": "road",
+    "secondary": "main road", "primary": "main road", "trunk": "main road", "elevator": "lift",
+    "service": "service road", "footway": "footpath", "pedestrian": "pedestrian street",
+}  # fmt: skip
 TABLES = {"nodes": NODE, "streets": STREET, "edges": EDGE, "features": FEATURE}
 
 
@@ -54,6 +60,9 @@ class Kind(IntEnum):
     VIEWPOINT = 4
     SIGHT = 5
     SEA = 6  # drawn only: the view of it comes from the coast
+    MILITARY = 7
+    GROUNDS = 8  # cemeteries and the like, which matter for their gates' hours
+    STATION = 9
 
 
 class Labels(dict[str, int]):
@@ -175,35 +184,41 @@ class Area:
     def road_class(self, street: int) -> str:
         return self.labels[self.streets["road_class"][street]]
 
+    def street_kind(self, street: int) -> str:
+        """Its road class in plain words."""
+        road_class = self.road_class(street)
+        return (
+            "slip road"
+            if road_class.endswith("_link")
+            else KIND_WORDS.get(road_class, road_class.replace("_", " "))
+        )
+
     def street_name(self, street: int) -> str:
-        kind = self.road_class(street).replace("_", " ")
-        if kind in ("residential", "service", "unclassified", "primary", "secondary", "tertiary"):
-            kind += " road"
+        kind = self.street_kind(street)
         if name := self.labels[self.streets["name"][street]]:
-            return name
+            return f"{kind.capitalize()} {name}" if name.isdigit() else name
         if beside := self.name_beside(street):
-            return f"{kind.capitalize() or 'Street'} by {beside}"
-        return f"Unnamed {kind or 'street'}"
+            return f"{kind.capitalize()} by {beside}"
+        return f"Unnamed {kind}"
 
     def name_beside(self, street: int) -> str:
         """The street's name or, since pavements have none, that of the one that it runs along."""
-        return self.labels[self._nearest_names[street]]
+        return self.labels[self.streets["name"][self.named_beside[street]]]
 
     @cached_property
-    def _nearest_names(self) -> Array:
-        names = self.streets["name"].copy()
-        named, nameless = (
-            np.flatnonzero((names > 0) & ~self.streets["tunnel"]),
-            np.flatnonzero(names == 0),
-        )
+    def named_beside(self) -> Array:
+        """For each street: itself if it has a name, else a named one that it runs along, if any."""
+        names, beside = self.streets["name"], np.arange(len(self.streets))
+        is_landmark = ~self.streets["tunnel"] & ~self.of_class("platform")
+        named, nameless = np.flatnonzero((names > 0) & is_landmark), np.flatnonzero(names == 0)
         first, stop = self.streets["first_point"][nameless], self.streets["stop_point"][nameless]
         middles = (self.points[(first + stop - 1) // 2] + self.points[(first + stop) // 2]) / 2
         spots = shapely.points(self.box.to_metres(middles))
         found, nearest = shapely.STRtree(self.lines[named]).query_nearest(
             spots, BESIDE_METRES, all_matches=False
         )
-        names[nameless[found]] = names[named[nearest]]
-        return names
+        beside[nameless[found]] = named[nearest]
+        return beside
 
     def of_class(self, *classes: str) -> Array:
         """Which streets belong to one of these road classes."""
@@ -215,9 +230,59 @@ class Area:
         return self.points[row["first_point"] : row["stop_point"]]
 
     def edge_points(self, edge: int) -> Array:
-        points = self.street_points(self.edges["street"][edge])
-        return points if self.edges["forward"][edge] else points[::-1]
+        return self.cut_edge(edge, (0.0, 1.0), self.points)
 
-    def path_points(self, edges: Array) -> Array:
-        parts = [self.edge_points(edge)[min(step, 1) :] for step, edge in enumerate(edges)]
-        return np.concatenate(parts) if parts else np.empty((0, 2))
+    def cut_edge(self, edge: int, between: Sequence[float] | Array, column: Array) -> Array:
+        """A column of the points along an edge, between two shares of its length."""
+        row, (begin, end) = self.streets[self.edges["street"][edge]], between
+        part = slice(row["first_point"], row["stop_point"])
+        values, shares = column[part], self.point_shares[part] if begin > 0 or end < 1 else None
+        if not self.edges["forward"][edge]:
+            values, shares = values[::-1], None if shares is None else 1 - shares[::-1]
+        if shares is None:
+            return values
+        wanted = np.concatenate([[begin], shares[(shares > begin) & (shares < end)], [end]])
+        cut = [np.interp(wanted, shares, part) for part in values.reshape(len(values), -1).T]
+        return np.column_stack(cut).reshape(-1, *column.shape[1:])
+
+    def street_shares(self, edges: Array, shares: Array) -> Array:
+        """Pairs of shares along edges, as rising pairs of shares along their streets."""
+        return np.where(self.edges["forward"][edges, None], shares, 1 - shares[:, ::-1])
+
+    @cached_property
+    def point_shares(self) -> Array:
+        """How far along its street each point lies, from 0 to 1."""
+        first, stop = self.streets["first_point"], self.streets["stop_point"]
+        street, point = spans(first, stop)
+        steps = np.hypot(*np.diff(self.box.to_metres(self.points), axis=0).T) + 1e-6
+        metres, shares = np.append(0, np.cumsum(steps)), np.zeros(len(self.points))
+        begin, end = metres[first][street], metres[stop - 1][street]
+        shares[point] = (metres[point] - begin) / (end - begin)
+        return shares
+
+    @cached_property
+    def bearings(self) -> Array:
+        """For each edge, the direction in which it sets out and that in which it arrives.
+
+        In degrees anticlockwise from east, each taken over some metres as the eye would.
+        """
+        length = shapely.length(self.lines)
+        reach = np.minimum(length, BEARING_METRES)
+        tip, near_tip, near_end, end = (
+            shapely.get_coordinates(shapely.line_interpolate_point(self.lines, at)) @ (1, 1j)
+            for at in (0 * length, reach, length - reach, length)
+        )
+        forward = np.angle(np.column_stack([near_tip - tip, end - near_end]), deg=True)
+        along = forward[self.edges["street"]]
+        return np.where(self.edges["forward"][:, None], along, along[:, ::-1] + 180) % 360
+
+    @cached_property
+    def flat_shapes(self) -> Array:
+        """The features' shapes in the metres of `box.to_metres`."""
+        return np.asarray(shapely.transform(self.shapes, self.box.to_metres))
+
+    def feature_text(self, feature: SupportsIndex, column: str) -> str:
+        return self.labels[self.features[column][feature]]
+
+    def of_kind(self, *kinds: Kind) -> Array:
+        return np.flatnonzero(np.isin(self.features["kind"], kinds))

@@ -27,3 +27,22 @@ def records(dtype: np.dtype[Any], **columns: Any) -> Array:
         for name, column in columns.items():
             table[name] = column
     return table
+
+
+class RowIndex:
+    """Finds the rows that have each of many small numbers, such as streets, in some column."""
+
+    def __init__(self, column: Array) -> None:
+        self.order = np.argsort(column, kind="stable")
+        self.bounds = offsets(np.bincount(column))
+
+    def rows_with(self, number: int) -> Array:
+        first, stop = self.bounds[np.minimum([number, number + 1], len(self.bounds) - 1)]
+        return self.order[first:stop]
+
+    def rows_of(self, numbers: Array) -> tuple[Array, Array]:
+        """(position in `numbers`, row) for every row of each."""
+        last = len(self.bounds) - 1
+        first, stop = self.bounds[numbers.clip(max=last)], self.bounds[(numbers + 1).clip(max=last)]
+        owner, slot = spans(first, stop)
+        return owner, self.order[slot]

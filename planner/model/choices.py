@@ -22,6 +22,7 @@ SOLVERS = {
     "genetic": "Encoder, then evolution (GA)",
     "encoder": "Encoder alone (the paper's method)",
     "insertion": "Greedy insertion (baseline)",
+    "memetic": "Memetic algorithm (the paper's baseline)",
     "fastest": "Fastest route",
 }
 RULES = {
@@ -31,6 +32,12 @@ RULES = {
     "random": Rule("Random pick", "Rule 4: random", "#cc79a7"),
 }
 U_TURNS = ("avoid", "allow")
+AVOIDABLE = {  # implemented in profiles/avoid.py
+    "steps": "Steps",
+    "unpaved": "Unpaved ways",
+    "fords": "Fords",
+    "fees": "Places that charge",
+}
 TRAFFIC_PROFILES = {
     "none": "None: free flow all day",
     "typical": "Typical rush hour (an assumption, not measured)",

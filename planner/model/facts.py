@@ -24,6 +24,10 @@ HEIGHT = "points.height"  # metres; NaN where unknown
 GIVEN_SECONDS = "edges.seconds"  # in every mode; NaN where none is given
 EDGE_TAGS = "edges.tags"
 
+# For the map only: outlines end to end, in millionths of a degree, and how many points each has.
+BUILDING_POINTS = "buildings.points"
+BUILDING_SIZES = "buildings.sizes"
+
 RESTRICTION_TAGS = "restrictions.tags"
 MEMBERS = "members.rows"  # (restriction, role, OSM id)
 

@@ -57,6 +57,10 @@ class Box:
         scale = np.array([math.cos(math.radians(lat)), 1]) * METRES_PER_DEGREE
         return (lonlat - (lon, lat)) * scale
 
+    def to_lonlat(self, xy: Array) -> Array:
+        lat, lon = self.centre
+        return xy / (np.array([math.cos(math.radians(lat)), 1]) * METRES_PER_DEGREE) + (lon, lat)
+
 
 def great_circle(here: Array, there: Array) -> Array:
     """Metres between (lon, lat) points."""

@@ -1,7 +1,12 @@
-"""The moves open to one traveller. States are edges, so that a single turn can be forbidden."""
+"""The moves open to one traveller. States are arcs, so that a single turn can be forbidden.
+
+An arc is an edge of the area, under the same index, or a copy of one. A copy remembers how it was
+reached, which a restriction that spans several edges needs.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,67 +16,57 @@ import numpy as np
 from planner.model.area import Area
 from planner.model.arrays import Array, offsets, spans
 
+Path = tuple[int, ...]  # edges, each following the last
+
 
 class Adjacency(NamedTuple):
-    """The neighbours of edge e are `edges[first[e]:stop[e]]`.
+    """The neighbours of arc a are `arcs[first[a]:stop[a]]`.
 
-    Edges with the same `state` have the same neighbours, so a search need only go on from the one
+    Arcs with the same `state` have the same neighbours, so a search need only go on from the one
     that it reaches first. Where no turn is forbidden, that makes it as quick as one over nodes.
     """
 
     first: Array
     stop: Array
-    edges: Array
-    state: Array  # itself an edge index
+    arcs: Array
+    state: Array  # itself an arc index
 
     @classmethod
     def from_pairs(cls, source: Array, target: Array, group: Array) -> Adjacency:
-        """Edges with the same `group` number must have the same neighbours."""
+        """Arcs with the same `group` number must have the same neighbours."""
         bounds = offsets(np.bincount(source, minlength=len(group))).astype(np.int32)
         member = np.zeros(group.max() + 1, np.int32)
         member[group] = np.arange(len(group))
         order = np.argsort(source, kind="stable")
         return cls(bounds[:-1], bounds[1:], target[order].astype(np.int32), member[group])
 
-
-@dataclass(frozen=True, eq=False)
-class Travel:
-    """How one traveller may use an area: what a profile makes of its facts."""
-
-    area: Area
-    seconds: Array  # by edge, at free flow; infinite where not allowed
-    bans: Array  # pairs of edges, the second of which may not follow the first
-    notes: tuple[str, ...] = ()
-
-    @cached_property
-    def open_streets(self) -> Array:
-        return np.unique(self.area.edges["street"][np.isfinite(self.seconds)])
+    def of(self, arc: int) -> list[int]:
+        return self.arcs[self.first[arc] : self.stop[arc]].tolist()
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """An area under one mode, set of closures and U-turn rule. Edges keep the area's indices."""
+    """An area under one mode, set of closures and U-turn rule."""
 
     area: Area
-    seconds: Array  # at free flow; infinite for an edge that may not be used
-    twin: Array  # the open reverse of each edge, or -1
+    edge: Array  # this and the next two are by arc
+    seconds: Array  # at free flow; infinite for an arc that may not be used
+    twin: Array  # its open reverse, or -1
     ahead: Adjacency
     behind: Adjacency
     avoids_u_turns: bool
 
     @classmethod
     def build(
-        cls, travel: Travel, *, closed: frozenset[int] = frozenset(), u_turns: str = "avoid"
+        cls, area: Area, seconds: Array, bans: Collection[Path] = (), *, u_turns: str = "avoid"
     ) -> Network:
-        area, size = travel.area, len(travel.seconds)
+        """`seconds` are by edge, and no route may contain any of the `bans`."""
+        size = len(seconds)
         tail, head, street, forward = (
             np.ascontiguousarray(area.edges[column])
             for column in ("tail", "head", "street", "forward")
         )
-        seconds = travel.seconds.copy()
-        seconds[np.isin(street, list(closed))] = np.inf
         usable = np.flatnonzero(np.isfinite(seconds))
-
         leaving = usable[np.argsort(tail[usable], kind="stable")]
         bounds = offsets(np.bincount(tail[usable], minlength=len(area.nodes)))
         owner, slot = spans(bounds[head[usable]], bounds[head[usable] + 1])
@@ -80,21 +75,77 @@ class Network:
         twin = np.full(size, -1, np.int32)
         twin[before[reverses]] = after[reverses]
 
-        banned = travel.bans[:, 0].astype(np.int64) * size + travel.bans[:, 1]
+        banned = [ban[0] * size + ban[1] for ban in bans if len(ban) == 2]
         allowed = ~np.isin(before * size + after, banned)
         if u_turns == "avoid":
             has_way_on = np.bincount(before[allowed & ~reverses], minlength=size) > 0
             allowed &= ~(reverses & has_way_on[before])
+        long_bans = {ban for ban in bans if len(ban) > 2}
+        copied, sources, targets = _with_copies(before[allowed], after[allowed], size, long_bans)
+        edge = np.concatenate([np.arange(size), copied])
 
-        def turns(source: Array, target: Array, junction: Array) -> Adjacency:
-            apart = np.isinf(seconds)
-            apart[source[~allowed]] = True
-            group = np.where(apart, len(area.nodes) + np.arange(size), junction)
-            return Adjacency.from_pairs(source[allowed], target[allowed], group)
+        def turns(source: Array, target: Array, restricted: Array, junction: Array) -> Adjacency:
+            apart = np.isinf(seconds[edge])
+            apart[restricted] = True
+            apart |= np.isin(junction[edge], [tail[copied], head[copied]])
+            group = np.where(apart, len(area.nodes) + np.arange(len(edge)), junction[edge])
+            return Adjacency.from_pairs(source, target, group)
 
-        ahead, behind = turns(before, after, head), turns(after, before, tail)
-        return cls(area, seconds, twin, ahead, behind, u_turns == "avoid")
+        ahead = turns(sources, targets, before[~allowed], head)
+        behind = turns(targets, sources, after[~allowed], tail)
+        return cls(area, edge, seconds[edge], twin[edge], ahead, behind, u_turns == "avoid")
 
-    @property
-    def open_edges(self) -> Array:
+    @cached_property
+    def is_open(self) -> Array:
         return np.isfinite(self.seconds)
+
+    @cached_property
+    def street(self) -> Array:
+        return self.area.edges["street"][self.edge]
+
+    @cached_property
+    def is_junction(self) -> Array:
+        """By node: whether more than two open streets meet there."""
+        edges = self.area.edges[self.area.street_edge[np.unique(self.street[self.is_open])]]
+        ends = np.concatenate([edges["tail"], edges["head"]])
+        return np.bincount(ends, minlength=len(self.area.nodes)) > 2
+
+    @cached_property
+    def is_dead_end(self) -> Array:
+        """By street: whether it leads only to dead ends. They are peeled off from their tips."""
+        streets = np.unique(self.street[self.is_open])
+        edges = self.area.edges[self.area.street_edge[streets]]
+        ends, left = np.column_stack([edges["tail"], edges["head"]]), np.arange(len(streets))
+        degree, dead = np.bincount(ends.ravel()), np.zeros(len(self.area.streets), bool)
+        while (tips := (degree[ends[left]] == 1).any(axis=1)).any():
+            dead[streets[left[tips]]] = True
+            np.subtract.at(degree, ends[left[tips]].ravel(), 1)
+            left = left[~tips]
+        return dead
+
+
+def _with_copies(
+    before: Array, after: Array, size: int, bans: set[Path]
+) -> tuple[Array, Array, Array]:
+    """Add an arc for each beginning of a banned path, as in the Aho-Corasick automaton.
+
+    Returns the edge that each copies, and all the turns between arcs.
+    """
+    beginnings = sorted({ban[:length] for ban in bans for length in range(2, len(ban))})
+    arc_of = {path: size + index for index, path in enumerate(beginnings)}
+    last_edges = [path[-1] for path in beginnings]
+    onward: dict[int, list[int]] = {}
+    after = after.copy()
+    for turn in np.flatnonzero(np.isin(before, [edge for ban in bans for edge in ban])):
+        source, target = int(before[turn]), int(after[turn])
+        onward.setdefault(source, []).append(target)
+        after[turn] = arc_of.get((source, target), target)
+    turns = []
+    for path in beginnings:
+        for edge in onward.get(path[-1], []):
+            endings = [(*path[skipped:], edge) for skipped in range(len(path))]
+            if bans.isdisjoint(endings):
+                target = next((arc_of[ending] for ending in endings if ending in arc_of), edge)
+                turns.append((arc_of[path], target))
+    sources, targets = np.array(turns, np.int64).reshape(-1, 2).T
+    return np.array(last_edges, np.int64), np.append(before, sources), np.append(after, targets)

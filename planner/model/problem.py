@@ -1,16 +1,49 @@
-"""Everything a solver is given, and the route it gives back."""
+"""Everything that a solver is given."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.area import Area
-from planner.model.arrays import Array
+from planner.model.arrays import Array, RowIndex
 from planner.model.network import Network
-from planner.model.schedule import Schedules
+from planner.model.places import Places
+from planner.model.schedule import Schedule, Schedules
+
+# The states of an edge. At a shut gate the edge may not be entered, but one who is on it goes on.
+OPEN, GATE_SHUT, CLOSED = 0, 1, 2
+
+# Ground that is passed again after this distance is retraced.
+RETRACED_AFTER_METRES = 100.0
+GROUND = np.dtype([("street", "i4"), ("spot", "i4"), ("share", "f4"), ("metres", "f4")])
+
+
+class Position(NamedTuple):
+    """A junction, or a point inside a street."""
+
+    node: int = -1
+    street: int = -1
+    share: float = 0.0  # of the street's length, from its first point
+
+    def lonlat(self, area: Area) -> Array:
+        if self.node >= 0:
+            return area.nodes["lonlat"][self.node]
+        edge = area.street_edge[self.street]
+        share = self.share if area.edges["forward"][edge] else 1 - self.share
+        return area.cut_edge(edge, (share, 1.0), area.points)[0]
+
+
+class Leg(NamedTuple):
+    """From the start or a stop to the next stop or the destination."""
+
+    origin: Position
+    target: Position
+    stay: float = 0.0  # seconds at the target
+    barred: Array | None = None  # the arcs for local traffic that this leg has no business on
 
 
 class Traffic(NamedTuple):
@@ -18,50 +51,47 @@ class Traffic(NamedTuple):
     profile: Array  # each street's row in `factors`
 
 
+class Closures(NamedTuple):
+    states: Schedules  # row 0 is always open
+    row: Array  # each edge's row in `states`
+
+    @classmethod
+    def none(cls, edges: int) -> Closures:
+        return cls(Schedules.of([Schedule(OPEN)]), np.zeros(edges, np.int32))
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Spots a few metres wide, by which a route is seen to come back over the same ground.
+
+    Each row gives a spot near a street, where along the street it lies, and how many of the
+    street's metres it stands for.
+    """
+
+    rows: Array
+
+    @cached_property
+    def index(self) -> RowIndex:
+        return RowIndex(self.rows["street"])
+
+
+class Comfort(NamedTuple):
+    """What discomfort costs, in points."""
+
+    edge: Array
+    turn: float  # at a junction, through a right angle
+    retraced_metre: float
+    ground: Ground
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     network: Network
-    values: Schedules  # a row for each street
+    values: Schedules  # each street's own value
     traffic: Traffic
-    start: int  # this and the destination index the area's nodes
-    destination: int
+    closures: Closures
+    legs: tuple[Leg, ...]
     depart: float  # seconds after midnight
     budget: float  # seconds
-
-
-@dataclass(frozen=True, eq=False)
-class Route:
-    """A path scored by the true clock. Times count from the departure."""
-
-    edges: Array
-    enter_seconds: Array
-    earned: Array  # by each pass; a street's value sits on its best pass
-    utility: float
-    travel_seconds: float
-
-    @property
-    def merit(self) -> tuple[float, float]:
-        """Orders routes: more utility wins, then less time. Rounding hides the order of sums."""
-        return float(f"{self.utility:.12g}"), -self.travel_seconds
-
-    @property
-    def leave_seconds(self) -> Array:
-        return np.append(self.enter_seconds, self.travel_seconds)[1:]
-
-    def streets(self, area: Area) -> Array:
-        return area.edges["street"][self.edges]
-
-    def metres(self, area: Area) -> float:
-        return float(area.streets["metres"][self.streets(area)].sum())
-
-    def retraced_share(self, area: Area) -> float:
-        """The share of the distance spent on streets that were already travelled."""
-        total = self.metres(area)
-        fresh = float(area.streets["metres"][np.unique(self.streets(area))].sum())
-        return max(0.0, 1 - fresh / total) if total else 0.0
-
-    def share_on(self, other: Route, area: Area) -> float:
-        """The share of this route's length that runs along streets of the other."""
-        streets, total = self.streets(area), self.metres(area)
-        shared = streets[np.isin(streets, other.streets(area))]
-        return float(area.streets["metres"][shared].sum()) / total if total else 1.0
+    places: Places = field(default_factory=Places)
+    comfort: Comfort | None = None

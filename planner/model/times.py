@@ -10,15 +10,19 @@ HOUR = 3_600
 DAY = 86_400
 
 _CLOCK = re.compile(
-    r"(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE
+    r"(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?\s?m\.?|h)?", re.IGNORECASE
 )
 
 
 def parse_clock(text: str) -> int:
-    """Read 17:30, 17:30:00, 17.30, 5:30 PM, 5 pm or 24:00."""
+    """Read 17:30, 17:30:00, 17.30, 17h30, 17h, 5:30 PM, 5 pm or 24:00."""
     match = _CLOCK.fullmatch(text.strip())
     # 0.75 is how a spreadsheet stores 18:00, so 0.30 could be either 00:30 or 07:12.
-    if match and (match[2] or match[4]) and not text.strip().startswith("0."):
+    if (
+        match
+        and (match[2] or match[4] or text.strip().endswith("h"))
+        and not text.strip().startswith("0.")
+    ):
         hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
         half = (match[4] or "").lower()
         if minutes < 60 and seconds < 60 and (not half or 1 <= hours <= 12):

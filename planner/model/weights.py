@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from planner.model import limits
 from planner.model.choices import check_choice
@@ -32,17 +32,23 @@ class Weights:
         quiet: Streets away from main roads.
         events: The scenario's table of events.
         table: The scenario's table of utilities.
+        comfort: What discomfort costs. Keyword-only. By default it is the highest weight of a
+            layer that comes from the area, and so 0 where only your own values count.
     """
 
-    # Callers may pass these by position, so a new layer goes last.
+    # Callers may pass these by position, so a new layer goes after them.
     scenery: float = _layer(1.0, "Scenery", "parks, woods, water and views, until sunset")
     sights: float = _layer(1.0, "Sights", "museums, monuments and markets, while open")
     lit: float = _layer(0.3, "Lit streets", "for walking after dark")
     quiet: float = _layer(0.3, "Quiet streets", "away from main roads")
     events: float = _layer(1.0, "Your events", "by the hour, where they happen", derived=False)
     table: float = _layer(1.0, "Your table", "the values that you imported", derived=False)
+    comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.comfort is None:
+            derived = (getattr(self, name) for name, layer in LAYERS.items() if layer.is_derived)
+            object.__setattr__(self, "comfort", max(derived))
         for name, weight in asdict(self).items():
             limits.check_range(f"The weight of {name}", weight, 0, MOST_WEIGHT)
 
@@ -51,7 +57,7 @@ class Weights:
         """These layers and no others.
 
         Args:
-            **weights: A weight for each layer that counts, by its name.
+            **weights: A weight for each layer that counts, by its name, and perhaps `comfort`.
         """
         for name in weights:
             check_choice("layer", name, [one.name for one in fields(cls)])

@@ -7,6 +7,7 @@ has one set of tags, and the same id whether it is walked or driven.
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from planner.model import facts
 from planner.model.area import EDGE, FEATURE, NODE, STREET, Area, Labels
@@ -72,6 +73,10 @@ def build_area(extract: Extract, name: str) -> Area:
         facts.WAY: way_ids[nodes.way[first]],
         facts.RELEASED_ID: released_ids,
         facts.MEMBERS: _members(restrictions),
+        facts.BUILDING_POINTS: np.rint(shapely.get_coordinates(extract.buildings) * 1e6).astype(
+            np.int32
+        ),
+        facts.BUILDING_SIZES: shapely.get_num_coordinates(extract.buildings).astype(np.int32),
         **{name: np.fromiter(map(tag_sets.number, sets), np.int32) for name, sets in tags.items()},
     }
     counts = extract.counts

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import tempfile
 import time
 from pathlib import Path
@@ -17,8 +18,9 @@ from planner.model import limits
 from planner.model.errors import InputError, ServiceError
 from planner.model.geo import Box
 from planner.model.times import DAY
-from planner.osm.features import FEATURE_TAGS
+from planner.osm.features import FEATURE_PAIRS
 from planner.osm.service import INSTEAD, Report, Service, user_agent
+from planner.osm.tags import OTHER_STREETS
 
 OVERPASS = Service(
     "The Overpass server",
@@ -27,6 +29,7 @@ OVERPASS = Service(
     1.0,
     200.0,
 )
+BUILDINGS_SQUARE_KM = 12  # they are only drawn, and would be most of a larger download
 CACHE_MEGABYTES = 500
 CACHE_SECONDS = 7 * DAY
 SMALLER = "Draw a smaller box, or upload an extract."
@@ -42,19 +45,35 @@ def check_download_size(box: Box) -> None:
 
 
 def overpass_query(box: Box) -> str:
-    features = "".join(
-        f'nwr["{key}"~"^({"|".join(values)})$"];'
-        for keys in FEATURE_TAGS.values()
-        for key, values in keys.items()
-    )
+    """Everything that the reader uses, with the nodes and ways that it is made of."""
+    within = f"({box.south:.6f},{box.west:.6f},{box.north:.6f},{box.east:.6f})"
+    values: dict[str, list[str]] = {}
+    for key, value in [*FEATURE_PAIRS, *OTHER_STREETS]:
+        values.setdefault(key, []).append(value)
+    filters = [f'["{key}"~"^({"|".join(listed)})$"]' for key, listed in values.items()]
+    # Other relations, such as a whole river's, would bring all their members along.
+    outline = '["type"~"^(multipolygon|boundary)$"]'
+    inside = [
+        f'way["highway"]{within};rel["highway"]{outline}{within};rel["type"~"^restriction"]{within};'
+    ]
+    inside += [f"nw{tags}{within};rel{tags}{outline}{within};" for tags in filters]
+    if math.prod(box.size_km) <= BUILDINGS_SQUARE_KM:
+        inside.append(f'way["building"]{within};')
+    # A box finds no outline that lies wholly outside it. Such a one encloses its centre.
+    around = [f"way.around{tags};rel.around{tags}{outline};" for tags in filters]
+    lat, lon = box.centre
     return (
-        f"[out:json][timeout:180][bbox:{box.south:.6f},{box.west:.6f},{box.north:.6f},{box.east:.6f}];"
-        f'(way["highway"];relation["type"~"^restriction"];{features});(._;>;);out body;'
+        f"[out:json][timeout:180];is_in({lat:.6f},{lon:.6f})->.areas;"
+        "(way.areas;way(pivot.areas);rel(pivot.areas);)->.around;"
+        f"({''.join(inside + around)});(._;>;);out body;"
     )
 
 
 def download(box: Box, report: Report = lambda _: None, service: Service = OVERPASS) -> bytes:
-    """The box's streets, features and restrictions, as the content of an .osm.pbf file."""
+    """The box's streets, features and restrictions, as the content of an .osm.pbf file.
+
+    Ways come whole, so the area must be cut to the box when it is read.
+    """
     check_download_size(box)
     query = overpass_query(box)
     key = hashlib.sha256(f"{service.url} {query}".encode()).hexdigest()

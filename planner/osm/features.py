@@ -1,4 +1,4 @@
-"""The parks, water and sights that give streets their value, and their shapes."""
+"""The parks, water and sights that give streets their value, and the land that bars them."""
 
 from __future__ import annotations
 
@@ -37,7 +37,23 @@ FEATURE_TAGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         ),
         "building": ("cathedral", "church"),
     },
+    Kind.MILITARY: {
+        "military": (
+            "danger_area", "range", "training_area", "base", "barracks", "airfield", "naval_base",
+        ),
+        "landuse": ("military",),
+        "hazard": ("minefield", "shooting_range", "unexploded_ordnance"),
+    },
+    Kind.GROUNDS: {"landuse": ("cemetery",), "amenity": ("grave_yard",), "tourism": ("theme_park",)},
+    Kind.STATION: {
+        "railway": ("station", "halt"), "amenity": ("bus_station", "ferry_terminal"),
+        "public_transport": ("station",),
+    },
 }  # fmt: skip
+FEATURE_PAIRS = [
+    (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
+]
+_EVEN_IF_UNSEEN = (Kind.MILITARY, Kind.STATION)
 # An outline cut by the edge of the extract is still filled if this much of it is there.
 ENOUGH_OF_OUTLINE = 0.5
 
@@ -53,15 +69,17 @@ class Feature(NamedTuple):
 
 def classify(tags: Tags) -> list[tuple[Kind, str]]:
     """Each kind that the tags stand for, with the tag value that says so."""
-    if tags.get("access") in ("private", "no") and tags.get("natural") != "water":
-        return []
-    if tags.get("tunnel", "no") != "no" or tags.get("location") == "underground":
-        return []
+    is_private = tags.get("access") in ("private", "no") and tags.get("natural") != "water"
+    is_hidden = tags.get("tunnel", "no") != "no" or tags.get("location") == "underground"
     matches = (
         (kind, next((tags[key] for key, values in keys.items() if tags.get(key) in values), ""))
         for kind, keys in FEATURE_TAGS.items()
     )
-    return [(kind, value) for kind, value in matches if value]
+    return [
+        (kind, value)
+        for kind, value in matches
+        if value and (kind in _EVEN_IF_UNSEEN or not (is_private or is_hidden))
+    ]
 
 
 def features_of(tags: Tags, parts: list[Array], *, closed: bool) -> list[Feature]:

@@ -119,7 +119,18 @@ def area_from_graph(graph: Any, name: str) -> Area:
 def _tags(data: Mapping[str, Any]) -> dict[str, str]:
     """Where OSMnx merged ways it wrote a list. Speeds keep every member, the others the first."""
     tags = {}
-    for key in ("highway", "name", "maxspeed", "tunnel", "lit", "surface"):
+    for key in (
+        "highway",
+        "name",
+        "maxspeed",
+        "tunnel",
+        "lit",
+        "surface",
+        "service",
+        "ford",
+        "toll",
+        "bridge",
+    ):
         text = str(data.get(key, ""))
         if text.startswith("['") or text.startswith('["'):
             try:
@@ -127,7 +138,7 @@ def _tags(data: Mapping[str, Any]) -> dict[str, str]:
                 text = ";".join(members) if key == "maxspeed" else members[0]
             except (ValueError, SyntaxError, TypeError):
                 pass
-        if key in ("tunnel", "lit") and text.lower() in ("false", "0"):
+        if key in ("tunnel", "lit", "bridge") and text.lower() in ("false", "0"):
             text = "no"
         if text not in ("", "nan"):
             tags[key] = text

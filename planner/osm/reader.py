@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from array import array
 from collections import Counter
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import osmium
+import shapely
 from osmium.filter import KeyFilter, TagFilter
 
 from planner.model import limits
@@ -21,8 +23,9 @@ from planner.model.facts import Role, Tags
 from planner.model.geo import Box
 from planner.osm import released
 from planner.osm import tags as osm_tags
-from planner.osm.features import FEATURE_TAGS, Feature, classify, features_of
+from planner.osm.features import FEATURE_PAIRS, Feature, classify, features_of
 
+MOST_BUILDINGS = 150_000
 MISSING = (math.nan, math.nan)
 CUT_DOWN = "Cut it to a box on the Area page, or with --box SOUTH,WEST,NORTH,EAST."
 _ROLES = {
@@ -31,9 +34,6 @@ _ROLES = {
     ("via", "w"): Role.VIA_WAY,
     ("to", "w"): Role.TO,
 }
-_FEATURE_TAGS = [
-    (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
-]
 
 
 class Way(NamedTuple):
@@ -61,6 +61,7 @@ class Extract:
     obstacles: dict[int, Tags] = field(default_factory=dict)  # nodes that may stop somebody
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
+    buildings: Array = field(default_factory=lambda: np.empty(0, object))
     counts: Counter[str] = field(default_factory=Counter)
 
 
@@ -83,18 +84,19 @@ class _Reader:
         self.locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self.locator.ignore_errors()
         self.multipolygons: list[tuple[dict[str, str], list[int]]] = []
+        self.outlines: dict[int, Tags] = {}  # the ways around squares that are relations
+        self.seen: set[int] = set()
 
     def read(self) -> Extract:
-        features = TagFilter(*_FEATURE_TAGS)
-        for node in self._scan(osmium.osm.NODE, self.locator, KeyFilter("barrier")):
+        features = TagFilter(*FEATURE_PAIRS)
+        for node in self._scan(osmium.osm.NODE, self.locator, KeyFilter(*osm_tags.OBSTACLE_KEYS)):
             tags = dict(node.tags)
             if osm_tags.is_obstacle(tags):
                 self.extract.obstacles[node.id] = osm_tags.routing_tags(tags)
-        seen = set()
-        for way in self._scan(osmium.osm.WAY, KeyFilter("highway", "route"), self.locator):
-            if way.id not in seen:
-                seen.add(way.id)
-                self._street(way)
+        for way in self._scan(
+            osmium.osm.WAY, KeyFilter(*osm_tags.STREET_KEYS, "route"), self.locator
+        ):
+            self._street(way, dict(way.tags))
         for relation in self._scan(osmium.osm.RELATION, KeyFilter("type")):
             self._relation(relation)
         for node in self._scan(osmium.osm.NODE, features):
@@ -105,6 +107,7 @@ class _Reader:
                 dict(way.tags), [self._line(way)], closed=len(way.nodes) > 3 and way.is_closed()
             )
         self._assemble_multipolygons()
+        self._buildings()
         return self.extract
 
     def _scan(self, kinds: Any, *filters: Any) -> Any:
@@ -125,13 +128,16 @@ class _Reader:
             return location.lon, location.lat
         return self._drafted_nodes.get(node.ref, MISSING) if node.ref < 0 else MISSING
 
-    def _street(self, way: Any) -> None:
-        extract, tags = self.extract, dict(way.tags)
+    def _street(self, way: Any, given: Tags) -> None:
+        extract, tags = self.extract, osm_tags.as_street(given)
+        if way.id in self.seen or (tags is None and given.get("route") != "ferry"):
+            return
+        self.seen.add(way.id)
         nodes = [(node.ref, *self._position(node)) for node in way.nodes]
         if self.box and not any(self.box.contains(lat, lon) for _, lon, lat in nodes):
             return
-        if not osm_tags.is_street(tags):
-            extract.counts["ferries"] += tags.get("route") == "ferry"
+        if tags is None:
+            extract.counts["ferries"] += 1
             return
         extract.counts["cut"] += any(math.isnan(lon) for _, lon, _ in nodes)
         for node_id, lon, lat in nodes:
@@ -143,12 +149,12 @@ class _Reader:
             Way(
                 id=way.id,
                 nodes=len(nodes),
-                name=tags.get("name") or tags.get("ref", ""),
+                name=osm_tags.street_name(tags),
                 road_class=osm_tags.road_class(tags),
                 tunnel=osm_tags.is_underground(tags),
                 lit=osm_tags.is_lit(tags),
                 tags=osm_tags.routing_tags(tags),
-                was_released=released.is_street(tags),
+                was_released=released.is_street(given) and way.id not in self.outlines,
             )
         )
         check_edge_count(2 * len(extract.ways))
@@ -160,20 +166,41 @@ class _Reader:
             members = [(_ROLES[role], ref) for role, ref in listed if role in _ROLES]
             kept = osm_tags.routing_tags(dict(relation.tags))
             self.extract.restrictions.append(Restriction(relation.id, kept, members))
-        elif kind in ("multipolygon", "boundary") and classify(tags := dict(relation.tags)):
+        elif kind in ("multipolygon", "boundary"):
+            tags = dict(relation.tags)
             ways = [member.ref for member in relation.members if member.type == "w"]
-            self.multipolygons.append((tags, ways))
+            if classify(tags):
+                self.multipolygons.append((tags, ways))
+            if osm_tags.as_street(tags):
+                self.outlines |= {way: {**tags, "area": "yes"} for way in set(ways) - self.seen}
 
     def _line(self, way: Any) -> Array:
         return np.array([self._position(node) for node in way.nodes]).reshape(-1, 2)
 
     def _assemble_multipolygons(self) -> None:
         wanted = {way for _, ways in self.multipolygons for way in ways}
-        scan = self._scan(osmium.osm.WAY, self.locator) if wanted else ()
-        lines = {way.id: self._line(way) for way in scan if way.id in wanted}
+        lines = {}
+        for way in self._scan(osmium.osm.WAY, self.locator) if wanted or self.outlines else ():
+            if way.id in wanted:
+                lines[way.id] = self._line(way)
+            if way.id in self.outlines:
+                self._street(way, self.outlines[way.id])
         for tags, ways in self.multipolygons:
             parts = [lines[way] for way in dict.fromkeys(ways) if way in lines]
             self._add(tags, parts, closed=len(parts) >= len(ways) / 2)
+
+    def _buildings(self) -> None:
+        """Outlines for the map. osmium's own code makes them, which is many times quicker."""
+        factory, box, outlines = osmium.geom.WKBFactory(), self.box, {}
+        for way in self._scan(osmium.osm.WAY, KeyFilter("building"), self.locator):
+            with contextlib.suppress(RuntimeError, IndexError, osmium.InvalidLocationError):
+                if not box or box.contains(way.nodes[0].lat, way.nodes[0].lon):
+                    outlines[way.id] = bytes.fromhex(factory.create_linestring(way))
+            if len(outlines) > MOST_BUILDINGS:
+                return
+        self.extract.buildings = shapely.from_wkb(
+            np.array([outlines[n] for n in sorted(outlines)], object)
+        )
 
     def _add(self, tags: dict[str, str], parts: list[Array], *, closed: bool) -> None:
         box = self.box

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 import requests
+from urllib3.exceptions import ProtocolError
 
 from planner import __version__
 from planner.model.errors import ServiceError
@@ -39,6 +40,7 @@ class Service:
     reply_seconds: float
     sleep: Callable[[float], None] = time.sleep
     now: Callable[[], float] = time.monotonic
+    instead: str = INSTEAD
     _turn: threading.Lock = field(default_factory=threading.Lock)
     _not_before: float = 0.0
 
@@ -47,13 +49,17 @@ class Service:
         return os.environ.get(self.variable) or self.default_url
 
     @property
+    def in_sentence(self) -> str:
+        return self.name[0].lower() + self.name[1:]
+
+    @property
     def timeout(self) -> tuple[float, float]:
         return CONNECT_SECONDS, self.reply_seconds
 
     def call(self, request: Callable[[], Reply], report: Report) -> Reply:
         """Make the request when it is our turn, and again if the service is busy."""
         while not self._turn.acquire(timeout=1):
-            report(f"Waiting for another visitor's request to {self.name}…")
+            report(f"Waiting for another visitor's request to {self.in_sentence}…")
         try:
             problem = ""
             for attempt in range(1, ATTEMPTS + 1):
@@ -68,13 +74,15 @@ class Service:
         finally:
             self._turn.release()
         raise ServiceError(
-            f"{self.name} {problem}, {ATTEMPTS} times in a row. Try again later. {INSTEAD}"
+            f"{self.name} {problem}, {ATTEMPTS} times in a row. Try again later. {self.instead}"
         )
 
     def _wait(self, problem: str, attempt: int, report: Report) -> None:
         while (left := self._not_before - self.now()) > 0:
             if left > LONGEST_WAIT_SECONDS:
-                raise ServiceError(f"{self.name} asks us to wait {left / 60:.0f} min. {INSTEAD}")
+                raise ServiceError(
+                    f"{self.name} asks us to wait {left / 60:.0f} min. {self.instead}"
+                )
             reason = f"{self.name} {problem or 'asks for a pause between requests'}"
             report(f"{reason}. Try {attempt} of {ATTEMPTS} in {left:.0f} s…")
             self.sleep(min(left, 1.0))
@@ -91,12 +99,13 @@ class Service:
                 return "has had too many requests (429)", wait
             if status in (502, 503, 504):
                 return f"is overloaded ({status})", AFTER_FAILURE_SECONDS
-            raise ServiceError(f"{self.name} refused the request (HTTP {status}). {INSTEAD}")
+            raise ServiceError(f"{self.name} refused the request (HTTP {status}). {self.instead}")
         if "Read timed out" in str(error):  # requests files this under two different classes
             return "timed out", AFTER_FAILURE_SECONDS
-        if isinstance(error, requests.exceptions.ChunkedEncodingError):
-            return "broke off its reply", AFTER_FAILURE_SECONDS
+        was_connected = any(isinstance(cause, ProtocolError) for cause in error.args)
+        if was_connected or isinstance(error, requests.exceptions.ChunkedEncodingError):
+            return "dropped the connection", AFTER_FAILURE_SECONDS
         raise ServiceError(
-            f"Cannot reach {self.name}: this computer seems to be offline, or {self.variable} "
-            f"is wrong. {INSTEAD}"
+            f"Cannot reach {self.in_sentence}: this computer seems to be offline, or {self.variable} "
+            f"is wrong. {self.instead}"
         ) from None

@@ -4,9 +4,22 @@ import re
 from functools import lru_cache
 
 from planner.model.facts import Tags
+from planner.model.gazetteer import OTHER_NAMES
 from planner.osm import released
 
-STREET_CLASSES = released.STREET_CLASSES
+STREET_CLASSES = (*released.STREET_CLASSES, "elevator", "pier")
+# Ways that people walk on although they have no highway tag, with the class that we give them.
+OTHER_STREETS = {("man_made", "pier"): "pier", ("railway", "platform"): "platform"}
+STREET_KEYS = ("highway", *(key for key, _ in OTHER_STREETS))
+
+_ACCESS_KEYS = ("access", "foot", "bicycle", "vehicle", "motor_vehicle", "motorcar")
+OBSTACLE_KEYS = (
+    *_ACCESS_KEYS, *(f"{key}:conditional" for key in (*_ACCESS_KEYS, "locked")), "barrier",
+    "entrance", "exit", "door", "ford", "locked", "ladder", "maxheight", "maxwidth", "highway",
+)  # fmt: skip
+_NUMBERED = released.STREET_CLASSES[: released.STREET_CLASSES.index("residential")]
+_WELCOMING = ("yes", "designated", "permissive")
+_OPEN_BARRIERS = ("no", "gate", "lift_gate", "swing_gate", "entrance", "kerb", "cattle_grid")
 
 _KEPT = re.compile(
     r"(access|foot|bicycle|vehicle|motor_vehicle|motorcar|oneway|cycleway|sidewalk|maxspeed"
@@ -15,10 +28,10 @@ _KEPT = re.compile(
     r"|surface|smoothness|tracktype|sac_scale|via_ferrata_scale|trail_visibility|climbing:.*"
     r"|bridge|tunnel|indoor|covered|ford|tidal|hazard|impassable|status|ladder|seasonal"
     r"|barrier|locked|entrance|exit|door|opening_hours|except|type|bicycle_road|cyclestreet"
-    r"|man_made|railway|military|landuse|leisure|amenity|tourism|wikidata|wikipedia"
+    r"|width|4wd_only|via_ferrata.*|shop|military|landuse|leisure|amenity|tourism"
 )
 _DROPPED = re.compile(r".*:(source|note|width|colour|lanes|surface|smoothness|kerb|check_date).*")
-_OF_FEATURES_ONLY = ("wikidata", "wikipedia")
+_ARTICLES = ("wikidata", "wikipedia")
 
 
 @lru_cache(maxsize=4096)
@@ -27,24 +40,60 @@ def _is_kept(key: str) -> bool:
 
 
 def routing_tags(tags: Tags) -> Tags:
-    return {k: v for k, v in tags.items() if _is_kept(k) and k not in _OF_FEATURES_ONLY}
+    return {k: v for k, v in tags.items() if _is_kept(k)}
 
 
 def feature_tags(tags: Tags) -> Tags:
     """An article about a feature shows that it is well known. Which article does not matter."""
-    return {**routing_tags(tags), **{key: "yes" for key in _OF_FEATURES_ONLY if key in tags}}
+    names = {key: tags[key] for key in OTHER_NAMES if key in tags}
+    return {**routing_tags(tags), **names, **{key: "yes" for key in _ARTICLES if key in tags}}
 
 
-def is_street(tags: Tags) -> bool:
-    return released.is_street(tags)
+def as_street(tags: Tags) -> Tags | None:
+    """The tags, with a highway class, if they are a street's."""
+    if tags.get("route") == "ferry":
+        return None
+    if "highway" in tags:
+        return tags if tags["highway"] in STREET_CLASSES else None
+    kinds = (kind for (key, value), kind in OTHER_STREETS.items() if tags.get(key) == value)
+    return next(({**tags, "highway": kind} for kind in kinds), None)
 
 
 def is_obstacle(node: Tags) -> bool:
-    return released.is_barrier(node)
+    """Whether the node might stop or charge somebody. Streets are cut there, so that it can."""
+    is_opening = any(key in node for key in ("barrier", "entrance", "door", "exit"))
+    # A crossing's tags are about those who cross, and a stop's or a shop's about those who use it.
+    is_beside = any(
+        key in node for key in ("crossing", "public_transport", "shop", "tourism", "amenity")
+    )
+    is_beside |= (
+        node.get("highway") in ("crossing", "traffic_signals", "bus_stop") or "railway" in node
+    )
+    if is_beside and not is_opening and node.get("amenity") != "parking_entrance":
+        return False
+    return (
+        released.is_barrier(node)
+        or node.get("barrier", "no") not in _OPEN_BARRIERS
+        or any(node.get(key, "yes") not in _WELCOMING for key in _ACCESS_KEYS)
+        or any(
+            key.endswith(":conditional") or key.startswith(("maxheight", "maxwidth"))
+            for key in node
+        )
+        or any(node.get(key, "no") != "no" for key in ("ford", "locked", "ladder", "fee", "toll"))
+        or bool({node.get("entrance"), node.get("exit")} & {"emergency", "exit"})
+        or node.get("highway") in ("ford", "steps")
+        or ("opening_hours" in node and (is_opening or node.get("highway") == "elevator"))
+    )
 
 
 def road_class(tags: Tags) -> str:
     return "square" if tags.get("area") == "yes" else tags["highway"]  # walked along its outline
+
+
+def street_name(tags: Tags) -> str:
+    """A road with no name goes by its number. Another way's `ref` means nothing to a traveller."""
+    is_numbered = "ref" in tags and tags["highway"] in _NUMBERED
+    return tags.get("name") or (f"Road {tags['ref'].replace(';', '/')}" if is_numbered else "")
 
 
 def is_lit(tags: Tags) -> bool:

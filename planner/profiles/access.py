@@ -1,108 +1,97 @@
-"""Who may use a way, in which direction, and who may pass a barrier.
+"""Who may use a way, in which direction, and who may pass a node.
 
 https://wiki.openstreetmap.org/wiki/Key:access
-https://wiki.openstreetmap.org/wiki/Key:oneway
 https://wiki.openstreetmap.org/wiki/Key:barrier
+https://wiki.openstreetmap.org/wiki/Key:entrance
 """
 
-from planner.model.choices import MODES
+from __future__ import annotations
+
+import re
+from enum import IntEnum
+
 from planner.model.facts import Tags
-from planner.profiles.speeds import DRIVE_KMH
+from planner.profiles.profile import Profile
+from planner.profiles.ways import is_hazardous, is_set, values
 
-# From the most specific key to the most general.
-ACCESS_KEYS = {
-    "walk": ("foot", "access"),
-    "bike": ("bicycle", "vehicle", "access"),
-    "drive": ("motorcar", "motor_vehicle", "vehicle", "access"),
-}
-_YES = {"yes", "designated", "official", "permissive", "destination", "dismount", "public"}
-_NO = {
-    "no", "private", "agricultural", "forestry", "delivery", "customers", "military", "emergency",
-    "permit", "restricted", "psv", "bus", "residents", "use_sidepath",
+
+class Access(IntEnum):
+    NO = 0
+    LOCAL = 1  # only on the way to or from a place along it
+    YES = 2
+
+
+DIRECTIONS = ("forward", "backward")
+_VERDICTS = {
+    Access.YES: {"yes", "designated", "official", "permissive", "dismount", "public", "optional_sidepath"},
+    Access.LOCAL: {"destination"},
+    Access.NO: {
+        "no", "private", "agricultural", "forestry", "delivery", "customers", "military",
+        "emergency", "permit", "restricted", "psv", "bus", "taxi", "residents", "use_sidepath",
+        "license", "licence", "employees", "staff", "members", "students", "disabled",
+    },
 }  # fmt: skip
-
-USUAL_MODES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys((*DRIVE_KMH, "service"), tuple(MODES)),
-    **dict.fromkeys(("motorway", "motorway_link"), ("drive",)),
-    **dict.fromkeys(("track", "path"), ("walk", "bike")),
-    **dict.fromkeys(("footway", "pedestrian", "steps", "platform", "corridor"), ("walk",)),
-    "cycleway": ("bike",),
-    "bridleway": (),
-    "busway": (),
+_PER_UNIT = {
+    "": 1,
+    "m": 1,
+    "cm": 0.01,
+    "ft": 0.3048,
+    "t": 1,
+    "kg": 0.001,
+    "st": 0.907,
+    "lbs": 0.000454,
 }
 
-_PASSES_BARRIER: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ("bollard", "block", "cycle_barrier", "bus_trap", "sump_buster", "jersey_barrier", "chain",
-         "motorcycle_barrier", "planter", "log", "debris", "rope"),
-        ("walk", "bike"),
-    ),
-    **dict.fromkeys(
-        ("stile", "kissing_gate", "turnstile", "full-height_turnstile", "horse_stile"), ("walk",)
-    ),
-    **dict.fromkeys(("wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"), ()),
-}  # fmt: skip
 
-_ONEWAY = {
-    **dict.fromkeys(("yes", "true", "1"), (True, False)),
-    **dict.fromkeys(("-1", "reverse"), (False, True)),
-    **dict.fromkeys(("no", "false", "0", "alternating"), (True, True)),
-    "reversible": (False, False),  # which way it runs depends on the hour
-}
-_CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+def verdict(tags: Tags, key: str) -> Access | None:
+    found = values(tags, key)
+    return next((access for access, words in _VERDICTS.items() if found & words), None)
 
 
-def _verdict(value: str | None) -> bool | None:
-    values = {part.strip().lower() for part in value.split(";")} if value else set()
-    return True if values & _YES else False if values & _NO else None
-
-
-def _permitted(tags: Tags, mode: str, usual: bool, direction: str = "") -> bool:
-    for key in ACCESS_KEYS[mode]:
-        verdict = _verdict(tags.get(f"{key}:{direction}") or tags.get(key))
-        if verdict is not None:
+def permission(tags: Tags, profile: Profile, *, usual: bool, direction: str = "") -> Access:
+    """The most specific tag wins."""
+    for key in profile.access_keys:
+        found = verdict(tags, f"{key}:{direction}")
+        found = verdict(tags, key) if found is None else found
+        if found is not None:
             # access=yes on a footway says that it is public, not that cars may use it.
-            return verdict and (usual or key != "access")
-    return usual
+            return found if usual or key != "access" else Access.NO
+    return Access.YES if usual else Access.NO
 
 
-def may_pass(barrier: Tags, mode: str) -> bool:
-    usual = mode in _PASSES_BARRIER.get(barrier["barrier"], MODES)
-    return _permitted(barrier, mode, usual and barrier.get("locked") != "yes")
+def way_access(tags: Tags, profile: Profile, direction: str) -> Access:
+    if not profile.directions(tags)[DIRECTIONS.index(direction)] or is_hazardous(tags):
+        return Access.NO
+    if not profile.is_fit(tags) or _is_physically_shut(tags, profile):
+        return Access.NO
+    usual = tags.get("highway") in profile.road_classes
+    return permission(tags, profile, usual=usual, direction=direction)
 
 
-def directions(tags: Tags, mode: str) -> tuple[bool, bool]:
-    """Whether the mode may travel along the way's node order, and against it."""
-    highway = tags["highway"]
-    if mode == "drive" and (highway == "steps" or tags.get("area") == "yes"):
-        return False, False
-    usual = mode in USUAL_MODES[highway]
-    if mode == "drive":
-        usual &= tags.get("service") != "emergency_access"
-    else:
-        hardest = ("hiking", "mountain_hiking") if mode == "walk" else ("hiking",)
-        usual &= tags.get("motorroad") != "yes"
-        usual &= tags.get("sac_scale", "hiking") in ("strolling", *hardest)
-    forward, backward = _oneway(tags, mode)
-    return (
-        forward and _permitted(tags, mode, usual, "forward"),
-        backward and _permitted(tags, mode, usual, "backward"),
+def node_access(tags: Tags, profile: Profile) -> Access:
+    if _is_physically_shut(tags, profile) or is_hazardous(tags):
+        return Access.NO
+    # An exit lets people through one way only, and the node does not say which.
+    is_exit = tags.get("entrance") in ("emergency", "exit") or tags.get("exit") == "emergency"
+    is_locked = is_set(tags, "locked") and "opening_hours" not in tags
+    passes = profile.passes_barrier(tags.get("barrier", "no"))
+    return permission(tags, profile, usual=passes and not is_exit and not is_locked)
+
+
+def _is_physically_shut(tags: Tags, profile: Profile) -> bool:
+    if tags.get("impassable") == "yes" or tags.get("status") == "impassable":
+        return True
+    return any(
+        0 < parse_size(tags.get(f"max{name}{kind}", "")) < size
+        for name, size in profile.size._asdict().items()
+        for kind in ("", ":physical")
     )
 
 
-def _oneway(tags: Tags, mode: str) -> tuple[bool, bool]:
-    for key in ACCESS_KEYS[mode][:-1]:
-        if (own := tags.get(f"oneway:{key}")) in _ONEWAY:
-            return _ONEWAY[own]
-    if mode == "walk" or (mode == "bike" and _has_contraflow(tags)):
-        return True, True
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    return _ONEWAY.get(tags.get("oneway", ""), (True, not implied))
-
-
-def _has_contraflow(tags: Tags) -> bool:
-    against = "yes" if tags.get("oneway") == "-1" else "-1"
-    return bool(_verdict(tags.get("bicycle:backward"))) or any(
-        tags.get(key, "").startswith("opposite") or tags.get(f"{key}:oneway") in (against, "no")
-        for key in _CYCLEWAY_KEYS
-    )
+def parse_size(text: str) -> float:
+    """Metres or tonnes, from 1.8, 1,8 m, 6'2" or 1500 kg. 0 if it is none of these."""
+    text = text.strip().lower().replace(",", ".")
+    if match := re.fullmatch(r"(\d+)\s*'\s*(?:(\d+)\s*(?:\"|''))?", text):
+        return (12 * int(match[1]) + int(match[2] or 0)) * 0.0254
+    match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([a-z]*)", text)
+    return float(match[1]) * _PER_UNIT.get(match[2], 0) if match else 0.0

@@ -1,11 +1,13 @@
-"""Forbidden turns, from restriction relations and from barriers.
+"""Forbidden turns, from restriction relations and from nodes that may not be passed.
 
 https://wiki.openstreetmap.org/wiki/Relation:restriction
+
+Street s of an OSM area has edge 2s forward and edge 2s + 1 backward.
 """
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,90 +15,101 @@ import numpy as np
 
 from planner.model import facts
 from planner.model.area import Area
-from planner.model.arrays import Array
+from planner.model.arrays import Array, RowIndex
 from planner.model.facts import Role, Tags
-from planner.profiles.access import ACCESS_KEYS, may_pass
+from planner.model.network import Path
+from planner.profiles.profile import Profile
+from planner.profiles.ways import values
+
+MOST_VIA_EDGES = 60
 
 
 class Restriction(NamedTuple):
     tags: Tags
-    members: list[tuple[int, int]]  # role, id
-
-    def refs(self, role: Role) -> list[int]:
-        return [ref for member_role, ref in self.members if member_role == role]
-
-    def rule(self, mode: str) -> str:
-        """Such as no_left_turn, or nothing if the mode is free of it."""
-        vehicles = ACCESS_KEYS[mode][:-1]
-        exempt = {vehicle.strip() for vehicle in self.tags.get("except", "").split(";")}
-        only_for = self.tags["type"].partition(":")[2]
-        if mode == "walk" or exempt & set(vehicles) or (only_for and only_for not in vehicles):
-            return ""
-        keys = (*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction")
-        rule = next((self.tags[key] for key in keys if key in self.tags), "")
-        # A ban on turning at a red light leaves the turn itself open.
-        return rule if rule.startswith(("no_", "only_")) and "on_red" not in rule else ""
+    members: dict[int, list[int]]  # OSM ids by role
 
 
-class End(NamedTuple):
-    """A street at a junction."""
-
-    way: int
-    arriving: int
-    leaving: int
-
-
-def find_bans(area: Area, mode: str) -> tuple[Array, Counter[str]]:
-    """Street s has edge 2s forward and edge 2s + 1 backward."""
-    restrictions = [Restriction(area.tag_sets[n], []) for n in area.facts[facts.RESTRICTION_TAGS]]
+def restrictions_of(area: Area) -> list[Restriction]:
+    found = [
+        Restriction(area.tag_sets[tags], defaultdict(list))
+        for tags in area.facts[facts.RESTRICTION_TAGS].tolist()
+    ]
     for index, role, ref in area.facts[facts.MEMBERS].tolist():
-        restrictions[index].members.append((role, ref))
-    barriers = [
-        int(area.nodes["id"][node])
-        for node in np.flatnonzero(area.facts[facts.NODE_TAGS])
-        if not may_pass(area.tags_of(facts.NODE_TAGS, node), mode)
-    ]
-    street_ends, street_ways = (
-        area.nodes["id"][area.edges["tail"]].reshape(-1, 2),
-        area.facts[facts.WAY],
-    )
-    wanted = [*barriers, *(node for rule in restrictions for node in rule.refs(Role.VIA_NODE))]
-    ends: dict[int, list[End]] = defaultdict(list)
-    for street, side in np.argwhere(np.isin(street_ends, wanted)).tolist():
-        end = End(int(street_ways[street]), 2 * street + 1 - side, 2 * street + side)
-        ends[int(street_ends[street, side])].append(end)
-
-    bans = [
-        (before.arriving, after.leaving)
-        for node in barriers
-        for before in ends[node]
-        for after in ends[node]
-        if before != after
-    ]
-    counts: Counter[str] = Counter()
-    for restriction in restrictions:
-        sources, targets = restriction.refs(Role.FROM), restriction.refs(Role.TO)
-        via = restriction.refs(Role.VIA_NODE)
-        here = ends[via[0]] if len(via) == 1 and not restriction.refs(Role.VIA_WAY) else []
-        arriving = [end for end in here if end.way in sources]
-        leaving = [end for end in here if end.way in targets]
-        rule = restriction.rule(mode)
-        if rule and arriving and leaving:
-            counts["obeyed"] += 1
-            bans += _banned_turns(rule, arriving, leaving, here)
-        elif rule or any(key.endswith(":conditional") for key in restriction.tags):
-            counts["unsupported"] += 1
-    return np.array(bans, np.int64).reshape(-1, 2), counts
+        found[index].members[role].append(ref)
+    return found
 
 
-def _banned_turns(
-    rule: str, arriving: list[End], leaving: list[End], here: list[End]
-) -> Iterator[tuple[int, int]]:
-    for before in arriving:
-        named = leaving
-        if before in leaving:  # from and to are one way, which may run on through the junction
-            is_u_turn = rule.endswith("u_turn")
-            named = [after for after in leaving if (after == before) == is_u_turn] or leaving
-        for after in here:
-            if (after in named) == rule.startswith("no_"):
-                yield before.arriving, after.leaving
+def rule_for(tags: Tags, profile: Profile) -> str:
+    """Such as no_left_turn, or nothing if the mode is free of it."""
+    vehicles, only_for = profile.access_keys[:-1], tags.get("type", "").partition(":")[2]
+    if not profile.obeys_turn_restrictions or values(tags, "except") & set(vehicles):
+        return ""
+    if only_for and only_for not in vehicles:
+        return ""
+    keys = (*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction")
+    rule = next((tags[key] for key in keys if key in tags), "")
+    # A ban on turning at a red light leaves the turn itself open.
+    return rule if rule.startswith(("no_", "only_")) and "on_red" not in rule else ""
+
+
+class Junctions:
+    """Finds the paths that restrictions name."""
+
+    def __init__(self, area: Area) -> None:
+        self.head, self.node_ids = area.edges["head"], area.nodes["id"]
+        self.way = np.repeat(area.facts[facts.WAY], 2)
+        self._by_tail = RowIndex(area.edges["tail"])
+        self._by_way = np.argsort(self.way, kind="stable")
+        self._sorted_ways = self.way[self._by_way]
+
+    def leaving(self, node: int) -> list[int]:
+        return self._by_tail.rows_with(node).tolist()
+
+    def turns_through(self, node: int) -> list[Path]:
+        """All but turning back."""
+        edges = self.leaving(node)
+        return [(back ^ 1, onward) for back in edges for onward in edges if back != onward]
+
+    def _edges_of(self, way: int) -> Array:
+        return self._by_way[slice(*np.searchsorted(self._sorted_ways, [way, way + 1]))]
+
+    def banned(self, restriction: Restriction, rule: str) -> list[Path] | None:
+        """None if the area lacks the members, or they do not join up."""
+        named = [
+            path
+            for way in restriction.members[Role.FROM]
+            for edge in self._edges_of(way).tolist()
+            for path in self._paths_from(edge, restriction, rule)
+        ]
+        if not named or rule.startswith("no_"):
+            return named or None
+        allowed = {path[:length] for path in named for length in range(1, len(path) + 1)}
+        beginnings = allowed.difference(named)
+        onward = (
+            (*path, edge) for path in beginnings for edge in self.leaving(self.head[path[-1]])
+        )
+        return sorted(set(onward) - allowed)
+
+    def _paths_from(self, first: int, restriction: Restriction, rule: str) -> Iterator[Path]:
+        via_nodes, via_ways, targets = (
+            restriction.members[role] for role in (Role.VIA_NODE, Role.VIA_WAY, Role.TO)
+        )
+        if not via_ways:
+            if via_nodes == [self.node_ids[self.head[first]]]:
+                named = [e for e in self.leaving(self.head[first]) if self.way[e] in targets]
+                if first ^ 1 in named:  # from and to are one way, which may run on through
+                    named = [
+                        e for e in named if (e == first ^ 1) == rule.endswith("u_turn")
+                    ] or named
+                yield from ((first, edge) for edge in named)
+            return
+        waiting: list[Path] = [(first,)]
+        while waiting:
+            path = waiting.pop()
+            has_all_via = set(self.way[list(path[1:])]) == set(via_ways)
+            for edge in self.leaving(self.head[path[-1]]):
+                is_fresh = edge // 2 not in {step // 2 for step in path}
+                if has_all_via and self.way[edge] in targets:
+                    yield (*path, edge)
+                elif self.way[edge] in via_ways and is_fresh and len(path) < MOST_VIA_EDGES:
+                    waiting.append((*path, edge))

@@ -1,4 +1,4 @@
-"""Free-flow speeds. https://wiki.openstreetmap.org/wiki/Key:maxspeed"""
+"""Speed limits. https://wiki.openstreetmap.org/wiki/Key:maxspeed"""
 
 import re
 from functools import lru_cache
@@ -6,10 +6,6 @@ from statistics import fmean
 
 from planner.model.facts import Tags
 
-WALK_KMH = 4.8
-STEPS_KMH = 2.4
-BIKE_KMH = 15.0
-ROUGH_BIKE_KMH = 10.0
 PLAUSIBLE_KMH = (3.0, 150.0)
 TOP_KMH = 130.0
 
@@ -29,7 +25,6 @@ DRIVE_KMH = {
     "residential": 30.0,
     "living_street": 10.0,
 }
-OTHER_DRIVE_KMH = 15.0
 
 _UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
 _ZONES = {
@@ -45,10 +40,6 @@ _ZONES = {
     "nsl_dual": 113.0,
     "motorway": 120.0,
 }
-_ROUGH = {
-    "cobblestone", "unhewn_cobblestone", "sett", "gravel", "pebblestone", "unpaved", "dirt",
-    "earth", "grass", "ground", "mud", "sand",
-}  # fmt: skip
 _SPEED = re.compile(r"(\d+(?:\.\d+)?)\s*([a-z/]*)")
 _NUMBERED_ZONE = re.compile(r"([a-z-]+):(?:zone:?)?(\d+)")
 
@@ -74,15 +65,3 @@ def posted_speed(tags: Tags, direction: str) -> float | None:
         if key in tags and (speed := parse_maxspeed(tags[key])):
             return speed
     return None
-
-
-def speed_kmh(tags: Tags, mode: str, direction: str = "forward") -> float:
-    highway = tags.get("highway", "")
-    if mode == "drive":
-        return posted_speed(tags, direction) or DRIVE_KMH.get(highway, OTHER_DRIVE_KMH)
-    if highway == "steps":
-        return STEPS_KMH
-    if mode == "walk" or tags.get("bicycle") == "dismount":
-        return WALK_KMH
-    is_slow = tags.get("surface") in _ROUGH or highway in ("footway", "pedestrian")
-    return ROUGH_BIKE_KMH if is_slow else BIKE_KMH

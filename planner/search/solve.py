@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from operator import call
 
 from planner.model.arrays import Array
 from planner.model.problem import Problem
 from planner.model.query import Settings
 from planner.search.baselines.insertion import insert_greedily
+from planner.search.baselines.memetic import Memetic
 from planner.search.core.chromosome import Chromosome
-from planner.search.core.control import Halt, Listener, Progress, Stopwatch, usable_cores
-from planner.search.core.region import WORKERS, Mapper, Region, with_landmarks
+from planner.search.core.control import Halt, Listener, Progress, Stopwatch, Threads
+from planner.search.core.guidance import with_landmarks, with_penalties
 from planner.search.fastest import fastest_within_budget
 from planner.search.genetic.evolution import Evolution
 from planner.search.genetic.local_search import SearchPool
 from planner.search.result import Result
-from planner.search.two_td.decoder import decode_leaves
+from planner.search.two_td.decoder import NO_GENES, Decoder, decode_leaves
 from planner.search.two_td.encoder import encode
+from planner.search.two_td.genes import find_genes
 from planner.search.two_td.rules import list_candidates
 from planner.search.two_td.timetable import make_timetable
 
@@ -29,28 +28,46 @@ from planner.search.two_td.timetable import make_timetable
 LANDMARKS_SHARE = 0.5
 ENCODER_ALONE_SHARES = (0.7, 0.95)  # encoding, and then decoding
 BEFORE_EVOLUTION_SHARES = (0.25, 0.3)
+ROWS_SHARE = 0.6
+
+
+class Prepared:
+    """What depends on the problem but not on the settings, so that a study's runs can share it."""
+
+    def __init__(
+        self, problem: Problem, threads: Threads, watch: Stopwatch, *, searches: bool
+    ) -> None:
+        region, self.fastest = fastest_within_budget(problem)
+        self.region, self.threads = with_penalties(region), threads
+        self.genes = find_genes(self.region)
+        self.timetable = make_timetable(self.region, self.genes)
+        if searches and region.peak.any():
+            self.region = with_landmarks(self.region, threads, partial(watch.past, LANDMARKS_SHARE))
+
+    @cached_property
+    def candidates(self) -> Array:
+        return list_candidates(self.region, self.genes, self.timetable)
+
+    @cached_property
+    def pool(self) -> SearchPool:
+        return SearchPool(self.region, self.threads)
+
+    @cached_property
+    def direct(self) -> Chromosome:
+        """The most comfortable way with no detour, unless the fastest scores more."""
+        direct = None if self.region.is_additive else Decoder(self.region).decode(NO_GENES)
+        return direct if direct and direct.merit > self.fastest.merit else self.fastest
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     """What a solver is given."""
 
-    problem: Problem
+    prepared: Prepared
     settings: Settings
-    region: Region
-    fastest: Chromosome
     result: Result  # with the fastest route as its answer
     watch: Stopwatch
-    run_all: Mapper
     listener: Listener | None
-
-    @cached_property
-    def candidates(self) -> Array:
-        return list_candidates(self.region, self.result.timetable, self.problem.values)
-
-    @cached_property
-    def pool(self) -> SearchPool:
-        return SearchPool(self.region, self.run_all)
 
 
 def solve(
@@ -60,50 +77,75 @@ def solve(
     listener: Listener | None = None,
     halt: Halt | None = None,
     threads: int | None = None,
+    memo: list[Prepared] | None = None,
 ) -> Result:
-    """Run the solver that the settings name. Raises `NoRouteError` if no route fits the budget."""
+    """Run the solver that the settings name. Raises `NoRouteError` if no route fits the budget.
+
+    Runs of one problem on one thread may pass the same `memo`, which does not change their routes.
+    """
     solver = SOLVERS[settings.solver]
-    with Stopwatch(settings.time_limit, halt or Halt()) as watch, _mapper(threads) as run_all:
-        region, fastest = fastest_within_budget(problem)
-        result = Result(fastest.route, fastest.route, 0.0, make_timetable(region))
-        if solver and region.peak.any():
-            region = with_landmarks(region, run_all, partial(watch.past, LANDMARKS_SHARE))
-            result = solver(
-                Task(problem, settings, region, fastest, result, watch, run_all, listener)
-            )
-    route = result.route if result.route.utility > 0 else fastest.route
+    with Stopwatch(settings.time_limit, halt or Halt()) as watch, Threads(threads) as workers:
+        prepared = memo[0] if memo else Prepared(problem, workers, watch, searches=bool(solver))
+        if memo == [] and solver and not settings.time_limit:
+            memo.append(prepared)
+        fastest = prepared.fastest.route
+        result = Result(fastest, fastest, 0.0, prepared.timetable)
+        if solver and prepared.region.peak.any():
+            result = solver(Task(prepared, settings, result, watch, listener))
+        route = (
+            max(result.route, prepared.direct.route, key=lambda one: one.merit)
+            if solver
+            else fastest
+        )
     return replace(result, route=route, search_seconds=watch.seconds, stopped=watch.halt.is_set())
 
 
 def _encoder(task: Task, shares: tuple[float, float] = ENCODER_ALONE_SHARES) -> Result:
+    prepared, region = task.prepared, task.prepared.region
     encoding, decoding = (partial(task.watch.past, share) for share in shares)
-    tree = encode(task.region, task.candidates, task.settings, task.run_all, encoding)
-    leaves = tuple(decode_leaves(task.region, tree, decoding))
-    result = replace(task.result, tree=tree.for_area(task.region), encoded=leaves)
-    return replace(result, route=result.encoder_route)
+    tree = encode(region, prepared.candidates, task.settings, prepared.threads, encoding)
+    leaves = tuple(decode_leaves(region, prepared.genes, tree, decoding))
+    best = max([*leaves, prepared.direct], key=lambda one: one.merit).route
+    return replace(
+        task.result,
+        route=best,
+        encoder_route=best,
+        tree=tree.from_departure(region),
+        encoded=leaves,
+    )
 
 
 def _inserted(task: Task) -> Chromosome:
-    return insert_greedily(task.pool.searches[-1], task.fastest, task.watch.past)
+    return insert_greedily(task.prepared.pool.searches[0], task.prepared.direct, task.watch.past)
 
 
 def _insertion(task: Task) -> Result:
     return replace(task.result, route=_inserted(task).route)
 
 
+def _memetic(task: Task) -> Result:
+    memetic = Memetic(task.prepared.pool.searches[0], task.settings)
+    return replace(task.result, route=memetic.run(task.prepared.direct, task.watch.past).route)
+
+
 def _genetic(task: Task) -> Result:
-    founding = partial(_encoder, task, BEFORE_EVOLUTION_SHARES), partial(_inserted, task)
-    result, inserted = task.run_all(call, founding)
-    founders = [*result.encoded, inserted]
-    evolution = Evolution(task.pool, task.candidates, task.settings, task.watch, founders)
+    prepared, result = task.prepared, _encoder(task, BEFORE_EVOLUTION_SHARES)
+    prepared.pool.prepare_rows(partial(task.watch.past, ROWS_SHARE))
+    founders = [*result.encoded, _inserted(task)]
+    evolution = Evolution(
+        prepared.pool, prepared.genes, prepared.candidates, task.settings, task.watch, founders
+    )
     generations = []
     for number, (progress, generation) in enumerate(evolution.generations()):
         generations.append(generation)
         if task.listener:
             task.listener(Progress(progress, number, generation.best.route))
-    evolved = tuple(evolution.varied_best())
     return replace(
-        result, route=evolution.best.route, evolved=evolved, generations=tuple(generations)
+        result,
+        route=evolution.best.route,
+        evolved=tuple(evolution.varied_best()),
+        generations=tuple(generations),
+        births=evolution.examples(),
     )
 
 
@@ -111,14 +153,6 @@ SOLVERS: dict[str, Callable[[Task], Result] | None] = {
     "genetic": _genetic,
     "encoder": _encoder,
     "insertion": _insertion,
+    "memetic": _memetic,
     "fastest": None,  # every search finds this route first
 }
-
-
-@contextmanager
-def _mapper(threads: int | None) -> Iterator[Mapper]:
-    if (threads or usable_cores()) == 1:
-        yield map
-    else:
-        with ThreadPoolExecutor(WORKERS + 2) as pool:  # the encoder and insertion wait in two
-            yield pool.map

@@ -11,10 +11,11 @@ from numba.core import event
 
 from planner.model.area import EDGE, NODE, STREET, Area
 from planner.model.arrays import records
-from planner.model.network import Network, Travel
-from planner.model.problem import Problem, Traffic
+from planner.model.network import Network
+from planner.model.places import COVER, Places
+from planner.model.problem import GATE_SHUT, OPEN, Closures, Leg, Position, Problem, Traffic
 from planner.model.query import Settings
-from planner.model.schedule import Schedule, Schedules
+from planner.model.schedule import Schedule, Schedules, Window
 from planner.search.core.jit import COMPILED
 from planner.search.solve import solve
 
@@ -54,6 +55,7 @@ def warm_up(report: Callable[[float], None] = lambda _: None) -> None:
 
 
 def _one_street() -> Problem:
+    """There and back, with a place and a gate, so that every kernel is called."""
     lonlat = np.array([[0.0, 0.0], [0.001, 0.0]])
     area = Area(
         "",
@@ -65,12 +67,14 @@ def _one_street() -> Problem:
         ("",),
     )
     one = Schedules.of([Schedule(1.0)])
+    opens_soon = Schedules.of([Schedule(OPEN), Schedule(OPEN, (Window(0, 30, GATE_SHUT),))])
     return Problem(
-        Network.build(Travel(area, np.full(2, 60.0), np.empty((0, 2), int))),
-        one,
-        Traffic(one, np.zeros(1, int)),
-        0,
-        0,
-        0.0,
-        200.0,
+        Network.build(area, np.full(2, 60.0)),
+        values=one,
+        traffic=Traffic(one, np.zeros(1, int)),
+        closures=Closures(opens_soon, np.array([0, 1])),
+        legs=(Leg(Position(0), Position(1)), Leg(Position(1), Position(0))),
+        depart=0.0,
+        budget=200.0,
+        places=Places(records(COVER, worth=[1.0], end=1, share=1), one, 1),
     )

@@ -19,7 +19,7 @@ _COLUMN_TYPES = ("<i4", "<i8", "<f4", "<f8", "|b1")
 _OUTLINE = {"name": str, "source": str, "labels": [str], "notes": [str], "shape_sizes": [int]}
 _FACTS_OUTLINE = {"facts": {str: (str, int)}, "tag_sets": [{str: str}]}
 _MOST_WIDTH = 64
-_WIDTHS = {facts.RELEASED_ID: 3, facts.MEMBERS: 3}
+_WIDTHS = {facts.RELEASED_ID: 3, facts.MEMBERS: 3, facts.BUILDING_POINTS: 2}
 _OSM_FACTS = {facts.WAY, facts.STREET_TAGS, facts.NODE_TAGS, facts.RESTRICTION_TAGS, facts.MEMBERS}
 
 
@@ -134,6 +134,13 @@ def _facts_are_sound(area: Area) -> bool:
             return False
         if name.startswith(facts.GIVEN_SECONDS) and (column.ndim != 1 or (column < 0).any()):
             return False
+        if name in (facts.HEIGHT, facts.WAY) and column.ndim != 1:
+            return False
+    sizes = columns.get(facts.BUILDING_SIZES, np.empty(0, int))
+    if not _are_indices(sizes, 2**31, 1) or sizes.sum() != len(
+        columns.get(facts.BUILDING_POINTS, ())
+    ):
+        return False
     if area.predates_facts:
         return migrations.version_1_columns() <= columns.keys()
     if facts.STREET_TAGS not in columns:

@@ -41,11 +41,11 @@ def is_id(text: str) -> bool:
 
 
 def save_work(work_id: str, scenario: Scenario) -> None:
-    parts, path = parts_of(scenario), _work_path(work_id)
+    parts, path, folder = parts_of(scenario), _work_path(work_id), storage.data_folder("parts")
     with _lock:
         is_new = not path.exists()
         for part in parts.values():
-            if (stored := _part_path(part.digest)).exists():
+            if (stored := folder / part.digest).exists():
                 storage.mark_used(stored)
             else:
                 storage.write_atomically(stored, part_bytes(part))

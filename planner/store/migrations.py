@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -12,12 +13,16 @@ from planner.model import facts
 from planner.model.area import EDGE
 from planner.model.arrays import Array, records
 from planner.model.weights import LAYERS, Weights
+from planner.values.table import ALL_DAY, EVENT_ROW
+
+Reader = Callable[[str], bytes]
 
 _MODES_1 = ("walk", "bike", "drive")
 _EDGE_COLUMNS_1 = [
     ("tail", "<i4"), ("head", "<i4"), ("key", "<i8"), ("street", "<i4"), ("forward", "?"),
 ]  # fmt: skip
 _EDGE_1 = np.dtype([*_EDGE_COLUMNS_1, ("seconds", "<f8", len(_MODES_1))])
+_EVENT_1 = np.dtype([("lat", "<f8"), ("lon", "<f8"), ("time", "<i4"), ("weight", "<f8")])
 _BAN_1 = np.dtype([("before", "<i4"), ("after", "<i4"), ("mode", "<i4")])
 
 
@@ -38,9 +43,22 @@ def version_1_columns() -> set[str]:
     return {name(mode) for mode in _MODES_1 for name in (facts.stored_seconds, facts.stored_bans)}
 
 
-def upgraded(text: dict[str, Any]) -> dict[str, Any]:
-    """A scenario's description, with what it lacks set to the value that keeps its meaning."""
+def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader]:
+    """A scenario's description and parts, with what they lack set so as to keep their meaning."""
     stored = text["weights"]
     derives = any(stored.get(name) for name, layer in LAYERS.items() if layer.is_derived)
     usual = asdict(Weights() if derives else Weights.only())
-    return {**text, "weights": {name: usual[name] for name in LAYERS} | stored}
+    # Comfort is left out, and so follows the layers: it is off where only the user's values count.
+    text = {**text, "weights": {name: usual[name] for name in LAYERS} | stored}
+    if text["version"] > 1:
+        return text, read
+
+    def read_version_1(name: str) -> bytes:
+        if name == "events":
+            old = parse_rows(read(name), _EVENT_1)
+            columns = {column: old[column] for column in _EVENT_1.names or ()}
+            return records(EVENT_ROW, **columns, end=ALL_DAY).tobytes()
+        return b"" if name == "closures" else read(name)
+
+    query = {"stops": [], "speed_kmh": None, "avoid": [], **text["query"]}
+    return {"places": [], **text, "query": query}, read_version_1

@@ -14,21 +14,24 @@ from typing import Any
 import numpy as np
 
 from planner import archive, storage
-from planner.model.problem import Route
-from planner.scenario import Plan, Scenario, plan
+from planner.model.route import Route
+from planner.plans import Plan, plan
+from planner.scenario import Scenario
 from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.evolution import Generation
+from planner.search.genetic.evolution import Birth, Generation
 from planner.search.result import Result
 from planner.search.two_td.encoder import Tree
 from planner.search.two_td.timetable import Timetable
 from planner.store.scenarios import describe, parts_of
 
 CACHE_MEGABYTES = 10
-_KINDS = {kind.__name__: kind for kind in (Result, Route, Timetable, Tree, Chromosome, Generation)}
+_KINDS = {
+    kind.__name__: kind for kind in (Result, Route, Timetable, Tree, Chromosome, Generation, Birth)
+}
 
 
 def cached_plan(scenario: Scenario) -> Plan:
-    inputs = describe(scenario), [part.digest for part in parts_of(scenario).values()]
+    inputs = describe(scenario.inputs), [part.digest for part in parts_of(scenario.inputs).values()]
     key = hashlib.sha256(json.dumps([inputs, storage.code_version(".")]).encode()).hexdigest()
     entry = storage.cache_folder("plans") / key
     try:

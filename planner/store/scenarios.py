@@ -19,18 +19,26 @@ from planner.model.errors import InputError
 from planner.model.query import Query, Settings, format_place, parse_place
 from planner.model.times import DAY, parse_date
 from planner.model.weights import Weights
-from planner.scenario import Scenario
+from planner.scenario import Scenario, Variant
 from planner.storage import write_file
 from planner.store.area_format import pack_area, unpack_area
 from planner.store.migrations import upgraded
-from planner.values.mix import Values
+from planner.store.route_format import describe_route, read_route
+from planner.values.own_places import OwnPlace
 from planner.values.table import ALL_DAY, EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
 from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
+from planner.values.values import Values
 
 FORMAT, VERSION = "byway-scenario", 2
 ENDING = ".byway"
 SMALLER = "Save it again with a smaller area."
-_ROWS = {"table": VALUE_ROW, "edits": VALUE_ROW, "events": EVENT_ROW, "traffic": TRAFFIC_ROW}
+_ROWS = {
+    "table": VALUE_ROW,
+    "edits": VALUE_ROW,
+    "closures": VALUE_ROW,
+    "events": EVENT_ROW,
+    "traffic": TRAFFIC_ROW,
+}
 _RANGES = {
     "value": (0, limits.VALUE), "weight": (0, limits.VALUE), "lat": (-90, 90), "lon": (-180, 180),
     "start": (ALL_DAY, DAY), "end": (ALL_DAY, DAY), "time": (0, DAY),
@@ -42,7 +50,8 @@ _OUTLINE = {
     "name": str,
     "query": {
         "start": str, "destination": str | None, "depart": str, "budget_minutes": _NUMBER,
-        "mode": str, "date": str, "u_turns": str,
+        "mode": str, "date": str, "u_turns": str, "stops": [(str, _NUMBER)],
+        "speed_kmh": _NUMBER | None, "avoid": [str],
     },
     "settings": {
         "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,
@@ -51,6 +60,7 @@ _OUTLINE = {
     "weights": {str: _NUMBER},
     "closed": [(int, int, int)],
     "traffic": str,
+    "places": [(str, [(_NUMBER, _NUMBER)], [(_NUMBER, int, int)])],
 }  # fmt: skip
 
 
@@ -102,8 +112,15 @@ def scenario_from_bytes(content: bytes, name: str) -> Scenario:
 
 def parts_of(scenario: Scenario) -> dict[str, Area | Table]:
     """What is too bulky for JSON."""
-    tables = {name: getattr(scenario.values, name) for name in _ROWS}
-    return {"area": scenario.area, **{n: t for n, t in tables.items() if isinstance(t, Table)}}
+    parts: dict[str, Area | Table] = {"area": scenario.area, **_tables(scenario.values, "")}
+    for number, variant in enumerate(scenario.variants):
+        parts |= _tables(variant.values, f"variant-{number}-")
+    return parts
+
+
+def _tables(values: Values, prefix: str) -> dict[str, Table]:
+    tables = {prefix + name: getattr(values, name) for name in _ROWS}
+    return {name: table for name, table in tables.items() if isinstance(table, Table)}
 
 
 def part_bytes(part: Area | Table) -> bytes:
@@ -111,20 +128,25 @@ def part_bytes(part: Area | Table) -> bytes:
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:
+    variants = [{**_state(one), "route": describe_route(one.route)} for one in scenario.variants]
+    return {"format": FORMAT, "version": VERSION, **_state(scenario), "variants": variants}
+
+
+def _state(scenario: Scenario | Variant) -> dict[str, Any]:
     query, values = scenario.query, scenario.values
     return {
-        "format": FORMAT,
-        "version": VERSION,
         "name": scenario.name,
         "query": {
             **asdict(query),
             "start": format_place(query.start),
             "destination": None if query.destination is None else format_place(query.destination),
             "date": query.date.isoformat(),
+            "stops": [(format_place(place), minutes) for place, minutes in query.stops],
         },
         "settings": asdict(scenario.settings),
         "weights": asdict(values.weights),
         "closed": sorted(values.closed),
+        "places": values.places,
         "traffic": "table" if isinstance(values.traffic, Table) else values.traffic,
     }
 
@@ -136,8 +158,24 @@ def assemble(text: Any, read: Callable[[str], bytes], name: str) -> Scenario:
         raise DamageError("it has another format")
     if text["version"] > VERSION:
         raise _newer(name, f"format version {text['version']}; this one reads up to {VERSION}")
+    state = _read_state(text, read, name)
+    area, variants = unpack_area(read("area")), []
+    check_shape(stored := text.get("variants", []), [dict], "variants")
+    for number, one in enumerate(stored[: limits.VARIANTS + 1]):
+
+        def read_own(part: str, prefix: str = f"variant-{number}-") -> bytes:
+            return read(prefix + part)
+
+        own = _read_state(one | {"version": text["version"]}, read_own, name)
+        route = read_route(one.get("route"), area, len(own["query"].stops))
+        variants.append(Variant(**own, route=route))
+    return Scenario(area, **state, variants=tuple(variants))
+
+
+def _read_state(text: dict[str, Any], read: Callable[[str], bytes], name: str) -> dict[str, Any]:
+    """What a scenario and a variant both have."""
     check_shape(text, {"query": dict, "weights": _OUTLINE["weights"]}, "description")
-    text = upgraded(text)
+    text, read = upgraded(text, read)
     check_shape(text, _OUTLINE, "description")
     for part, kind in (("query", Query), ("settings", Settings), ("weights", Weights)):
         if unknown := text[part].keys() - {one.name for one in fields(kind)}:
@@ -147,7 +185,7 @@ def assemble(text: Any, read: Callable[[str], bytes], name: str) -> Scenario:
         settings = Settings(**text["settings"])
     except InputError as error:
         raise DamageError(str(error).rstrip(".")) from None
-    return Scenario(unpack_area(read("area")), query, values, settings, text["name"])
+    return {"query": query, "values": values, "settings": settings, "name": text["name"]}
 
 
 def _newer(name: str, sign: str) -> InputError:
@@ -160,6 +198,7 @@ def _query(stored: dict[str, Any]) -> Query:
         "start": parse_place(stored["start"]),
         "destination": None if destination is None else parse_place(destination),
         "date": parse_date(stored["date"]),
+        "stops": [(parse_place(place), minutes) for place, minutes in stored["stops"]],
     }
     return Query(**stored | parsed)
 
@@ -169,7 +208,21 @@ def _values(text: dict[str, Any], read: Callable[[str], bytes]) -> Values:
         weights=Weights(**text["weights"]),
         closed=frozenset((u, v, key) for u, v, key in text["closed"]),
         traffic=_table("traffic", read) if text["traffic"] == "table" else text["traffic"],
-        **{part: _table(part, read) for part in ("table", "events", "edits")},
+        **{part: _table(part, read) for part in ("table", "events", "edits", "closures")},
+        places=tuple(_place(*place) for place in text["places"]),
+    )
+
+
+def _place(name: str, outline: list[list[float]], settings: list[list[Any]]) -> OwnPlace:
+    is_on_earth = all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in outline)
+    is_in_range = all(
+        0 <= value <= limits.VALUE and ALL_DAY <= min(window) <= max(window) <= DAY
+        for value, *window in settings
+    )
+    if not (outline and is_on_earth and is_in_range):
+        raise DamageError("one of its places is out of range")
+    return OwnPlace(
+        name, tuple((x, y) for x, y in outline), tuple((v, a, b) for v, a, b in settings)
     )
 
 

@@ -1,9 +1,8 @@
-"""Utility by departure time and by budget."""
+"""The score by departure time and by budget."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from planner.model.times import DAY, MINUTE, format_clock, parse_clock
@@ -31,7 +30,7 @@ def start_sweep(
 ) -> Study:
     check_run_count(len(departures) * len(set(budgets)))
     runs = [
-        scenario.changed(depart=depart, budget_minutes=budget, **effort)
+        {"depart": depart, "budget_minutes": budget, **effort}
         for depart in departures
         for budget in sorted(set(budgets))
     ]
@@ -39,13 +38,13 @@ def start_sweep(
 
 
 def sweep_points(study: Study) -> list[Run]:
-    """A route that fits one budget fits a larger one, so more time never shows less utility."""
+    """A route that fits one budget fits a larger one, so more time never shows a lower score."""
     points: list[Run] = []
     for run in study.runs():
         smaller = points[-1] if points else run
         same_start = smaller.scenario.query.depart == run.scenario.query.depart
         carried = same_start and smaller.route.merit > run.route.merit
-        points.append(replace(run, route=smaller.route) if carried else run)
+        points.append(run.with_route(smaller.route) if carried else run)
     return points
 
 

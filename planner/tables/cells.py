@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planner.model.errors import InputError
+from planner.model.quantities import EITHER_WAY, parse_number
 from planner.model.times import DAY, parse_clock
 from planner.tables.sheets import Sheet
 from planner.values.table import ALL_DAY
 
 _SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _DATE = re.compile(r"\d{1,4}[-/.:] ?\w{1,9}[-/.:] ?\d{1,4}\.?(T|,?\s+)(?=\d)|.*\b\d{4},?\s+(?=\d)")
+_TIME = r"(\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\.?)?)"
+_SPAN = re.compile(rf"{_TIME} ?(?:[-–—]|to) ?{_TIME}", re.IGNORECASE)
 _BLANK = ("", "-", "na", "n/a", "nan", "null", "none")
 
 
@@ -42,20 +42,15 @@ class Row:
         written = self.text(column) or self.cells.get(column, "")
         if not written:
             raise self.error(column, "the cell is empty. Give a number.")
-        text = _SPACES.sub("", written).replace("\u2212", "-").removesuffix("°")
-        # No coordinate is in the thousands, so there the mark can only be a decimal one.
-        if high >= 1000 and _EITHER_WAY.fullmatch(text) and text[-4] != self.decimal:
-            plain, decimal = text[:-4] + text[-3:], f"{text[:-4]}{self.decimal or '.'}{text[-3:]}0"
-            raise self.error(column, f"“{written}” is ambiguous. Write {plain} or {decimal}.")
-        for mark, grouped in _GROUPED.items():
-            if grouped.fullmatch(text) and text.count(".") + text.count(",") > 1:
-                text = text.replace(mark, "")
-        if not _NUMBER.fullmatch(text := text.replace(",", ".")):
-            raise self.error(column, f"“{written[:40]}” is not a number. Write it like 4.5.")
-        if not low <= float(text) <= high:
-            problem = "is negative. It" if float(text) < 0 <= low else "is out of range. It"
+        try:
+            # No coordinate is in the thousands, so there the mark can only be a decimal one.
+            number = parse_number(written, decimal=self.decimal, may_be_thousands=high >= 1000)
+        except InputError as error:
+            raise self.error(column, str(error)) from None
+        if not low <= number <= high:
+            problem = "is negative. It" if number < 0 <= low else "is out of range. It"
             raise self.error(column, f"{written[:40]} {problem} must be from {low:,} to {high:,}.")
-        return float(text)
+        return number
 
     def id(self, column: str) -> int:
         written = self.text(column)
@@ -88,12 +83,21 @@ class Row:
 
     def window(self) -> tuple[int, int]:
         start, end = self.text("start"), self.text("end")
+        if not end and (span := _SPAN.fullmatch(start)):
+            return self.clock("start", span[1]), self.clock("start", span[2])
         if bool(start) != bool(end):
             raise self.error(
                 "end" if start else "start",
                 "the cell is empty. Give both times, or neither for the whole day.",
             )
         return (self.clock("start"), self.clock("end")) if start else (ALL_DAY, ALL_DAY)
+
+    def event_window(self, zone: dt.tzinfo) -> tuple[int, int]:
+        """From `time` or `start`, and `end`, or one cell such as 18:00-21:00. ALL_DAY for no end."""
+        column = "start" if self.text("start") or "time" not in self.cells else "time"
+        if span := _SPAN.fullmatch(self.text(column)):
+            return self.clock(column, span[1]) % DAY, self.clock(column, span[2])
+        return self.moment(column, zone), self.moment("end", zone) if self.text("end") else ALL_DAY
 
     def moment(self, column: str, zone: dt.tzinfo) -> int:
         """The local time of day of a time, or of a date with a time."""
@@ -117,7 +121,7 @@ def rows_of(sheet: Sheet, *numeric: str) -> Iterator[Row]:
         for _, cells in sheet.rows
         for column in numeric
         if (mark := re.search(r"[.,](?=\d+$)", text := cells.get(column, "")))
-        and not _EITHER_WAY.fullmatch(text)
+        and not EITHER_WAY.fullmatch(text)
         and text.count(mark[0]) == 1
     }
     usual = {",": ".", "": "."}.get(sheet.separator)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,15 +20,17 @@ from planner.scenario import Scenario
 from planner.tables.cells import Row, rows_of
 from planner.tables.sheets import SPLIT, Layout, Sheet, read_sheet
 from planner.values.day import time_zone
-from planner.values.events import events_layer
-from planner.values.mix import Values
-from planner.values.table import EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
+from planner.values.own_places import events_layer
+from planner.values.table import ALL_DAY, EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Table
 from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
+from planner.values.values import Values
 
 _STREET = {"u": (), "v": (), "key": ()}
 _TIMES = {"start": ("start_time", "from", "begin"), "end": ("end_time", "to", "until")}
 UTILITIES = Layout(
-    "utilities", {**_STREET, "value": ("utility",), **_TIMES, "closed": ()}, (("u", "v", "value"),)
+    "utilities",
+    {**_STREET, "value": ("utility",), **_TIMES, "closed": ()},
+    (("u", "v", "value"), ("u", "v", "closed")),
 )
 TRAFFIC = Layout(
     "traffic",
@@ -39,10 +42,12 @@ EVENTS = Layout(
     {
         "latitude": ("lat",),
         "longitude": ("lon", "lng", "long"),
-        "time": ("timestamp", "datetime", "date_time", "time_of_day"),
+        "time": ("timestamp", "datetime", "date_time", "time_of_day", "hours", "when"),
+        "start": (*_TIMES["start"], "starts", "opens"),
+        "end": (*_TIMES["end"], "ends", "closes"),
         "weight": (),
     },
-    (("latitude", "longitude", "time"),),
+    (("latitude", "longitude", "time"), ("latitude", "longitude", "start")),
 )
 LAYOUTS = {"utilities": UTILITIES, "traffic": TRAFFIC, "events": EVENTS}
 _FLAGS = {
@@ -73,13 +78,14 @@ def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Sc
     if kind == "traffic":
         return scenario.changed(traffic=read_traffic(sheet, area))
     if kind == "utilities":
-        table, closed = read_values(sheet, area)
+        table, closed, closures = read_values(sheet, area)
         only = Values(Weights.only(table=1.0), table, values.events, traffic=values.traffic)
         # A table that says nothing about closures does not reopen any street.
-        says_closed = any("closed" in cells for _, cells in sheet.rows)
-        return scenario.changed(values=only, closed=closed if says_closed else values.closed)
+        if not any("closed" in cells for _, cells in sheet.rows):
+            closed, closures = values.closed, values.closures
+        return scenario.changed(values=only, closed=closed, closures=closures)
     events = _events(sheet, area)
-    if not len(events_layer(area, scenario.query.mode, events).streets):
+    if not len(events_layer(area, scenario.query.mode, events).places.covers):
         raise InputError(
             f"{name} has no event near a street of {area.name}. Check that latitude and longitude "
             "are not swapped, and that this is the right area."
@@ -88,20 +94,30 @@ def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Sc
     return scenario.changed(events=events, weights=weights)
 
 
-def read_values(sheet: Sheet, area: Area) -> tuple[Table, frozenset[EdgeId]]:
-    rows, closed = [], set[int]()
+def read_values(sheet: Sheet, area: Area) -> tuple[Table, frozenset[EdgeId], Table]:
+    """The values, the streets that are closed all day, and the closures for a window."""
+    values: list[tuple[Any, ...]] = []
+    closures: list[tuple[Any, ...]] = []
     for row in rows_of(sheet, "value"):
         parts, is_closed = _streets(row, area), _FLAGS.get(row.text("closed").lower())
         if is_closed is None:
             raise row.error("closed", f"“{row.text('closed')[:40]}” is neither yes nor no.")
-        if is_closed:
-            closed.update(parts)
-        if row.text("value") or not is_closed:
+        if row.text("value") or not (is_closed or row.text("closed")):
             value, window = row.number_in("value", 0, limits.VALUE), row.window()
-            rows += [(street, value * share, *window) for street, share in parts.items()]
-    ids = area.street_ids([street for street, *_ in rows])
-    table = Table.of(((*id_, *row[1:]) for id_, row in zip(ids, rows, strict=True)), VALUE_ROW)
-    return table, frozenset(area.street_ids(list(closed)))
+            values += [(street, value * share, *window) for street, share in parts.items()]
+        if is_closed:
+            closures += [(street, 1.0, *row.window()) for street in parts]
+
+    def with_ids(rows: list[tuple[Any, ...]]) -> Table:
+        ids = area.street_ids([street for street, *_ in rows])
+        return Table.of(((*id_, *row[1:]) for id_, row in zip(ids, rows, strict=True)), VALUE_ROW)
+
+    all_day = area.street_ids([street for street, _, start, _ in closures if start == ALL_DAY])
+    return (
+        with_ids(values),
+        frozenset(all_day),
+        with_ids([row for row in closures if row[2] != ALL_DAY]),
+    )
 
 
 def _edge(row: Row) -> EdgeId:
@@ -154,9 +170,11 @@ def _events(sheet: Sheet, area: Area) -> Table:
         (
             row.number_in("latitude", -90, 90),
             row.number_in("longitude", -180, 180),
-            row.moment("time", zone),
+            start,
             row.number_in("weight", 0, limits.VALUE) if row.text("weight") else 1.0,
+            end,
         )
         for row in rows_of(sheet, "latitude", "longitude", "weight")
+        for start, end in [row.event_window(zone)]
     )
     return Table.of(rows, EVENT_ROW)

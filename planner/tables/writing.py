@@ -23,6 +23,10 @@ def edit_rows(scenario: Scenario) -> list[dict[str, str]]:
     for edge, cells in [
         *edits,
         *((edge, {"closed": "yes"}) for edge in sorted(scenario.values.closed)),
+        *(
+            (row[:3], {"closed": "yes", **_times(*row[4:])})
+            for row in scenario.values.closures.rows.tolist()
+        ),
     ]:
         if (street := area.find_street(edge)) is not None:
             rows.append({"street": area.street_name(street), **cells, **_ids(*edge)})
@@ -51,17 +55,26 @@ def _ids(u: int, v: int, key: int) -> dict[str, str]:
 
 
 def values_csv(scenario: Scenario) -> bytes:
-    """Every street's value as it stands, layers and edits together, and the closures."""
-    area, schedules = scenario.area, scenario.mix.schedules()
-    closed = scenario.values.closed_streets(area)
-    streets = sorted({*np.flatnonzero(schedules.highest).tolist(), *closed})
+    """What each street adds to a route, layers and edits together, and the closures."""
+    area, every = scenario.area, np.arange(len(scenario.area.streets))
+    schedules, closed = scenario.mix.street_values(every), scenario.values.closed_streets(area)
+    closures = scenario.values.closures.by_street(area)
+    streets = sorted({*np.flatnonzero(schedules.highest).tolist(), *closed, *closures})
+    is_own = scenario.mix.own_values.highest > 0
     rows: list[tuple[object, ...]] = []
     for street, edge in zip(streets, area.street_ids(streets), strict=True):
         schedule, name = schedules[street], area.street_name(street)
-        rows.append((*edge, schedule.base, "", "", "yes" if street in closed else "", name))
+        number = float if is_own[street] else _rounded
+        rows.append((*edge, number(schedule.base), "", "", "yes" if street in closed else "", name))
         for start, end, value in schedule.windows:
-            rows.append((*edge, value, format_exact(start), format_exact(end), "", name))
+            rows.append((*edge, number(value), format_exact(start), format_exact(end), "", name))
+        for _, start, end in closures.get(street, []):
+            rows.append((*edge, "", format_exact(start), format_exact(end), "yes", name))
     return write_csv(("u", "v", "key", "value", "start", "end", "closed", "name"), rows)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import datetime as dt
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from planner import demos
+from planner.elevation import with_raster, with_terrain_tiles
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
@@ -16,8 +17,10 @@ from planner.osm.formats import FORMATS
 from planner.osm.nominatim import Match, search_places
 from planner.scenario import Scenario, starter
 from planner.store.areas import area_from_bytes
+from planner.terrain import rasters
+from planner.terrain.heights import height_credit
 from planner.ui import widgets
-from planner.ui.frame import go_to_plan, link
+from planner.ui.frame import go_to, link
 from planner.ui.live_map import Event, show_map
 from planner.ui.work import Work
 from planner.views.scene import Scene
@@ -30,7 +33,7 @@ def show(work: Work) -> None:
     with st.container(horizontal=True, gap="medium", key="split"):
         left, right = st.container(width=400, gap="xsmall"), st.container(gap="xsmall")
     with left:
-        ways = {"Demo": _demos, "Search": _search, "Draw a box": _draw, "Upload": _upload}
+        ways = {"Demo": _demos, "Search": _search, "Box": _draw, "Upload": _upload, "Hills": _hills}
         way = widgets.tabs("area-way", *ways)
         panel = st.container(gap="xsmall")
     area, box = work.scenario.area, st.session_state.get("box")
@@ -42,7 +45,7 @@ def show(work: Work) -> None:
         scene = Scene(area, found or area.box, f"area {found}", draw=("rectangle",))
         if box:
             scene.box(box, "Your box")
-        show_map(scene, "area-map", height=520, on_event=lambda event: _drawn(event, way))
+        show_map(scene, "area-map", above=11, on_event=lambda event: _drawn(event, way))
         widgets.say(
             " ".join(area_notes(work.scenario)) or "Nothing was skipped or guessed.", "note"
         )
@@ -66,23 +69,27 @@ def _drawn(event: Event, way: str) -> None:
         "Downloaded area",
     )
     if way == "Demo":
-        widgets.keep("area-way", "Draw a box")
+        widgets.keep("area-way", "Box")
 
 
 def _switch(work: Work, scenario: Scenario) -> None:
     before = work.scenario
-    scenario = scenario.with_edits_of(before)
+    scenario = scenario if scenario.variants else scenario.with_edits_of(before)
     work.switch(scenario)
     st.session_state.pop("found", None)
-    had, kept = (len(s.values.edits) + len(s.values.closed) for s in (before, scenario))
-    edits = f" Edits kept, on streets that it also has: {kept:,} of {had:,}." if had else ""
+    had, kept = (s.values.edit_count for s in (before, scenario))
+    edits = (
+        f" Edits kept, on streets that it also has: {min(kept, had):,} of {had:,}."
+        if had and not scenario.variants
+        else ""
+    )
     widgets.notify("success", f"Opened {scenario.name}.{edits}")
 
 
 def _use(work: Work, area: Area) -> None:
     query = starter(area, work.scenario.query.mode, or_any_mode=True)
     scenario = Scenario(area, query, settings=work.scenario.settings, name=area.name)
-    _switch(work, scenario.changed(date=dt.date.today()))
+    _switch(work, scenario.changed(date=scenario.leaving_now().query.date))
 
 
 def _demos(work: Work) -> None:
@@ -91,7 +98,7 @@ def _demos(work: Work) -> None:
             st.markdown(f"**{title}**  \n:small[:gray[{point}]]", width="stretch")
             if st.button("Open", key=f"demo-{name}"):
                 _switch(work, demos.demo(name))
-                go_to_plan(work)
+                go_to(work, "What if" if work.scenario.variants else "Plan")
 
 
 def _search(work: Work) -> None:
@@ -111,6 +118,7 @@ def _search(work: Work) -> None:
     ):
         text = st.text_input("Town, district or landmark", max_chars=200)
         is_asked = st.form_submit_button("Search", icon=":material/search:")
+    _cities(work)
     st.caption(
         f"Search by Nominatim, under its [usage policy]({POLICY}). © OpenStreetMap contributors."
     )
@@ -133,6 +141,16 @@ def _search(work: Work) -> None:
         _download(work)
 
 
+def _cities(work: Work) -> None:
+    widgets.say("Or download a city centre in one click:", "label")
+    with st.container(horizontal=True, gap="xsmall"):
+        pressed = [
+            name for name in demos.CITIES if st.button(name, icon=":material/cloud_download:")
+        ]
+    for name in pressed:
+        _fetch(work, demos.CITIES[name], name)
+
+
 def _box_input() -> Box | None:
     def typed(text: str) -> None:
         st.session_state["box"] = parse_box(text) if text.strip() else None
@@ -143,7 +161,8 @@ def _box_input() -> Box | None:
 
     box = st.session_state.get("box")
     shown = f"{box.south:.5f},{box.west:.5f},{box.north:.5f},{box.east:.5f}" if box else ""
-    widgets.bound(st.text_input, "Box, as SOUTH,WEST,NORTH,EAST", "box-text", shown, typed)
+    widgets.typed("Box, as SOUTH,WEST,NORTH,EAST", "box-text", shown, typed)
+    widgets.refusals("box-text")
     return box
 
 
@@ -167,13 +186,42 @@ def _download(work: Work) -> None:
     if st.button(
         "Download this area", type="primary", icon=":material/cloud_download:", width="stretch"
     ):
-        with widgets.noticing():
-            with st.spinner("Downloading…", show_time=True):
-                content = download(box, st.empty().text)
-            with st.spinner("Building the streets…", show_time=True):
-                _use(work, area_from_bytes(content, st.session_state["box name"]))
-            del st.session_state["box"]
+        _fetch(work, box, st.session_state["box name"])
+
+
+def _fetch(work: Work, box: Box, name: str) -> None:
+    with widgets.noticing():
+        with st.spinner("Downloading…", show_time=True):
+            content = download(box, st.empty().text)
+        with st.spinner("Building the streets…", show_time=True):
+            _use(work, area_from_bytes(content, name, box))
+        st.session_state.pop("box", None)
+    st.rerun()
+
+
+def _hills(work: Work) -> None:
+    def take(content: bytes, name: str) -> None:
+        work.edit(lambda scenario: with_raster(scenario, content, name))
+        widgets.notify("success", f"Added the heights in {name}.")
+
+    st.caption(
+        "With heights, climbs take longer on foot and by bike, and steep ones cost comfort. They are stored with the area."
+    )
+    widgets.say(
+        height_credit(work.scenario.area) or "This area has no heights, and is taken as flat.",
+        "label",
+    )
+    if st.button(
+        "Fetch heights from Terrain Tiles",
+        type="primary",
+        icon=":material/terrain:",
+        width="stretch",
+    ):
+        with widgets.noticing(), st.spinner("Fetching heights…", show_time=True):
+            work.edit(partial(with_terrain_tiles, report=st.empty().text))
+            widgets.notify("success", "Added the heights.")
         st.rerun()
+    widgets.upload(f"Or upload {rasters.FORMATS}", "raster", take)
 
 
 def _upload(work: Work) -> None:

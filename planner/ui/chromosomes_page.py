@@ -8,8 +8,10 @@ from functools import partial
 import streamlit as st
 
 from planner.model.times import format_duration
-from planner.scenario import Plan
+from planner.model.wording import counted, format_points
+from planner.plans import Plan
 from planner.search.core.chromosome import Chromosome, distinct_ranks
+from planner.search.genetic.evolution import Birth
 from planner.search.two_td.encoder import Tree
 from planner.ui import status, widgets
 from planner.ui.frame import link
@@ -17,9 +19,13 @@ from planner.ui.live_map import show_map
 from planner.ui.work import Work
 from planner.views import search_charts, tree_charts
 from planner.views.maps import draw_chromosome, trip_scene
-from planner.views.style import format_points
+from planner.views.tree_charts import TREE_LEVELS
 
 STRIPS_PER_PAGE = 12
+BREEDING = {
+    "crossover": "Where the parents pass close in place and time, a stretch of the father takes the place of the mother's.",
+    "mutation": "A stretch of the parent is dropped, and the rules pick genes to fill the same time.",
+}
 
 
 def show(work: Work) -> None:
@@ -49,13 +55,43 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
     result, run = plan.result, work.plan_token
     left, right = st.columns([11, 10], gap="medium")
     with left, st.container(gap="xsmall"):
-        view = widgets.tabs("search-view", "Population", "Encoder's tree", "Timetable", "Evolution")
+        view = widgets.tabs(
+            "search-view", "Population", "Tree", "Timetable", "Evolution", "Breeding"
+        )
         controls, body = (
             st.container(horizontal=True, vertical_alignment="bottom"),
             st.container(gap="xsmall"),
         )
     with controls:
-        if view == "Evolution" and len(result.generations) > 1:
+        if view == "Breeding" and result.births:
+            births = {birth.kind.capitalize(): birth for birth in result.births}
+            birth = births[
+                widgets.kept(
+                    st.selectbox,
+                    "Example",
+                    f"birth-{run}",
+                    next(iter(births)),
+                    options=list(births),
+                )
+            ]
+            family = dict(
+                zip(
+                    ("Mother", "Father")[: len(birth.parents)]
+                    if len(birth.parents) > 1
+                    else ("Parent",),
+                    birth.parents,
+                    strict=True,
+                )
+            ) | {"Child": birth.child}
+            title = widgets.kept(
+                st.selectbox,
+                "On the map",
+                f"family-{run}-{birth.kind}",
+                "Child",
+                options=list(family),
+            )
+            chromosome, key = family[title], f"{run}-{birth.kind}-{title}"
+        elif view == "Evolution" and len(result.generations) > 1:
             last = len(result.generations) - 1
             number = widgets.kept(
                 st.slider, "Generation", f"generation-{run}", last, min_value=0, max_value=last
@@ -67,9 +103,7 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
             )
         else:
             stages = {"From the encoder": result.encoded} | (
-                {"After evolution": result.evolved}
-                if result.evolved and view != "Encoder's tree"
-                else {}
+                {"After evolution": result.evolved} if result.evolved and view != "Tree" else {}
             )
             stage = widgets.kept(
                 st.selectbox,
@@ -85,7 +119,9 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
                 rank_key,
                 0,
                 options=range(len(population)),
-                format_func=lambda rank: search_charts.chromosome_title(rank, population[rank]),
+                format_func=lambda rank: search_charts.chromosome_title(
+                    f"#{rank + 1}", population[rank]
+                ),
             )
             chromosome, key, title = (
                 population[rank],
@@ -97,18 +133,20 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
     with body:
         if view == "Population":
             _population(plan, population, rank, rank_key)
-        elif view == "Encoder's tree":
+        elif view == "Tree":
             _tree(plan, tree, tree.lineage(chromosome.branch or 0), genes)
         elif view == "Timetable":
             _timetable(plan, chromosome)
-        elif len(result.generations) > 1:
+        elif view == "Breeding" and result.births:
+            _breeding(plan, birth, family, title)
+        elif view == "Evolution" and len(result.generations) > 1:
             st.caption(
                 "Each generation mixes good routes, regrows parts of them with the rules, and "
                 "fine-tunes the results. Move the slider to see the best route of any generation."
             )
             widgets.chart(search_charts.evolution(result.generations, number))
         else:
-            st.info("This plan comes from the encoder alone, so nothing evolved.")
+            st.info("This plan comes from the encoder alone, or nothing new was bred.")
 
 
 def _chromosome(
@@ -118,7 +156,7 @@ def _chromosome(
     route, genes = chromosome.route, len(chromosome.steps)
     late = "" if chromosome.valid else " · over budget, so never returned"
     widgets.say(
-        f"{title} · {genes} genes · {format_points(route.utility)} points · "
+        f"{title} · {counted(genes, 'gene')} · {format_points(route.score)} points · "
         f"{format_duration(route.travel_seconds)}{late}",
         "headline small",
     )
@@ -128,8 +166,10 @@ def _chromosome(
             genes = st.slider(
                 "Step through its growth: genes so far", 0, genes, genes, key=f"step-{key}"
             )
-        if lineage := tree.lineage(chromosome.branch or 0):
-            step = genes % len(lineage)  # the next gene, or the first once all are shown
+        if (lineage := tree.lineage(chromosome.branch or 0)) and not genes:
+            st.caption("At the start, no gene has been picked yet.")
+        elif lineage:
+            step = genes - 1
             st.caption(f"What each rule offered as gene {step + 1}:")
             st.dataframe(
                 tree_charts.offers(plan, tree, [0, *lineage][step], lineage[step]),
@@ -147,14 +187,14 @@ def _chromosome(
         )
         draw_chromosome(scene, plan.scenario, chromosome, genes)
         scene.trip_ends(plan.scenario)
-        show_map(scene, "chromosome-map", height=420)
+        show_map(scene, "chromosome-map", above=23)
     return genes
 
 
 def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_key: str) -> None:
     st.caption(
-        "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: one valuable "
-        "street and the way to it, coloured by what picked it. Click a strip to see it on the "
+        "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: a sight, a stretch "
+        "or a valuable street, and the way to it, coloured by what picked it. Click a strip to see it on the "
         "map."
     )
     strips, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
@@ -183,14 +223,14 @@ def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_ke
 
 
 def _tree(plan: Plan, tree: Tree, lineage: list[int], genes: int) -> None:
-    root = [0, *lineage][genes if genes < len(lineage) else 0]
+    root = [0, *lineage][max(min(genes, len(lineage)) - TREE_LEVELS + 1, 0)]
     cut = (
         f"The cap cut {tree.cut_count:,} of its {len(tree.branches) - 1:,} branches."
         if tree.cut_count
         else "The cap cut nothing."
     )
     st.caption(
-        "At each step every rule picks a street, and each pick starts a branch. The thick line "
+        "At each step every rule picks a gene, and each pick starts a branch. The thick line "
         f"is the chosen chromosome; the growth slider moves along it. {cut}"
         + " Time ran out before the tree was finished."
         * tree.hurried
@@ -208,11 +248,24 @@ def _timetable(plan: Plan, chromosome: Chromosome) -> None:
         else "With steady speeds nothing is *critical*."
     )
     st.caption(
-        "When each valuable street can be entered. A bar starts when you could first be there. "
+        "When each gene can be entered. A bar starts when you could first be there. "
         f"*Reachable*: you will still arrive in time. {critical} *Unreachable*: too late. Dots "
         "mark the chosen chromosome's visits."
     )
-    is_all = st.toggle(
-        f"Sample all {len(table.edges):,} entries, and not only this chromosome's genes"
+    shown = None if st.toggle("Every gene in reach, and not only this chromosome's") else chromosome
+    count = len(search_charts.timetable_rows(plan, shown)[0])
+    if count > search_charts.TIMETABLE_ROWS:
+        widgets.say(
+            f"Showing an even sample: {search_charts.TIMETABLE_ROWS} of {count:,} genes.", "note"
+        )
+    widgets.chart(search_charts.timetable_bars(plan, shown))
+
+
+def _breeding(plan: Plan, birth: Birth, family: dict[str, Chromosome], chosen: str) -> None:
+    st.caption(
+        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child is then cut back to the budget, as shown here, and fine-tuned."
     )
-    widgets.chart(search_charts.timetable_bars(plan, None if is_all else chromosome))
+    members = dict(enumerate(family.values()))
+    widgets.chart(
+        search_charts.gene_strips(plan.scenario, members, list(family).index(chosen), list(family))
+    )

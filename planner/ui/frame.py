@@ -21,6 +21,7 @@ PAGES = {
     "Plan": ("app.py", "route"),
     "Area": ("pages/area.py", "map"),
     "Values": ("pages/values.py", "tune"),
+    "What if": ("pages/what_if.py", "compare_arrows"),
     "Chromosomes": ("pages/chromosomes.py", "genetics"),
     "Compare": ("pages/compare.py", "leaderboard"),
     "When to go": ("pages/when_to_go.py", "schedule"),
@@ -76,8 +77,8 @@ def link(work: Work, page: str, label: str) -> None:
     st.page_link(path, label=label, icon=f":material/{icon}:", query_params={"work": work.id})
 
 
-def go_to_plan(work: Work) -> None:
-    st.switch_page(PAGES["Plan"][0], query_params={"work": work.id})
+def go_to(work: Work, page: str) -> None:
+    st.switch_page(PAGES[page][0], query_params={"work": work.id})
 
 
 def _current_work() -> Work:
@@ -133,4 +134,5 @@ def _styles() -> str:
     dots = (
         f".st-key-rule-{name} p::before {{ color: {o.colour}; }}" for name, o in ORIGINS.items()
     )
-    return f"<style>{(storage.ASSETS / 'app.css').read_text('utf-8')}{' '.join(dots)}</style>"
+    sheets = ((storage.ASSETS / name).read_text("utf-8") for name in ("app.css", "cards.css"))
+    return f"<style>{' '.join([*sheets, *dots])}</style>"

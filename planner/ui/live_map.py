@@ -6,6 +6,7 @@ feature group instead, and the browser fetches an area's streets once, by URL.
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable
 from functools import cache
@@ -21,12 +22,13 @@ from streamlit_folium import st_folium
 from planner import __version__, storage
 from planner.model.area import Area
 from planner.ui import widgets
-from planner.views.basemap import basemap_json
-from planner.views.scene import Scene
+from planner.views.basemap import basemap_json, buildings_json
+from planner.views.scene import MAP_SCRIPTS, Scene
 
 CACHE_MEGABYTES = 200
+FIRST_HEIGHT = 600
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-SCRIPTS = ("leaflet/leaflet.js", "leaflet-draw/leaflet.draw.js", "basemap.js", "map.js")
+SCRIPTS = ("leaflet/leaflet.js", "leaflet-draw/leaflet.draw.js", *MAP_SCRIPTS)
 STYLES = ("leaflet/leaflet.css", "leaflet-draw/leaflet.draw.css", "map.css")
 
 Event = dict[str, Any]
@@ -43,8 +45,10 @@ class _ShowScene(folium.MacroElement):
 
 
 def show_map(
-    scene: Scene, key: str, *, height: int = 570, on_event: Callable[[Event], object] | None = None
+    scene: Scene, key: str, *, above: int = 9, on_event: Callable[[Event], object] | None = None
 ) -> None:
+    """The map fills the window's height, less `above` rem: one of the steps in assets/app.css."""
+
     def handle() -> None:
         if on_event and (event := st.session_state[key]) and "kind" in event:
             on_event(event)
@@ -57,18 +61,20 @@ def show_map(
     # Each event changes the scene, so a marker dropped where it cannot stay springs back.
     answers = (st.session_state.get(key) or {}).get("sent")
     group = folium.FeatureGroup()
+    base_data, buildings = _source(scene.area, basemap_json), _source(scene.area, buildings_json)
     group.add_child(
-        _ShowScene(scene.packed(base=_basemap_url(scene.area), tiles=tiles, answers=answers))
+        _ShowScene(scene.packed(base=base_data, buildings=buildings, tiles=tiles, answers=answers))
     )
-    st_folium(
-        base,
-        key=key,
-        height=height,
-        use_container_width=True,
-        returned_objects=[],
-        feature_group_to_add=group,
-        on_change=widgets.action(handle),
-    )
+    with st.container(key=f"map-less-{above}-{key}"):
+        st_folium(
+            base,
+            key=key,
+            height=FIRST_HEIGHT,
+            use_container_width=True,
+            returned_objects=[],
+            feature_group_to_add=group,
+            on_change=widgets.action(handle),
+        )
 
 
 @cache
@@ -77,10 +83,14 @@ def _served(name: str, folder: Path) -> str:
     return f"../{declare_component(name, path=folder).name}"
 
 
-def _basemap_url(area: Area) -> str:
-    path = storage.cache_folder("maps") / f"{__version__}-{area.digest}.json"
+def _source(area: Area, make: Callable[[Area], str]) -> Any:
+    """The address of the data, or if it cannot be cached, the data itself."""
+    version = storage.code_version("views", "values")[:12]
+    path = storage.cache_folder("maps") / f"{make.__name__}-{version}-{area.digest}.json"
     if path.exists():
         storage.mark_used(path)
     else:
-        storage.store_in_cache(path, basemap_json(area).encode(), CACHE_MEGABYTES)
+        storage.store_in_cache(path, (text := make(area)).encode(), CACHE_MEGABYTES)
+        if not path.exists():
+            return json.loads(text)
     return f"{_served('maps', path.parent)}/{path.name}"

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
+from planner.model.route import Route
+from planner.model.wording import format_points
+from planner.notes import plan_notes
+from planner.plans import Plan
 from planner.search import warmup
 from planner.studies.runner import Study
 from planner.ui import widgets
 from planner.ui.work import Work
-from planner.views.style import format_points
+from planner.views import summary
 
 # Most searches end within this, and waiting for them saves drawing the page twice.
 QUICK_SECONDS = 1.0
@@ -27,13 +32,37 @@ def wait_briefly(work: Work) -> bool:
     return work.is_planning
 
 
+def headline(
+    work: Work, plan: Plan | None, route: Route | None, is_planning: bool, *, brief: bool = False
+) -> None:
+    """The plan's outcome, or why there is none."""
+    if is_planning:
+        search_progress(work)
+    elif work.failure:
+        st.error(widgets.literal(work.failure))
+    elif plan and route:
+        style = "headline" + " small" * brief + " faded" * work.is_stale
+        widgets.say(summary.outcome(plan, route), style, role="status")
+        if work.is_stale:
+            widgets.say(f"{STALE} Press Plan.", "stale")
+        elif not brief:
+            widgets.say(summary.figures(plan, route), "figures")
+            if notes := plan_notes(plan.scenario, plan.result, route):
+                widgets.say(" ".join(notes), "note")
+
+
+def plan_and_undo(work: Work, **options: Any) -> None:
+    st.button("Plan", type="primary", icon=":material/route:", on_click=work.start_plan, **options)
+    st.button("Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.history)
+
+
 def search_progress(work: Work) -> None:
     if not (job := work.job):
         return
     if progress := job.progress:
         share = progress.fraction
         text = (
-            f"Searching, generation {progress.generation}: {format_points(progress.best.utility)} "
+            f"Searching, generation {progress.generation}: {format_points(progress.best.score)} "
             "points so far"
         )
     elif not warmup.is_ready() and (share := warmup.compiled_share()):
@@ -46,13 +75,12 @@ def search_progress(work: Work) -> None:
 def study_progress(work: Work, study: Study, is_running: bool) -> None:
     total = len(study.futures)
     if is_running:
-        waits = (
-            "" if warmup.is_ready() else ". The search is being compiled, on the first start only"
-        )
+        is_compiling = not warmup.is_ready() and warmup.compiled_share()
+        waits = ". The search is being compiled, on the first start only" if is_compiling else ""
         # Redrawing takes time from the runs, so after the first results it slows down.
         pause = 0.8 if study.done < FIRST_RESULTS or total - study.done < FIRST_RESULTS else 2.5
         _bar(study.done / total, f"{study.done} of {total} runs done{waits}", study.halt.set, pause)
-    elif not study.base.plans_like(work.scenario):
+    elif not study.is_about(work.scenario):
         widgets.say(STALE, "stale")
     elif study.halt.is_set() and len(study.runs()) < total:
         widgets.say(f"Stopped after {len(study.runs())} of {total} runs.", "stale")

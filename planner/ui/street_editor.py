@@ -1,85 +1,191 @@
-"""The panel for the streets that are selected on the Values map."""
+"""The panel for what is selected on the map: what it is worth, and the means to change that."""
 
 from __future__ import annotations
 
+from functools import partial
+
+import numpy as np
 import streamlit as st
 
 from planner.model import limits
-from planner.model.times import format_exact, parse_clock
+from planner.model.errors import InputError
+from planner.model.quantities import parse_number
+from planner.model.query import LONGEST_NAME
+from planner.model.times import format_clock, parse_clock
+from planner.model.wording import counted, format_distance, format_points
+from planner.scenario import Scenario
 from planner.ui import widgets
+from planner.ui.selection import Selection, select_by_text, selected, set_whole
 from planner.ui.work import Work
-from planner.values.table import ALL_DAY
-from planner.views import style
-from planner.views.trip_charts import day_curves
+from planner.values.own_places import OwnPlace
+from planner.values.table import ALL_DAY, describe_setting
+from planner.values.values import Values
 
-MOST_REASONS = 3
+MOST_REASONS = 4
 
 
-def show(work: Work, streets: list[int]) -> None:
-    if not streets:
-        st.info("Click a street on the map, or draw around several with its ⬟ or ■ tool.")
-        return
+def show(work: Work, time: float, *, with_curve: bool = True) -> None:
     scenario = work.scenario
-    area, values, ids = scenario.area, scenario.values, scenario.area.street_ids(streets)
-    is_closed, first = values.closed.issuperset(ids), streets[0]
-    title = area.street_name(first) if len(streets) == 1 else f"{len(streets):,} streets"
-    length = style.format_distance(area.streets["metres"][streets].sum())
-    edits = values.edits.by_street(area)
-    with st.container(gap=None):
-        widgets.say(f"{title} · {length}{' · closed' * is_closed}", "headline small")
-        if len(streets) == 1:
-            reasons = [
-                f"{r.text}: up to {style.format_points(r.peak)} points"
-                for r in scenario.mix.explain(first)[:MOST_REASONS]
-            ]
-            reasons += [
-                f"Your edit: {value:g} points, {_when(start, end)}"
-                for value, start, end in edits.get(first, [])
-            ]
-            for reason in reasons or ["No layer gives this street a value."]:
-                widgets.say(reason, "note")
-    curve = scenario.mix.schedules().mean_of(streets)
-    widgets.chart(day_curves({"Value": curve}, "Points" if len(streets) == 1 else "Mean points"))
+    widgets.typed(
+        "Find a street or place",
+        "find",
+        "",
+        lambda text: select_by_text(work.scenario, text) if text.strip() else None,
+        placeholder="Find a street or place: a name, or LAT,LON",
+        label_visibility="collapsed",
+        icon=":material/search:",
+    )
+    widgets.refusals("find")
+    if selection := selected(scenario):
+        _describe(scenario, selection, time)
+        _form(work, selection)
+        if with_curve and not selection.is_region:
+            # Altair is slow to import, and a page with no selection has no need of it.
+            from planner.views.trip_charts import day_curves
 
-    with st.form("edit", border=False):
-        with st.container(horizontal=True):
-            st.number_input(
-                "Value (points)", 0.0, float(limits.VALUE), 50.0, 10.0, "%g", key="edit-value"
+            streets = np.array(selection.streets)
+            values = scenario.mix.street_values(streets, whole_sights=len(streets) == 1)
+            widgets.chart(
+                day_curves({"Value": values.summed(np.zeros(len(streets)), 1)[0]}, "Points", 150)
             )
+    else:
+        st.info("Search above, click a street on the map, or draw a region with its ⬟ or ■ tool.")
+    for number, place in enumerate(scenario.values.places):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            widgets.say(
+                f"◆ {place.name}: {'; '.join(map(describe_setting, place.settings))}", "note"
+            )
+            remove = partial(Values.without_place, place=place)
+            st.button(
+                "Remove",
+                f"place-{number}",
+                on_click=work.edit_values,
+                args=(remove,),
+                type="tertiary",
+            )
+
+
+def _describe(scenario: Scenario, selection: Selection, time: float) -> None:
+    area, streets, first = scenario.area, selection.streets, selection.streets[0]
+    title = selection.name if selection.is_whole else area.street_name(first)
+    title = counted(len(streets), "street") if selection.is_region else title
+    is_closed = scenario.values.closed.issuperset(area.street_ids(streets))
+    with st.container(gap=None):
+        length = format_distance(area.streets["metres"][streets].sum())
+        widgets.say(f"{title} · {length}{' · closed' * is_closed}", "headline small")
+        edges = np.flatnonzero(area.edges["street"] == first)
+        if closure := max(scenario.timed_access.describe(int(edge), time) for edge in edges):
+            widgets.say(f"{closure}.", "note")
+        if len(streets) == 1:
+            for line in _earned_and_cost(
+                scenario, first, int(edges[np.argmin(scenario.travel.seconds[edges])]), time
+            ):
+                widgets.say(line, "note")
+    if not selection.is_region and area.name_beside(first):
+        label = f"All of {widgets.literal(area.name_beside(first))}, with its pavements"
+        widgets.bound(
+            st.toggle, label, "whole", selection.is_whole, partial(set_whole, scenario, selection)
+        )
+
+
+def _earned_and_cost(scenario: Scenario, street: int, edge: int, time: float) -> list[str]:
+    reasons, weight = scenario.mix.explain(street, time), scenario.values.weights.comfort
+    scale = weight * scenario.area.streets["metres"][street] / 100
+    costs = [(one.reason, scale * one.points) for one in scenario.travel.discomforts(edge) if scale]
+    earned, cost = sum(reason.points for reason in reasons), sum(points for _, points in costs)
+    return [
+        f"At {format_clock(time)} it earns {format_points(earned)} points, and costs {format_points(cost)}.",
+        *(f"+{format_points(reason.points)}  {reason.text}" for reason in reasons[:MOST_REASONS]),
+        *(f"−{format_points(points)}  {reason}" for reason, points in costs),
+    ]
+
+
+def _form(work: Work, selection: Selection) -> None:
+    scenario = work.scenario
+    values, ids = scenario.values, scenario.area.street_ids(selection.streets)
+    with st.form("edit", border=False, enter_to_submit=False):
+        with st.container(horizontal=True, wrap=False):
+            st.text_input("Value (points)", "50", key="edit-value")
             st.text_input("From", key="edit-start", placeholder="All day")
             st.text_input("Until", key="edit-end", placeholder="All day")
-        label = "Set the value" if len(streets) == 1 else "Set the value of each"
-        st.form_submit_button(
-            label,
-            type="primary",
-            width="stretch",
-            on_click=widgets.action(_set_value, work, streets),
-        )
-    st.caption("Give times such as 18:00 and 18:30 for a window, and repeat for more windows.")
-    with st.container(horizontal=True):
-        closed = values.closed.difference(ids) if is_closed else values.closed.union(ids)
-        st.button(
-            "Reopen" if is_closed else "Close to all routes",
-            icon=":material/block:",
-            on_click=lambda: work.change(closed=closed),
-        )
-        st.button(
-            "Clear edits",
-            icon=":material/delete:",
-            on_click=lambda: work.change(values=work.scenario.values.without_edits(ids)),
-            disabled=values.closed.isdisjoint(ids) and edits.keys().isdisjoint(streets),
-        )
+        with st.container(horizontal=True, gap="xsmall"):
+            if not selection.is_region:
+                st.form_submit_button(
+                    "Set the value",
+                    on_click=widgets.action(_set_value, work, selection),
+                    help="For the street, in place of what the layers give it.",
+                )
+            st.form_submit_button(
+                "Close",
+                icon=":material/block:",
+                on_click=widgets.action(_close, work, selection),
+                help="To all routes, between those times.",
+            )
+            is_closed = not values.closed.union(values.closures.street_ids()).isdisjoint(ids)
+            if is_closed:
+                st.form_submit_button(
+                    "Reopen", on_click=work.edit_values, args=(lambda now: now.reopened(ids),)
+                )
+            if not set(values.edits.street_ids()).isdisjoint(ids):
+                st.form_submit_button(
+                    "Clear edits",
+                    on_click=work.edit_values,
+                    args=(lambda now: now.without_edits(ids),),
+                )
+        with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+            st.text_input(
+                "Name of a new place here",
+                key="edit-name",
+                placeholder="Such as Market",
+                max_chars=LONGEST_NAME,
+            )
+            st.form_submit_button(
+                "Add the place",
+                icon=":material/add_location:",
+                on_click=widgets.action(_add_place, work, selection),
+                help="It is earned once, from any street that passes it.",
+            )
 
 
-def _when(start: int, end: int) -> str:
-    return "all day" if start == ALL_DAY else f"{format_exact(start)} to {format_exact(end)}"
+def _window() -> tuple[int, int]:
+    start, end = (st.session_state[f"edit-{name}"].strip() for name in ("start", "end"))
+    if bool(start) != bool(end):
+        raise InputError("Give both From and Until, or neither for the whole day.")
+    return (parse_clock(start), parse_clock(end)) if start else (ALL_DAY, ALL_DAY)
 
 
-def _set_value(work: Work, streets: list[int]) -> None:
-    value, start, end = (st.session_state[f"edit-{name}"] for name in ("value", "start", "end"))
-    if bool(start.strip()) != bool(end.strip()):
-        widgets.notify("error", "Give both From and Until, or neither for the whole day.")
-        return
-    window = (parse_clock(start), parse_clock(end)) if start.strip() else (ALL_DAY, ALL_DAY)
-    ids = work.scenario.area.street_ids(streets)
-    work.change(values=work.scenario.values.with_edit(ids, (value, *window)))
+def _value() -> float:
+    value = parse_number(st.session_state["edit-value"])
+    limits.check_range("The value", value, 0, limits.VALUE)
+    return value
+
+
+def _set_value(work: Work, selection: Selection) -> None:
+    area, value, window = work.scenario.area, _value(), _window()
+    # A whole street's value is shared along it. Each pavement gets as much as the road beside it.
+    metres = area.streets["metres"][selection.streets]
+    is_named = area.streets["name"][selection.streets] > 0
+    shares = metres / (metres[is_named].sum() + 1e-9) if len(metres) > 1 else [1.0]
+
+    def edited(values: Values) -> Values:
+        for street, share in zip(area.street_ids(selection.streets), shares, strict=True):
+            values = values.with_edit(
+                [street], (float(f"{value * share:.6g}") if share != 1 else value, *window)
+            )
+        return values
+
+    work.edit_values(edited)
+
+
+def _close(work: Work, selection: Selection) -> None:
+    ids, window = work.scenario.area.street_ids(selection.streets), _window()
+    work.edit_values(lambda values: values.with_closure(ids, *window))
+
+
+def _add_place(work: Work, selection: Selection) -> None:
+    name = (
+        " ".join(st.session_state["edit-name"].split())
+        or f"Place {len(work.scenario.values.places) + 1}"
+    )
+    place = OwnPlace(name, selection.outline, ((_value(), *_window()),))
+    work.edit_values(lambda values: values.with_place(place))

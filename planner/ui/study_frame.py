@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import streamlit as st
 
+from planner.model.choices import SOLVERS
 from planner.studies.runner import Run, Study
 from planner.ui import status, widgets
-from planner.ui.frame import go_to_plan
+from planner.ui.frame import go_to
 from planner.ui.live_map import show_map
 from planner.ui.work import Work
 from planner.views.maps import trip_scene
+from planner.views.style import rules_title
+from planner.views.summary import describe_effort
 
 
 def study_status(work: Work, name: str) -> tuple[Study | None, bool]:
@@ -33,10 +36,19 @@ def without_results(work: Work, study: Study | None, question: str, explanation:
         scene = trip_scene(work.scenario, [], f"study {work.view}")
         scene.shade(work.scenario, work.scenario.query.depart_seconds)
         scene.trip_ends(work.scenario)
-        show_map(scene, "trip-map", height=560)
+        show_map(scene, "trip-map", above=11)
 
 
-def open_button(work: Work, run: Run) -> None:
-    if st.button("Open as the plan", icon=":material/route:"):
+def open_button(work: Work, study: Study, run: Run, label: str = "Open as the plan") -> None:
+    """A study of an earlier scenario would overwrite what has been changed since, so it cannot."""
+    is_stale = not study.is_about(work.scenario)
+    reason = "The scenario has changed since this study. Run it again first." if is_stale else None
+    if st.button(label, icon=":material/route:", disabled=is_stale, help=reason):
         work.open_run(run)
-        go_to_plan(work)
+        settings = run.scenario.settings
+        widgets.notify(
+            "success",
+            f"The plan now uses: {SOLVERS[settings.solver]}; {rules_title(settings.rules)}; "
+            f"{describe_effort(settings)}, seed {settings.seed}. Undo brings back what you had.",
+        )
+        go_to(work, "Plan")

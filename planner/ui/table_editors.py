@@ -10,24 +10,32 @@ import streamlit as st
 
 from planner.model import limits
 from planner.model.choices import TRAFFIC_PROFILES
+from planner.profiles.modes import PROFILES
+from planner.scenario import Scenario
 from planner.tables.reading import import_table, read_traffic, read_values
 from planner.tables.sheets import Sheet
 from planner.tables.writing import edit_rows, traffic_rows
 from planner.ui import widgets
 from planner.ui.work import Work
 from planner.values.table import Table
-from planner.values.traffic import typical_applies, typical_table
+from planner.values.traffic import typical_table
+from planner.values.values import Values
 from planner.views.trip_charts import traffic_curves
 
 MOST_EDITABLE_ROWS = 20_000
+EDITS = "The table of edits"
 TRAFFIC_TITLES = {**TRAFFIC_PROFILES, "table": "Your table"}
 
 
 def edits(work: Work) -> None:
     def apply(sheet: Sheet) -> None:
-        table, closed = read_values(sheet, work.scenario.area)
-        work.change(edits=table, closed=closed)
+        # The form's rows are those that it showed. What another tab has changed since is kept.
+        table, closed, closures = read_values(sheet, work.scenario.area)
+        new = Values(edits=table, closed=closed, closures=closures)
+        work.edit_values(lambda now: now.with_changes(shown, new))
 
+    base = _shown(work, EDITS)
+    shown = base.values
     st.caption(
         "Your edits lie on top of the layers. Blank times mean all day; where windows overlap, "
         "the later row wins."
@@ -42,7 +50,17 @@ def edits(work: Work) -> None:
         "v": 100,
         "key": 65,
     }
-    _editor("The table of edits", edit_rows(work.scenario), columns, apply, 400)
+    _editor(EDITS, edit_rows(base), columns, apply, 400)
+
+
+def _shown(work: Work, name: str) -> Scenario:
+    """The scenario that a table shows. While it is being applied, that is the one it was drawn for."""
+    if (
+        not st.session_state.get(f"apply {name}")
+        or st.session_state[f"shown {name}"].area != work.scenario.area
+    ):
+        st.session_state[f"shown {name}"] = work.scenario
+    return st.session_state[f"shown {name}"]
 
 
 def traffic(work: Work) -> None:
@@ -67,7 +85,7 @@ def traffic(work: Work) -> None:
         format_func=TRAFFIC_TITLES.get,
         label_visibility="collapsed",
     )
-    if kind == "typical" and not typical_applies(scenario.area, scenario.query.mode):
+    if kind == "typical" and not PROFILES[scenario.query.mode].meets_traffic:
         st.info("Typical traffic slows cars only. Choose Drive on the Plan page to meet it.")
     elif kind != "none":
         widgets.chart(traffic_curves(scenario))
@@ -95,7 +113,7 @@ def traffic(work: Work) -> None:
 
 def upload_table(work: Work, kind: str, label: str) -> None:
     def take(content: bytes, name: str) -> None:
-        work.update(import_table(work.scenario, kind, content, name))
+        work.edit(lambda scenario: import_table(scenario, kind, content, name))
         widgets.notify("success", f"Imported {name}. Undo takes it out again.")
 
     widgets.upload(label, f"{kind}-file", take, max_upload_size=limits.TABLE_MEGABYTES)
@@ -122,7 +140,9 @@ def _editor(
         edited = st.data_editor(
             frame, num_rows="dynamic", hide_index=True, column_config=config, height=height
         )
-        is_applied = st.form_submit_button("Apply the table", type="primary", width="stretch")
+        is_applied = st.form_submit_button(
+            "Apply the table", key=f"apply {name}", type="primary", width="stretch"
+        )
     if is_applied:
         cells = [
             {str(column): str(cell).strip() for column, cell in row.items()}

@@ -1,35 +1,105 @@
-"""The Plan page's inputs: the trip, the rules and the search's effort."""
+"""The Plan page's inputs for the trip: where, when, how and past what."""
 
 from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from planner.model import limits
-from planner.model.choices import MODES, RULES, SOLVERS
-from planner.model.query import Place, format_place, parse_place
-from planner.scenario import across_from_start
+from planner.model.choices import AVOIDABLE, MODES
+from planner.model.errors import BywayError, InputError
+from planner.model.gazetteer import gazetteer
+from planner.model.geo import Point
+from planner.model.quantities import parse_minutes, parse_speed
+from planner.model.query import Place, Stop, format_place, parse_place
+from planner.model.times import format_clock, parse_clock
+from planner.profiles.modes import PROFILES
+from planner.scenario import Scenario, across_from_start
 from planner.ui import widgets
+from planner.ui.live_map import Event
 from planner.ui.work import Work
-from planner.views import style
 
-ENDS = ("start", "destination")
+CLICK_TARGETS = {"start": "A · Start", "destination": "B · End", "stop": "+ Stop"}
+PLACE_HINT = "A name, or LAT,LON"
 
 
-def move_end(work: Work, end: str, place: Place) -> None:
-    moved = work.scenario.changed(**{end: place})
-    moved.ends  # noqa: B018 - refuses a point that cannot be snapped
-    work.update(moved)
+def _edit_points(work: Work, changed: Callable[[Scenario], Scenario]) -> None:
+    """A point that cannot be found or snapped is refused."""
+
+    def checked(scenario: Scenario) -> Scenario:
+        after = changed(scenario)
+        _, *stops, _ = after.waypoints
+        start, end = after.waypoints[0], after.waypoints[-1]
+        # A name is kept as the map spells it.
+        return after.changed(
+            start=start.named.name if start.named else start.place,
+            destination=end.named.name
+            if end.named and after.query.destination
+            else after.query.destination,
+            stops=[
+                stop._replace(place=point.named.name) if point.named else stop
+                for stop, point in zip(after.query.stops, stops, strict=True)
+            ],
+        )
+
+    work.edit(checked)
+
+
+def _set_end(work: Work, end: str, place: Place | None) -> None:
+    _edit_points(work, lambda scenario: scenario.changed(**{end: place}))
+
+
+def _set_stop(
+    work: Work, index: int, place: Place | None = None, minutes: float | None = None
+) -> None:
+    """An index past the last adds a stop."""
+
+    def changed(scenario: Scenario) -> Scenario:
+        stops = list(scenario.query.stops)
+        old = stops[index] if index < len(stops) else Stop(place or scenario.query.start)
+        stops[index : index + 1] = [
+            Stop(place or old.place, old.minutes if minutes is None else minutes)
+        ]
+        return scenario.changed(stops=stops)
+
+    _edit_points(work, changed)
+
+
+def _remove_stop(work: Work, index: int) -> None:
+    work.edit(lambda s: s.changed(stops=[*s.query.stops[:index], *s.query.stops[index + 1 :]]))
+
+
+def on_map_event(work: Work, target: str, event: Event) -> None:
+    if event["kind"] == "unlocated":
+        raise InputError(
+            f"Your location is not known: {event['reason']}. Type a name, or click the map."
+        )
+    if event["kind"] == "remove":
+        return _remove_stop(work, event["index"])
+    point, role = Point(round(event["lat"], 6), round(event["lon"], 6)), event.get("role", target)
+    if event["kind"] == "sight":
+        return _set_stop(work, limits.STOPS, _sight_place(work.scenario, event["feature"], point))
+    if role == "stop":
+        return _set_stop(work, event.get("index", limits.STOPS), point)
+    return _set_end(work, role, point)
+
+
+def _sight_place(scenario: Scenario, feature: int, point: Point) -> Place:
+    """Its name, unless that could lead to another place."""
+    name = scenario.area.feature_text(feature, "name")
+    try:
+        is_plain = parse_place(name) == name and not gazetteer(scenario.area).find(name).namesakes
+    except BywayError:
+        return point
+    return name if is_plain else point
 
 
 def trip_controls(work: Work) -> str:
-    """Returns the end of the trip that a click on the map moves."""
-    query, bind = work.scenario.query, partial(_setting, work)
-    is_round = query.destination is None
+    """Returns what a click on the map sets."""
+    query = work.scenario.query
 
     def set_round_trip(wanted: bool) -> None:
         if wanted:
@@ -45,117 +115,168 @@ def trip_controls(work: Work) -> str:
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
-        bind(
+        widgets.bound(
             st.segmented_control,
             "Mode",
             "mode",
             query.mode,
+            lambda mode: work.change(mode=mode, speed_kmh=None),
             options=list(MODES),
             format_func=MODES.get,
             required=True,
             label_visibility="collapsed",
         )
-        widgets.bound(st.toggle, "Round trip", "round", is_round, set_round_trip)
-    if is_round:
+        widgets.bound(st.toggle, "Round trip", "round", query.destination is None, set_round_trip)
+    _places(work)
+    targets = [
+        name for name in CLICK_TARGETS if name != "destination" or query.destination is not None
+    ]
+    if widgets.recall("click", "start") not in targets:
         widgets.keep("click", "start")
-    end = widgets.kept(
+    target = widgets.kept(
         st.segmented_control,
-        "Drag a pin, or click the map to set the",
+        "A click on the map sets",
         "click",
         "start",
-        options=ENDS[:1] if is_round else ENDS,
-        format_func={"start": "A · Start", "destination": "B · Destination"}.get,
+        options=targets,
+        format_func=CLICK_TARGETS.get,
         required=True,
         width="stretch",
     )
-    with st.container(horizontal=True):
-        widgets.bound(
-            st.time_input,
+    _times(work)
+    return str(target)
+
+
+def _places(work: Work) -> None:
+    query = work.scenario.query
+
+    def set_end(end: str, text: str) -> None:
+        _set_end(work, end, parse_place(text) if text.strip() or end == "start" else None)
+
+    def set_place(index: int, text: str) -> None:
+        if text.strip():
+            _set_stop(work, index, parse_place(text))
+        else:
+            _remove_stop(work, index)
+
+    def set_stay(index: int, text: str) -> None:
+        _set_stop(work, index, minutes=parse_minutes(text.strip() or "0"))
+
+    destination = "" if query.destination is None else format_place(query.destination)
+    with st.container(horizontal=True, wrap=False):
+        widgets.typed(
+            "From",
+            "start",
+            format_place(query.start),
+            partial(set_end, "start"),
+            placeholder=PLACE_HINT,
+        )
+        widgets.typed(
+            "To",
+            "destination",
+            destination,
+            partial(set_end, "destination"),
+            placeholder="Back to the start",
+        )
+    widgets.refusals("start", "destination")
+    for index, stop in enumerate(query.stops):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
+            widgets.typed(
+                f"Stop {index + 1}",
+                f"stop-{index}",
+                format_place(stop.place),
+                partial(set_place, index),
+            )
+            widgets.typed(
+                f"Stay {index + 1} (min)",
+                f"stay-{index}",
+                f"{stop.minutes:g}",
+                partial(set_stay, index),
+                width=92,
+            )
+            st.button(
+                "",
+                f"remove-{index}",
+                f"Remove stop {index + 1}",
+                partial(_remove_stop, work, index),
+                icon=":material/close:",
+            )
+        widgets.refusals(f"stop-{index}", f"stay-{index}")
+    if len(query.stops) < limits.STOPS:
+        widgets.typed(
+            "Add a stop",
+            "new-stop",
+            "",
+            partial(set_place, limits.STOPS),
+            placeholder="Add a stop: a name, or LAT,LON",
+            label_visibility="collapsed",
+            icon=":material/add:",
+        )
+        widgets.refusals("new-stop")
+
+
+def _times(work: Work) -> None:
+    query = work.scenario.query
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        widgets.typed(
             "Departure",
             "depart",
-            widgets.time_of(query.depart_seconds),
-            lambda time: work.change(depart=f"{time:%H:%M}"),
+            format_clock(query.depart_seconds),
+            lambda text: work.change(depart=format_clock(parse_clock(text))),
         )
-        bind(
-            st.number_input,
+        widgets.bound(
+            st.date_input,
+            "Date",
+            "date",
+            query.date,
+            lambda date: work.change(date=date),
+            format="YYYY-MM-DD",
+            min_value=dt.date(1901, 1, 1),
+            max_value=dt.date(2199, 12, 31),
+            width=128,
+        )
+        widgets.typed(
             "Budget (min)",
-            "budget_minutes",
-            float(query.budget_minutes),
-            step=5.0,
-            format="%g",
+            "budget",
+            f"{query.budget_minutes:g}",
+            lambda text: work.change(budget_minutes=parse_minutes(text)),
         )
-    bind(
-        st.date_input,
-        "Date, for opening hours and sunset",
-        "date",
-        query.date,
-        format="YYYY-MM-DD",
-        min_value=dt.date(1901, 1, 1),
-        max_value=dt.date(2199, 12, 31),
-    )
-    return str(end)
-
-
-def search_controls(work: Work) -> None:
-    settings = work.scenario.settings
-
-    def set_rule(rule: str, wanted: bool) -> None:
-        others = [other for other in work.scenario.settings.rules if other != rule]
-        work.change(rules=(*others, rule) if wanted else tuple(others))
-
-    with st.container(gap="xxsmall"):
-        widgets.say("Rules for picking the next street", "label")
-        for rule in RULES:
-            label = f"{style.ORIGINS[rule].title} :small[:gray[{style.ORIGINS[rule].term}]]"
-            widgets.bound(
-                st.checkbox, label, f"rule-{rule}", rule in settings.rules, partial(set_rule, rule)
-            )
-    _setting(
-        work,
-        st.selectbox,
-        "Search",
-        "solver",
-        settings.solver,
-        options=list(SOLVERS),
-        format_func=SOLVERS.get,
+    widgets.refusals("depart", "budget")
+    st.button(
+        "Leave now",
+        icon=":material/schedule:",
+        type="tertiary",
+        on_click=work.edit,
+        args=(Scenario.leaving_now,),
+        help="Today's date and the present time, in the area's own time zone.",
     )
 
 
-def advanced_controls(work: Work) -> None:
-    query, settings, bind = work.scenario.query, work.scenario.settings, partial(_setting, work)
-    with st.container(horizontal=True):
-        bind(
-            st.number_input,
-            "Generations",
-            "generations",
-            settings.generations,
-            step=10,
-            min_value=0,
-            max_value=limits.GENERATIONS,
-            disabled=settings.time_limit is not None,
+def preference_controls(work: Work) -> None:
+    query, usual = work.scenario.query, PROFILES[work.scenario.query.mode].pace_kmh
+
+    def set_avoided(kind: str, wanted: bool) -> None:
+        work.edit(
+            lambda s: s.changed(avoid={*s.query.avoid} - {kind} | ({kind} if wanted else set()))
         )
-        bind(
-            st.number_input,
-            "Or seconds",
-            "time_limit",
-            settings.time_limit and float(settings.time_limit),
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder="No limit",
+
+    if usual:
+        widgets.typed(
+            "Pace on level ground (km/h)",
+            "pace",
+            f"{query.speed_kmh:g}" if query.speed_kmh else "",
+            lambda text: work.change(speed_kmh=parse_speed(text) if text.strip() else None),
+            placeholder=f"{usual:g}",
         )
-    with st.container(horizontal=True):
-        bind(st.number_input, "Population", "population", settings.population, step=1)
-        bind(st.number_input, "Seed", "seed", settings.seed, step=1)
-    bind(
-        st.number_input,
-        "Cap on the encoder's live branches",
-        "branches",
-        settings.branches,
-        value=None,
-        step=1,
-        placeholder="Automatic",
-    )
+        widgets.refusals("pace")
+    for kind, title in AVOIDABLE.items():
+        widgets.bound(
+            st.toggle,
+            f"Avoid {title.lower()}",
+            f"avoid-{kind}",
+            kind in query.avoid,
+            partial(set_avoided, kind),
+        )
     widgets.bound(
         st.toggle,
         "Allow U-turns anywhere",
@@ -163,19 +284,3 @@ def advanced_controls(work: Work) -> None:
         query.u_turns == "allow",
         lambda allow: work.change(u_turns="allow" if allow else "avoid"),
     )
-    for end in ENDS:
-        if (place := getattr(query, end)) is not None:
-            apply = partial(lambda end, text: move_end(work, end, parse_place(text)), end)
-            widgets.bound(
-                st.text_input,
-                f"{end.capitalize()}, as LAT,LON or node:ID",
-                end,
-                format_place(place),
-                apply,
-            )
-
-
-def _setting(
-    work: Work, widget: Callable[..., Any], label: str, name: str, shown: Any, **options: Any
-) -> None:
-    widgets.bound(widget, label, name, shown, lambda new: work.change(**{name: new}), **options)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from functools import partial
 
 import streamlit as st
@@ -10,7 +9,8 @@ import streamlit as st
 from planner.exports import studies as exports
 from planner.model import limits
 from planner.model.query import STUDY_GENERATIONS
-from planner.model.times import format_duration
+from planner.model.times import format_clock, format_duration, parse_clock
+from planner.model.wording import format_points
 from planner.studies.runner import Run, Study
 from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
 from planner.ui import widgets
@@ -19,7 +19,6 @@ from planner.ui.study_frame import open_button, study_status, without_results
 from planner.ui.work import Work
 from planner.views import trip_charts
 from planner.views.maps import routes_scene
-from planner.views.style import format_points
 
 BUDGET_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 3)
 USUAL_FACTORS = [0.75, 1, 1.25]
@@ -34,6 +33,7 @@ results as your plan.
 
 def show(work: Work) -> None:
     _controls(work)
+    widgets.refusals("first", "last")
     study, is_running = study_status(work, "sweep")
     if study and (points := sweep_points(study)):
         _results(work, study, points, is_running)
@@ -48,9 +48,22 @@ def _controls(work: Work) -> None:
         scaled = round(budget * factor, 0 if budget >= 4 else 3)
         return budget if factor == 1 else min(scaled, limits.BUDGET_MINUTES)
 
+    def clock(label: str, key: str, default: str) -> str:
+        shown = widgets.recall(key, default)
+        widgets.typed(
+            label,
+            key,
+            shown,
+            lambda text: widgets.keep(key, format_clock(parse_clock(text))),
+            width=130,
+        )
+        return str(shown)
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        first = widgets.kept(st.time_input, "First departure", "first", dt.time(6), width=130)
-        last = widgets.kept(st.time_input, "Last departure", "last", dt.time(22), width=130)
+        first, last = (
+            clock("First departure", "first", "06:00"),
+            clock("Last departure", "last", "22:00"),
+        )
         every = widgets.kept(
             st.selectbox,
             "Every",
@@ -71,7 +84,7 @@ def _controls(work: Work) -> None:
         if st.button("Sweep", type="primary", icon=":material/play_arrow:"):
             base, departures = (
                 work.scenario,
-                departures_between(f"{first:%H:%M}", f"{last:%H:%M}", every),
+                departures_between(first, last, every),
             )
             effort = {
                 "generations": min(STUDY_GENERATIONS, base.settings.generations),
@@ -88,7 +101,7 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
         query = points[index].scenario.query
         return (
             f"{query.depart} with {query.budget_minutes:g} min: "
-            f"{format_points(points[index].route.utility)} points"
+            f"{format_points(points[index].route.score)} points"
         )
 
     budgets = {point.scenario.query.budget_minutes for point in points}
@@ -107,14 +120,16 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
                 format_func=title,
             )
             run = points[chosen]
-            open_button(work, run)
+            open_button(work, study, run)
         label = (
             f"Leaving at {run.scenario.query.depart}, {format_duration(run.route.travel_seconds)}"
         )
-        scene = routes_scene(run.scenario, {label: run.route}, run.fastest, f"study {work.view}")
+        scene = routes_scene(
+            run.scenario, {label: run.route}, run.outcome.fastest, f"study {work.view}"
+        )
         scene.shade(run.scenario, run.scenario.query.depart_seconds)
         with map_place:
-            show_map(scene, "when-map", height=470)
+            show_map(scene, "when-map", above=18)
         if not is_running:
             with st.container(horizontal=True):
                 widgets.download(
@@ -133,7 +148,7 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
         with st.container(gap=None):
             widgets.say(
                 f"Best departure{' so far' * is_running}: {best.scenario.query.depart}, worth "
-                f"{format_points(best.route.utility)} points in {budget:g} min",
+                f"{format_points(best.route.score)} points in {budget:g} min",
                 "headline",
             )
             skipped = " Budgets shorter than the fastest route are left out." * bool(

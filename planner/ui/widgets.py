@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import streamlit as st
 
@@ -21,14 +21,21 @@ if TYPE_CHECKING:
 _UNSET = object()
 
 
+class Refusal(NamedTuple):
+    text: str
+    in_place_of: str
+    error: BywayError
+    retry: Callable[[str], None]
+
+
 def literal(text: str) -> str:
     """Text that Streamlit's Markdown shows as it is."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
-def say(text: str, kind: str = "") -> None:
+def say(text: str, kind: str = "", role: str = "none") -> None:
     """Plain text in one of the styles of assets/app.css."""
-    st.html(f'<div class="byway-text {kind}">{html.escape(text)}</div>')
+    st.html(f'<div class="byway-text {kind}" role="{role}">{html.escape(text)}</div>')
 
 
 def notify(kind: str, text: str) -> None:
@@ -80,6 +87,44 @@ def kept(widget: Callable[..., Any], label: str, key: str, default: Any, **optio
     value = recall(key, default)
     bound(widget, label, key, value, partial(keep, key), **options)
     return value
+
+
+def typed(label: str, key: str, shown: str, apply: Callable[[str], object], **options: Any) -> None:
+    """A field for part of the scenario. What is refused stays in it, for `refusals` to explain."""
+    refused = st.session_state.setdefault("refused", {})
+
+    def attempt(text: str) -> None:
+        refused.pop(key, None)
+        try:
+            apply(text)
+        except BywayError as error:
+            refused[key] = Refusal(text, shown, error, attempt)
+
+    if key in refused and refused[key].in_place_of != shown:  # it was set in some other way since
+        del refused[key]
+    bound(
+        st.text_input,
+        label,
+        key,
+        refused[key].text if key in refused else shown,
+        attempt,
+        **options,
+    )
+
+
+def refusals(*keys: str) -> None:
+    for key in keys:
+        if refusal := st.session_state.get("refused", {}).get(key):
+            say(str(refusal.error), "refused", role="alert")
+            for name in getattr(refusal.error, "suggestions", ()):
+                st.button(
+                    literal(name),
+                    f"{key} {name}",
+                    on_click=refusal.retry,
+                    args=(name,),
+                    type="tertiary",
+                    icon=":material/place:",
+                )
 
 
 def keep(key: str, value: Any) -> None:

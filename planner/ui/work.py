@@ -9,17 +9,20 @@ import logging
 import threading
 from collections import OrderedDict, deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from planner import demos
-from planner.model.errors import BywayError
-from planner.scenario import Plan, Scenario, plan
+from planner.model.errors import BywayError, InputError
+from planner.model.route import Route
+from planner.plans import Plan, plan
+from planner.scenario import Scenario
 from planner.search.core.control import Halt, Progress
 from planner.store import autosave
 from planner.store.plan_cache import cached_plan
 from planner.studies.runner import Run, Study
+from planner.values.values import Values
 
 WORKS_IN_MEMORY = 24
 UNDO_STEPS = 50
@@ -48,21 +51,31 @@ class Work:
     plan_token: str = ""  # tells widgets that remember a choice when the plan is a new one
     job: Job | None = None
     studies: dict[str, Study] = field(default_factory=dict)
-    # Each earlier scenario, and whether undo brings back all of it or only its values.
+    # Each earlier scenario, and whether it was left for another area, demo or file.
     history: deque[tuple[Scenario, bool]] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
     view: int = 0  # changes when the map should leave the visitor's own pan and zoom
     save_failure: str = ""
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     def change(self, **changes: Any) -> None:
-        with self.lock:
-            self.update(self.scenario.changed(**changes))
+        self.edit(lambda scenario: scenario.changed(**changes))
 
-    def update(self, scenario: Scenario) -> None:
-        with self.lock:
-            if scenario.values != self.scenario.values:
-                self.history.append((self.scenario, False))
-            self._store(scenario)
+    def edit(self, changed: Callable[[Scenario], Scenario]) -> None:
+        """Apply a change to the scenario as it stands, so that no other tab's edit is lost.
+
+        It may be slow, so it is worked out without the lock, and again if another came between.
+        """
+        while True:
+            before = self.scenario
+            after = changed(before)
+            with self.lock:
+                if self.scenario is before:
+                    if replace(after, name=before.name) != before:
+                        self.history.append((before, False))
+                    return self._store(after)
+
+    def edit_values(self, changed: Callable[[Values], Values]) -> None:
+        self.edit(lambda scenario: scenario.changed(values=changed(scenario.values)))
 
     def switch(self, scenario: Scenario) -> None:
         """Go over to another area, demo or file."""
@@ -80,7 +93,7 @@ class Work:
             if is_whole:
                 self._start_over(earlier)
             else:
-                self._store(self.scenario.changed(values=earlier.values))
+                self._store(replace(earlier, name=self.scenario.name))
 
     def _start_over(self, scenario: Scenario) -> None:
         self.stop_all()
@@ -116,8 +129,8 @@ class Work:
 
     def start_plan(self) -> None:
         def search(job: Job) -> Plan:
-            if job.scenario == demos.demo():
-                return opening_plan()
+            if job.scenario.plans_like(demos.demo()):
+                return Plan(job.scenario, opening_plan().result)
             return plan(
                 job.scenario, listener=lambda now: setattr(job, "progress", now), halt=job.halt
             )
@@ -125,8 +138,16 @@ class Work:
         self._start(search)
 
     def open_run(self, run: Run) -> None:
+        """Take over the run's scenario, which Undo takes back."""
         with self.lock:
-            self.update(run.scenario.changed(name=self.scenario.name))
+            taken = run.scenario
+            self.change(
+                area=taken.area,
+                query=taken.query,
+                values=taken.values,
+                settings=taken.settings,
+                variants=self.scenario.variants,
+            )
             self._start(lambda job: run.reopened(job.halt))
 
     def _start(self, search: Callable[[Job], Plan]) -> None:
@@ -151,6 +172,16 @@ class Work:
             job.failure = UNEXPECTED
         finally:
             job.finished.set()
+
+    def keep_plan(
+        self, name: str, *, as_baseline: bool = False, route: Route | None = None
+    ) -> None:
+        def kept(scenario: Scenario) -> Scenario:
+            if self.plan is None or not self.plan.scenario.plans_like(scenario):
+                raise InputError("The scenario has changed since it was planned. Press Plan first.")
+            return scenario.with_variant(name, route or self.plan.route, as_baseline=as_baseline)
+
+        self.edit(kept)
 
     def start_study(self, name: str, start: Callable[[], Study]) -> None:
         with self.lock:
@@ -182,9 +213,10 @@ _lock = threading.Lock()
 
 def find_work(work_id: str) -> Work:
     """The work under this id: in memory, saved, or else a new demo."""
+    # Reading a large area takes a while, and must not hold up the other visitors.
+    found = _works.get(work_id) or Work(work_id, autosave.load_work(work_id) or demos.demo())
     with _lock:
-        if work_id not in _works:
-            _works[work_id] = Work(work_id, autosave.load_work(work_id) or demos.demo())
+        _works.setdefault(work_id, found)
         _works.move_to_end(work_id)
         if len(_works) > WORKS_IN_MEMORY:
             _works.popitem(last=False)[1].stop_all()

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from functools import lru_cache, partial
-from importlib import resources
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -17,6 +16,10 @@ from planner.model.times import DAY, MINUTE, format_exact
 
 MINUTES = DAY // MINUTE
 SUNSET_DEGREES, DUSK_DEGREES = -0.833, -6.0
+_ALL_DAY = re.compile(r"24/7|00:00|24:00|-0[0-6]:")
+_BY_ARRANGEMENT = re.compile(
+    r"appointment|request|booking|reserv|vereinbarung|rendez", re.IGNORECASE
+)
 
 
 @lru_cache(maxsize=64)
@@ -59,33 +62,27 @@ def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
 
     try:
         rules = _parse_hours(hours, place)
-        for start, end, state, _ in rules.intervals(midnight, midnight + dt.timedelta(1)):
-            is_open[minute(start) : minute(end)] = state != opening_hours.State.CLOSED
+        for start, end, state, comment in rules.intervals(midnight, midnight + dt.timedelta(1)):
+            first, stop = minute(start), minute(end)
+            # A bare comment, such as "by appointment", is read as open for all the time left over.
+            is_untimed = (first == 0 or stop >= MINUTES) and not _ALL_DAY.search(hours)
+            is_doubtful = bool(comment) and (is_untimed or bool(_BY_ARRANGEMENT.search(comment)))
+            is_open[first:stop] = state != opening_hours.State.CLOSED and not is_doubtful
     except (opening_hours.ParserError, ValueError):  # type: ignore[attr-defined]
         return None
     return is_open
 
 
-@lru_cache(maxsize=64)
-def _country(zone: str) -> str | None:
-    zones = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8")
-    found = re.search(rf"^(\w\w)\t\S+\t{re.escape(zone)}\s", zones, re.MULTILINE)
-    return found[1] if found else None
-
-
+@lru_cache(maxsize=4096)
 def _parse_hours(hours: str, place: Point) -> Any:
-    """The time zone tells whose holidays apply, far sooner than the library's own look-up."""
+    """Looking up the country takes a while, so it is done only where holidays matter."""
     import opening_hours
 
-    zone = time_zone(place)
-    parse = partial(
-        opening_hours.OpeningHours, hours, zone if isinstance(zone, ZoneInfo) else None,
-        coords=place, auto_country=False, max_interval_days=2,
+    zone, has_holidays = time_zone(place), bool(re.search(r"\b[PS]H\b", hours))
+    return opening_hours.OpeningHours(
+        hours, zone if isinstance(zone, ZoneInfo) else None,
+        coords=place, auto_country=has_holidays, max_interval_days=2,
     )  # fmt: skip
-    try:
-        return parse(country=_country(str(zone)))
-    except opening_hours.UnknownCountryError:  # type: ignore[attr-defined]
-        return parse()
 
 
 def describe_hours(is_open: Array) -> str:

@@ -1,32 +1,34 @@
-"""A layer of value: contributions to streets, each with its daily curve and its reason."""
+"""A layer of value: places, with what to call each and what to say of it at any hour."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.model.arrays import Array, spans
-from planner.model.schedule import Schedules
+from planner.model.arrays import Array
+from planner.model.places import Places
 
-_SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
+PLACE = np.dtype([("title", "i4"), ("feature", "i4"), ("xy", "f8", 2)])  # feature: -1 for none
+Caption = Callable[[float], str]  # such as "until sunset at 20:12", for a time of day
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    streets: Array
-    curves: Schedules
-    reasons: list[str]
+    places: Places = field(default_factory=Places)
+    rows: Array = field(default_factory=lambda: np.empty(0, PLACE))  # one for each place
+    titles: Sequence[str] = ()
+    captions: Sequence[Caption] = ()  # one for each curve
     notes: tuple[str, ...] = ()
 
     @classmethod
     def empty(cls, note: str) -> Layer:
-        return cls(np.empty(0, np.int64), Schedules.of([]), [], (note,))
+        return cls(notes=(note,))
 
-    def along(self, streets: Array, times: Array) -> tuple[Array, Array, Array]:
-        """Each contribution met on these passes: its row, the pass, and its value at that time."""
-        order = np.argsort(self.streets, kind="stable")
-        first, stop = (np.searchsorted(self.streets[order], streets, side) for side in _SIDES)
-        step, slot = spans(first, stop)
-        return order[slot], step, self.curves.at(times[step], order[slot])
+    def title(self, place: int) -> str:
+        return self.titles[self.rows["title"][place]]
+
+    def reason(self, cover: np.void, time: float) -> str:
+        caption = self.captions[cover["curve"]](time)
+        return ", ".join(filter(None, (self.title(cover["place"]), caption)))

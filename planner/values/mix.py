@@ -3,58 +3,30 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.area import Area
 from planner.model.arrays import Array
-from planner.model.choices import TRAFFIC_PROFILES, check_choice
-from planner.model.query import EdgeId
+from planner.model.places import Places
+from planner.model.route import Route
 from planner.model.schedule import Schedule, Schedules
-from planner.model.weights import Weights
+from planner.model.weights import LAYERS
 from planner.profiles.travel import travel
-from planner.values.events import events_layer
 from planner.values.layer import Layer
-from planner.values.table import EVENT_ROW, VALUE_ROW, Setting, Table, laid_over
+from planner.values.own_places import events_layer, own_layer
+from planner.values.table import Table, describe_setting, laid_over
+from planner.values.values import Values
 
-
-@dataclass(frozen=True)
-class Values:
-    """Everything that decides what streets are worth, and how quickly they are passed."""
-
-    weights: Weights = Weights()
-    table: Table = Table.of([], VALUE_ROW)
-    events: Table = Table.of([], EVENT_ROW)
-    edits: Table = Table.of([], VALUE_ROW)
-    closed: frozenset[EdgeId] = frozenset()
-    traffic: str | Table = "none"
-
-    def __post_init__(self) -> None:
-        if isinstance(self.traffic, str):
-            check_choice("traffic profile", self.traffic, TRAFFIC_PROFILES)
-
-    def closed_streets(self, area: Area) -> frozenset[int]:
-        return frozenset(s for edge in self.closed if (s := area.find_street(edge)) is not None)
-
-    def with_edit(self, streets: Iterable[EdgeId], setting: Setting) -> Values:
-        """Give the streets a value, in place of any edit that they have for the same times."""
-        ids = dict.fromkeys(streets)
-        kept = [r for r in self.edits.rows.tolist() if r[:3] not in ids or r[4:] != setting[1:]]
-        return replace(self, edits=Table.of([*kept, *((*id_, *setting) for id_ in ids)], VALUE_ROW))
-
-    def without_edits(self, streets: Iterable[EdgeId]) -> Values:
-        ids = set(streets)
-        kept = (row for row in self.edits.rows.tolist() if row[:3] not in ids)
-        return replace(self, edits=Table.of(kept, VALUE_ROW), closed=self.closed - ids)
+OWN_PLACES = "places"  # the layer of the spots and regions that the user drew
 
 
 class Reason(NamedTuple):
     text: str
-    peak: float
+    points: float
 
 
 @dataclass(frozen=True)
@@ -66,46 +38,130 @@ class Mix:
     date: dt.date
     values: Values
 
+    @cached_property
     def layers(self) -> dict[str, tuple[float, Layer]]:
-        """The layers in use, with their weights."""
-        area, values, found = self.area, self.values, {}
-        for name, weight in asdict(values.weights).items():
-            if not weight:
-                continue
-            if name == "events":
-                if len(values.events):
-                    found[name] = weight, events_layer(area, self.mode, values.events)
-            elif name == "table":
-                if len(values.table):
-                    found[name] = weight, _table_layer(area, values.table)
-            else:
-                found[name] = weight, _derived(name, area, self.mode, self.date)
+        """The layers of places in use, with their weights."""
+        area, values = self.area, self.values
+        found = {
+            name: (weight, _derived(name, area, self.mode, self.date))
+            for name, layer in LAYERS.items()
+            if layer.is_derived and (weight := getattr(values.weights, name))
+        }
+        if values.weights.events and len(values.events):
+            found["events"] = values.weights.events, events_layer(area, self.mode, values.events)
+        if values.places:
+            found[OWN_PLACES] = 1.0, own_layer(area, self.mode, values.places)
         return found
 
-    def schedules(self) -> Schedules:
-        """A row for each street."""
-        return _edited(self)
+    @property
+    def names_in_use(self) -> list[str]:
+        has_table = self.values.weights.table and len(self.values.table)
+        return [name for name in LAYERS if name in self.layers or (name == "table" and has_table)]
 
-    def explain(self, street: int) -> list[Reason]:
-        reasons = [
-            Reason(layer.reasons[row], weight * layer.curves.highest[row])
-            for weight, layer in self.layers().values()
-            for row in np.flatnonzero(layer.streets == street)
-        ]
-        return sorted(reasons, key=lambda reason: -reason.peak)
+    @cached_property
+    def own_values(self) -> Schedules:
+        """A row for each street: the table's value for it, under the edits."""
+        under = _table_values(self.area, self.values.table)
+        under = replace(under, value=under.value * self.values.weights.table).merged()
+        edits = self.values.edits.by_street(self.area)
+        return under.replacing(
+            {street: laid_over(under[street], edits[street]) for street in edits}
+        )
 
-    def main_reasons(self, streets: Array, times: Array) -> list[str]:
-        """For each pass, what contributes the most to its value."""
-        best = [Reason("", 0.0)] * len(streets)
-        for weight, layer in self.layers().values():
-            for row, step, value in zip(*layer.along(streets, times), strict=True):
-                if weight * value > best[step].peak:
-                    best[step] = Reason(layer.reasons[row], weight * value)
-        edited = self.values.edits.by_street(self.area)
-        return [
-            "Your edit" if street in edited else reason.text
-            for street, reason in zip(streets.tolist(), best, strict=True)
-        ]
+    @cached_property
+    def places(self) -> Places:
+        """While a street has an edit it is worth just that, and earns nothing from the layers."""
+        weights = [weight for weight, _ in self.layers.values()]
+        mixed = Places.stack([layer.places for _, layer in self.layers.values()], weights)
+        covers, edits = mixed.covers, self.values.edits.by_street(self.area)
+        from_layers = covers["place"] < mixed.count - len(self.values.places)
+        masked: dict[Schedule, int] = {}
+        for row in np.flatnonzero(np.isin(covers["street"], list(edits)) & from_layers):
+            blanks = [(0.0, start, end) for _, start, end in edits[covers["street"][row]]]
+            curve = laid_over(mixed.curves[covers["curve"][row]], blanks)
+            covers["curve"][row] = len(mixed.curves) + masked.setdefault(curve, len(masked))
+        return replace(mixed, curves=Schedules.stack([mixed.curves, Schedules.of(masked)]))
+
+    def locate(self, row: int) -> tuple[Layer, np.void]:
+        """The layer that a row of `places.covers` comes from, and its own row for it."""
+        for _, layer in self.layers.values():
+            if row < len(layer.places.covers):
+                return layer, layer.places.covers[row]
+            row -= len(layer.places.covers)
+        raise IndexError(row)
+
+    def patch_rates(self, time: float) -> Array:
+        """For each street, the points for 100 m of it from patches of park, shore and so on."""
+        covers = self.places.covers[~self.places.covers["is_point"]]
+        value = self.places.value_at(covers, time) * covers["share"]
+        return (
+            100
+            * np.bincount(covers["street"], value, len(self.area.streets))
+            / (self.area.streets["metres"] + 1e-9)
+        )
+
+    def street_values(self, streets: Array, *, whole_sights: bool = False) -> Schedules:
+        """What each street adds to a line. A sight goes to one street, or in whole to all."""
+        covers = self.places.covers
+        share = np.where(covers["is_point"], whole_sights, covers["share"])
+        points = np.flatnonzero(covers["is_point"])
+        points = points[np.argsort(-covers["share"][points], kind="stable")]
+        share[points[np.unique(covers["place"][points], return_index=True)[1]]] = 1
+        owner, row = self.places.index.rows_of(streets)
+        curves = len(self.places.curves)
+        pairs, pair = np.unique(owner * curves + covers["curve"][row], return_inverse=True)
+        owner, curve = np.divmod(pairs, max(curves, 1))
+        shares = self.places.curves.take(curve, np.bincount(pair, (covers["worth"] * share)[row]))
+        both = Schedules.stack([self.own_values.take(streets), shares])
+        return both.summed(np.append(np.arange(len(streets)), owner), len(streets))
+
+    def explain(self, street: int, time: float) -> list[Reason]:
+        """What the street earns at this time, most first, and what it would at others."""
+        found: dict[str, float] = {}
+        for row in self.places.index.rows_with(street).tolist():
+            cover, (layer, unmixed) = self.places.covers[row : row + 1], self.locate(row)
+            share = 1.0 if unmixed["is_point"] else unmixed["share"]
+            text = layer.reason(unmixed, time)
+            found[text] = found.get(text, 0.0) + float(share * self.places.value_at(cover, time)[0])
+        if own := self._own_reason(street):
+            found[own] = float(self.own_values.at(time, np.array([street]))[0])
+        return sorted(map(Reason, found, found.values()), key=lambda reason: -reason.points)
+
+    @cached_property
+    def _edits(self) -> dict[int, list[tuple[float, int, int]]]:
+        return self.values.edits.by_street(self.area)
+
+    def _own_reason(self, street: int) -> str:
+        if street in self._edits:
+            return f"Your edit: {'; '.join(map(describe_setting, self._edits[street]))}"
+        return "From your table" if self.own_values.highest[street] else ""
+
+    def earned_along(self, route: Route, depart: float) -> tuple[Array, Array, Array]:
+        """For each place that the route earns: the step, the row of the cover, and the points."""
+        step, row = self.places.rows_along(*route.stretches(self.area))
+        covers = self.places.covers[row]
+        value = self.places.value_at(covers, depart + route.enter_seconds[step])
+        order = np.argsort(-value, kind="stable")[: np.count_nonzero(value)]
+        best = np.sort(order[np.unique(covers["place"][order], return_index=True)[1]])
+        return step[best], row[best], value[best]
+
+    def reasons_along(self, route: Route, depart: float) -> list[dict[str, float]]:
+        """For each step, the points that it earns by their reason."""
+        found: list[dict[str, float]] = [{} for _ in route.edges]
+        for step, row, points in zip(*self.earned_along(route, depart), strict=True):
+            layer, cover = self.locate(row)
+            text = layer.reason(cover, depart + route.enter_seconds[step])
+            found[step][text] = found[step].get(text, 0.0) + points
+        for step, street in enumerate(route.streets(self.area).tolist()):
+            own = route.earned[step] - sum(found[step].values())
+            if own > 1e-9 * route.earned[step] and (text := self._own_reason(street)):
+                found[step][text.partition(":")[0]] = own
+        return found
+
+
+@lru_cache(maxsize=8)
+def mix(area: Area, mode: str, date: dt.date, values: Values) -> Mix:
+    return Mix(area, mode, date, values)
 
 
 @lru_cache(maxsize=24)
@@ -120,28 +176,7 @@ def _derived(name: str, area: Area, mode: str, date: dt.date) -> Layer:
 
 
 @lru_cache(maxsize=8)
-def _table_layer(area: Area, table: Table) -> Layer:
+def _table_values(area: Area, table: Table) -> Schedules:
     rows = table.by_street(area)
-    curves = Schedules.of(laid_over(Schedule(), settings) for settings in rows.values())
-    return Layer(np.array(list(rows), np.int64), curves, ["From your table"] * len(rows))
-
-
-@lru_cache(maxsize=8)
-def _mixed(mix: Mix) -> Schedules:
-    curves, streets = [], [np.empty(0, np.int64)]
-    for name, (weight, layer) in mix.layers().items():
-        value = layer.curves.value * weight
-        # Crumbs of derived value would only give the search more to sift. The user's stay exact.
-        value = value if name in ("events", "table") else value.round(2)
-        curves.append(replace(layer.curves, value=value))
-        streets.append(layer.streets)
-    return Schedules.stack(curves).summed(np.concatenate(streets), len(mix.area.streets))
-
-
-@lru_cache(maxsize=8)
-def _edited(mix: Mix) -> Schedules:
-    under = _mixed(
-        replace(mix, values=Values(mix.values.weights, mix.values.table, mix.values.events))
-    )
-    edits = mix.values.edits.by_street(mix.area)
-    return under.replacing({street: laid_over(under[street], edits[street]) for street in edits})
+    nothing = Schedules.of([Schedule()]).take(np.zeros(len(area.streets), np.int64))
+    return nothing.replacing({street: laid_over(Schedule(), rows[street]) for street in rows})

@@ -17,17 +17,24 @@ from planner.model.area import Area
 from planner.model.arrays import Array, spans
 from planner.model.geo import great_circle
 from planner.model.query import EdgeId
-from planner.values.mix import Values
+from planner.values.own_places import OwnPlace
 from planner.values.table import VALUE_ROW, Table
+from planner.values.values import Values
 
 Matches = dict[EdgeId, dict[EdgeId, float]]  # for each old street: its share in each new one
 OSM_DECIMALS = 7
+NEAR_METRES = 200
 
 
 def moved(values: Values, old: Area, new: Area) -> Values:
     """The values, with everything that names a street of `old` naming the same ground in `new`."""
     traffic = values.traffic
-    tables = [values.table, values.edits, *([traffic] if isinstance(traffic, Table) else [])]
+    tables = [
+        values.table,
+        values.edits,
+        values.closures,
+        *([traffic] if isinstance(traffic, Table) else []),
+    ]
     named = values.closed.union(*(table.street_ids() for table in tables))
     matches = match_streets(named, old, new)
     return replace(
@@ -35,8 +42,14 @@ def moved(values: Values, old: Area, new: Area) -> Values:
         table=_apportioned(values.table, matches),
         edits=_apportioned(values.edits, matches),
         closed=frozenset(street for id_ in values.closed for street in matches[id_]),
+        closures=_copied(values.closures, matches),
+        places=tuple(place for place in values.places if _lies_in(place, new)),
         traffic=_copied(traffic, matches) if isinstance(traffic, Table) else traffic,
     )
+
+
+def _lies_in(place: OwnPlace, area: Area) -> bool:
+    return bool(len(area.line_index.query(place.shape(area), "dwithin", distance=NEAR_METRES)))
 
 
 def match_streets(ids: Iterable[EdgeId], old: Area, new: Area) -> Matches:

@@ -15,6 +15,7 @@ from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.query import EdgeId
 from planner.model.schedule import Schedule, Window
+from planner.model.times import format_exact
 
 ALL_DAY = -1  # as start and end: the row sets the base value
 
@@ -23,7 +24,10 @@ _STREET = [("u", "<i8"), ("v", "<i8"), ("key", "<i8")]
 _TIMED = [("value", "<f8"), ("start", "<i4"), ("end", "<i4")]
 VALUE_ROW = np.dtype([*_STREET, *_TIMED])
 TRAFFIC_ROW = np.dtype([("highway", "S40"), *_STREET, *_TIMED])  # by class if highway is set
-EVENT_ROW = np.dtype([("lat", "<f8"), ("lon", "<f8"), ("time", "<i4"), ("weight", "<f8")])
+# An event's `end` is ALL_DAY if it has none.
+EVENT_ROW = np.dtype(
+    [("lat", "<f8"), ("lon", "<f8"), ("time", "<i4"), ("weight", "<f8"), ("end", "<i4")]
+)
 
 Setting = tuple[float, int, int]  # value, start, end
 
@@ -59,6 +63,15 @@ class Table:
             if (street := area.find_street((u, v, key))) is not None:
                 settings[street].append(tuple(setting))
         return dict(settings)
+
+
+def describe_window(start: int, end: int) -> str:
+    return "all day" if start == ALL_DAY else f"{format_exact(start)} to {format_exact(end)}"
+
+
+def describe_setting(setting: Setting) -> str:
+    value, start, end = setting
+    return f"{value:,.6g} point{'s' * (value != 1)}, {describe_window(start, end)}"
 
 
 def laid_over(under: Schedule, settings: list[Setting]) -> Schedule:

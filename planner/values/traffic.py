@@ -10,6 +10,7 @@ from planner.model.area import Area
 from planner.model.problem import Traffic
 from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR, MINUTE
+from planner.profiles.modes import PROFILES
 from planner.values.table import TRAFFIC_ROW, Setting, Table, laid_over
 
 SLOWEST_FACTOR, FASTEST_FACTOR = 0.01, 10.0
@@ -47,18 +48,13 @@ def typical_table() -> Table:
     return Table.of(rows, TRAFFIC_ROW)
 
 
-def typical_applies(area: Area, mode: str) -> bool:
-    """Jams slow cars only. A GraphML network has its own times, for whatever mode it was made."""
-    return mode == "drive" or area.source == "graphml"
-
-
 def make_traffic(area: Area, mode: str, traffic: str | Table) -> Traffic:
     if traffic == "cycle":
         return _cycle(len(area.streets))
     labels, profile = np.unique(area.streets["road_class"], return_inverse=True)
     classes = [area.labels[label] for label in labels]
     if not isinstance(traffic, Table):
-        is_typical = traffic == "typical" and typical_applies(area, mode)
+        is_typical = traffic == "typical" and PROFILES[mode].meets_traffic
         schedules = [typical_schedule(name) if is_typical else FREE_FLOW for name in classes]
         return Traffic(Schedules.of(schedules), profile)
 

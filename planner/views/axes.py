@@ -14,7 +14,7 @@ from planner.views.style import ORIGINS
 alt.data_transformers.disable_max_rows()
 
 Chart = Any  # Altair's layered, joined and plain charts share no useful type
-POINTS = "Utility (points)"
+POINTS = "Points"
 _CLOCK_LABEL = (
     "pad(floor(datum.value / 60) % 24 + '', 2, '0', 'left') + ':' + "
     "pad(floor(datum.value % 60) + '', 2, '0', 'left')"

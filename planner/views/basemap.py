@@ -1,4 +1,4 @@
-"""An area's own streets, water and parks, as the data that assets/map.js draws."""
+"""An area's own streets, water, parks, names and buildings, as the data that assets/basemap.js draws."""
 
 from __future__ import annotations
 
@@ -7,11 +7,16 @@ import json
 import numpy as np
 import shapely
 
+from planner.model import facts
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, offsets, spans
 from planner.model.geo import Box
+from planner.values.sights import distinct_sights, notable_sights
 
 UNITS_PER_DEGREE = 1_000_000
+STRAIGHT_METRES = 7
+LEAST_LABELLED_METRES = 45
+MOST_INLINE_BUILDINGS = 30_000
 FILLS = {
     Kind.SEA: "water",
     Kind.PARK: "park",
@@ -43,27 +48,107 @@ def basemap_json(area: Area, box: Box | None = None) -> str:
     _, point = spans(rows["first_point"], rows["stop_point"])
     fills = []
     for feature_kind, paint in FILLS.items():
-        shapes = area.shapes[area.features["kind"] == feature_kind]
-        if box:
-            shapes = shapes[
-                shapely.intersects(shapes, shapely.box(box.west, box.south, box.east, box.north))
-            ]
-        for part in shapely.get_parts(shapely.simplify(shapes, 1e-5)):
+        features = _features_in(area, area.of_kind(feature_kind), box)
+        parts, owner = shapely.get_parts(
+            shapely.simplify(area.shapes[features], 1e-5), return_index=True
+        )
+        for part, feature in zip(parts, features[owner].tolist(), strict=True):
             is_filled = part.geom_type == "Polygon"
             rings = [
                 _packed(shapely.get_coordinates(r))
                 for r in (shapely.get_rings(part) if is_filled else [part])
             ]
             if is_filled or paint == "water":
-                fills.append({"paint": paint, "filled": is_filled, "rings": rings})
+                fills.append(
+                    {"paint": paint, "filled": is_filled, "rings": rings, "feature": feature}
+                )
     data = {
         "points": _packed(area.points[point]),
         "counts": (rows["stop_point"] - rows["first_point"]).tolist(),
         "kinds": kind[streets].tolist(),
         "tunnels": np.flatnonzero(rows["tunnel"]).tolist(),
         "fills": fills,
+        "names": _street_names(area, streets, kind),
+        "parks": _spots(area, _features_in(area, _named_parks(area), box)),
+        "sights": _spots(area, _features_in(area, marked_sights(area), box)),
     }
-    return json.dumps(data, separators=(",", ":"))
+    return _as_json(data)
+
+
+def buildings_json(area: Area, box: Box | None = None) -> str:
+    sizes = area.facts.get(facts.BUILDING_SIZES, np.empty(0, int))
+    lonlat = area.facts.get(facts.BUILDING_POINTS, np.empty((0, 2))) / UNITS_PER_DEGREE
+    if box:
+        lon, lat = lonlat[offsets(sizes)[:-1]].T
+        shown = (box.west <= lon) & (lon <= box.east) & (box.south <= lat) & (lat <= box.north)
+        shown &= shown.sum() <= MOST_INLINE_BUILDINGS
+        sizes, lonlat = sizes[shown], lonlat[np.repeat(shown, sizes)]
+    return _as_json({"points": _packed(lonlat), "counts": sizes.tolist()})
+
+
+def _as_json(data: object) -> str:
+    """Safe inside a script element, whatever the names hold."""
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def marked_sights(area: Area) -> Array:
+    """The most valuable first, because the map leaves out those that would cover another."""
+    features, worths = distinct_sights(area)
+    features = features[np.argsort(-worths, kind="stable")]
+    return features[np.isin(features, notable_sights(area))]
+
+
+def _named_parks(area: Area) -> Array:
+    parks = area.of_kind(Kind.PARK, Kind.WOOD, Kind.GROUNDS)
+    parks = parks[area.features["name"][parks] > 0]
+    return parks[np.argsort(-shapely.area(area.flat_shapes[parks]), kind="stable")]
+
+
+def _features_in(area: Area, features: Array, box: Box | None) -> Array:
+    if box is None:
+        return features
+    return features[
+        shapely.intersects(
+            area.shapes[features], shapely.box(box.west, box.south, box.east, box.north)
+        )
+    ]
+
+
+def _spots(area: Area, features: Array) -> list[list[object]]:
+    """Each feature's number, name, latitude, longitude, and width in metres."""
+    shapes = area.flat_shapes[features]
+    lonlat = area.box.to_lonlat(shapely.get_coordinates(shapely.point_on_surface(shapes))).round(7)
+    columns = features.tolist(), lonlat.tolist(), np.sqrt(shapely.area(shapes)).round().tolist()
+    return [
+        [one, area.feature_text(one, "name"), lat, lon, width]
+        for one, (lon, lat), width in zip(*columns, strict=True)
+    ]
+
+
+def _street_names(area: Area, streets: Array, kind: Array) -> dict[str, object]:
+    """Straight stretches along which a name may be written, those of main roads first."""
+    streets = streets[
+        (area.streets["name"][streets] > 0)
+        & ~area.streets["tunnel"][streets]
+        & ~area.of_class("square", "platform")[streets]
+    ]
+    streets = streets[np.argsort(area.streets["name"][streets], kind="stable")]
+    labels, first, owner = np.unique(area.streets["name"][streets], True, True)
+    if not len(labels):
+        return {"texts": [], "text": [], "ends": []}
+    merged = shapely.line_merge(shapely.multilinestrings(area.lines[streets], indices=owner))
+    lines, name = shapely.get_parts(shapely.simplify(merged, STRAIGHT_METRES), return_index=True)
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    length = np.hypot(*np.diff(xy, axis=0).T) * (np.diff(line) == 0)
+    begin = np.flatnonzero(length >= LEAST_LABELLED_METRES)
+    rank = np.maximum.reduceat(kind[streets], first)[name[line[begin]]]
+    begin = begin[np.lexsort((-length[begin], -rank))]
+    ends = np.stack([xy[begin], xy[begin + 1]], axis=1).reshape(-1, 2)
+    return {
+        "texts": [area.labels[label] for label in labels],
+        "text": name[line[begin]].tolist(),
+        "ends": _packed(area.box.to_lonlat(ends)),
+    }
 
 
 def _packed(lonlat: Array) -> list[int]:

@@ -1,4 +1,4 @@
-"""Charts and findings of a rule comparison."""
+"""Charts of a rule comparison."""
 
 from __future__ import annotations
 
@@ -10,21 +10,29 @@ import pandas as pd
 from planner.model.choices import RULES
 from planner.studies.compare import STAGES, Comparison
 from planner.views import style
-from planner.views.axes import POINTS, Chart, colours
+from planner.views.axes import Chart, colours
+from planner.views.findings import BASELINE_TITLES
 
 STAGE_COLOURS = {
     style.STAGE_TITLES["encoder"]: style.WARNING,
     style.STAGE_TITLES["genetic"]: style.ACCENT,
 }
-BASELINE_TITLES = {"fastest": "Fastest route", "insertion": "Greedy insertion"}
 ROW_PIXELS = 26
 
 
 def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
     """A dot matrix of the rules in each combination, beside the mean and range of its utility."""
-    order = [standing.rules for standing in comparison.ranking(ranked_by)]
-    y = alt.Y("rank:O", title="Rank", axis=alt.Axis(ticks=False, domain=False))
-    height = ROW_PIXELS * max(len(order), 4)
+    standings = comparison.ranking(ranked_by)
+    order = [standing.rules for standing in standings]
+    close = [
+        rank
+        for rank, one in enumerate(standings, 1)
+        if one.behind_best.is_noise and math.isfinite(one.behind_best.margin)
+    ]
+    marked = f"(indexof({close}, datum.value) >= 0 ? '≈ ' : '') + datum.value"
+    title = f"Rank, {style.STAGE_TITLES[ranked_by].lower().replace('ga', 'GA')} (≈ within the leader's noise)"
+    y = alt.Y("rank:O", title=title, axis=alt.Axis(ticks=False, domain=False, labelExpr=marked))
+    height = ROW_PIXELS * max(len(order), 9)
     dots = pd.DataFrame(
         [
             (
@@ -61,11 +69,12 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
                 round(s.mean, 1),
                 s.lowest,
                 s.highest,
+                s.wins,
             )
             for stage in STAGES
             for s in comparison.ranking(stage)
         ],
-        columns=["rank", "Rules", "Stage", "Mean", "lowest", "highest"],
+        columns=["rank", "Rules", "Stage", "Mean", "lowest", "highest", "Wins"],
     )
     base = alt.Chart(spread).encode(
         alt.Y(
@@ -73,21 +82,25 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
         ),
         colours("Stage", STAGE_COLOURS),
     )
-    x = alt.X("Mean:Q", title=f"{POINTS}: mean, and range over seeds", axis=alt.Axis(tickCount=6))
+    measure = (
+        "Per cent of each trip's best: mean and 95% interval"
+        if comparison.has_trips
+        else "Points: mean, and range over seeds"
+    )
+    x = alt.X("Mean:Q", title=measure, axis=alt.Axis(tickCount=6))
     marks = [
         base.mark_rule(strokeWidth=2).encode(x="lowest:Q", x2="highest"),
-        base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Stage", "Mean"]),
+        base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Stage", "Mean", "Wins"]),
     ]
-    for index, (name, route) in enumerate(comparison.baselines().items()):
-        line = alt.Chart(pd.DataFrame({"Mean": [route.utility]})).encode(x)
+    for index, (name, mean) in enumerate(comparison.baselines().items()):
+        line = alt.Chart(pd.DataFrame({"Mean": [mean]})).encode(x)
         marks.append(line.mark_rule(color=style.MUTED, strokeDash=[4, 3]))
         marks.append(
             line.mark_text(
                 text=BASELINE_TITLES[name],
                 color=style.MUTED,
                 baseline="bottom",
-                align="left" if index else "center",
-                y=-3,
+                y=-3 - 12 * (index % 2),
             )
         )
     results = alt.layer(*marks).properties(width=width, height=height)
@@ -113,44 +126,11 @@ def rule_effects(comparison: Comparison) -> Chart | None:
     base = alt.Chart(
         pd.DataFrame(rows, columns=["Rule", "Stage", "Gain", "low", "high", "Verdict"])
     ).encode(alt.Y("Rule:N", title=None, sort=None), alt.YOffset("Stage:N"))
-    x = alt.X("Gain:Q", title="Points gained by adding the rule, with its 95% interval")
+    unit = "Per cent of the best" if comparison.has_trips else "Points"
+    x = alt.X("Gain:Q", title=f"{unit} gained by adding the rule, with its 95% interval")
     bars = base.mark_bar().encode(
         x, colours("Stage", STAGE_COLOURS), tooltip=["Rule", "Stage", "Gain", "Verdict"]
     )
     return (
         bars + base.mark_rule(color=style.MUTED, strokeWidth=2).encode(x="low:Q", x2="high")
     ).properties(height=330)
-
-
-def findings(comparison: Comparison) -> list[str]:
-    sentences = []
-    for stage in STAGES:
-        best, *others = comparison.ranking(stage)
-        text = (
-            f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads with "
-            f"{style.format_points(best.mean)} points"
-        )
-        if others and best.mean:
-            text += f"; the last is {1 - others[-1].mean / best.mean:.0%} behind"
-        if any(math.isinf(other.behind_best.margin) for other in others):
-            text += ". One seed cannot tell a difference from noise"
-        elif others:
-            close = sum(other.behind_best.is_noise for other in others)
-            text += f". Within the noise of the leader: {close} of {len(others)} others"
-        sentences.append(f"{text}.")
-    return sentences
-
-
-def effect_rows(comparison: Comparison) -> list[dict[str, object]]:
-    effects = {stage: comparison.rule_effects(stage) for stage in STAGES}
-    return [
-        {
-            "Adding": style.ORIGINS[rule].title,
-            **{
-                style.STAGE_TITLES[stage]: f"{found[rule].mean:+,.1f} points"
-                + (", within the noise" if found[rule].is_noise else "")
-                for stage, found in effects.items()
-            },
-        }
-        for rule in effects["encoder"]
-    ]

@@ -2,46 +2,78 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from planner.model.errors import BywayError
 from planner.model.geo import Box
-from planner.model.problem import Route
+from planner.model.route import Route
 from planner.model.times import format_clock, format_duration
-from planner.scenario import Plan, Scenario
+from planner.model.wording import format_points
+from planner.plans import Plan
+from planner.scenario import Scenario, measures_of
 from planner.search.core.chromosome import Chromosome, origin_names
 from planner.views import style
+from planner.views.genes import gene_steps, name_in
+from planner.views.playback import playback
 from planner.views.scene import Scene
 
-MOST_SIGHTS = 12
 SURROUNDINGS_DEGREES = 0.008
+MOST_CAPTIONED_GENES = 20
 
 
 def trip_scene(scenario: Scenario, routes: Sequence[Route], view: str) -> Scene:
     """An empty scene that shows the routes, or while there are none, the trip's surroundings."""
     area = scenario.area
-    points = [area.path_points(route.edges) for route in routes if len(route.edges)]
-    if points:
-        return Scene(area, Box.around(np.concatenate(points)), view)
+    if points := [route.points(area) for route in routes if len(route.edges)]:
+        every = np.concatenate(points)
+        return Scene(
+            area,
+            Box.around(every),
+            view,
+            route_key=hashlib.sha256(every.tobytes()).hexdigest()[:12],
+        )
     try:
-        ends = area.nodes["lonlat"][[snap.node for snap in scenario.ends]]
+        ends = np.array([point.snap.lonlat for point in scenario.waypoints])
     except BywayError:
         return Scene(area, area.box, view, provisional=True)
     around = np.concatenate([ends - SURROUNDINGS_DEGREES, ends + SURROUNDINGS_DEGREES])
-    return Scene(
-        area,
-        Box.around(around.clip(area.points.min(axis=0), area.points.max(axis=0))),
-        view,
-        provisional=True,
-    )
+    around = around.clip(area.points.min(axis=0), area.points.max(axis=0))
+    return Scene(area, Box.around(around), view, provisional=True)
 
 
-def draw_plan(scene: Scene, plan: Plan, route: Route, label: str = "Best route") -> None:
-    scene.fastest(plan.result.fastest)
-    scene.best_route(route, f"{label}, {format_duration(route.travel_seconds)}")
-    _mark_sights(scene, plan.scenario, route)
+def draw_route(
+    scene: Scene, scenario: Scenario, route: Route, label: str, *, plays: bool = True
+) -> None:
+    """With the sights that it passes. Where only streets have values, also those that it earns."""
+    title = f"{label}, {format_duration(route.travel_seconds)}"
+    scene.best_route(route, title, marks_earned=not scenario.mix.layers)
+    scene.met_sights = [one.feature for one in measures_of(scenario, route).sightings]
+    scene.play = playback(scenario.inputs, route) if plays and len(route.edges) else None
+
+
+def draw_baseline(scene: Scene, scenario: Scenario) -> None:
+    for baseline in scenario.variants[:1]:
+        scene.route(
+            baseline.route,
+            style.BASELINE,
+            baseline.name,
+            weight=9,
+            arrows=False,
+            casing=False,
+            name="baseline",
+            opacity=0.6,
+        )
+
+
+def draw_plan(
+    scene: Scene, plan: Plan, route: Route, label: str = "Best route", *, plays: bool = True
+) -> None:
+    if not np.array_equal(route.edges, plan.result.fastest.edges):
+        scene.fastest(plan.result.fastest)
+    draw_route(scene, plan.scenario, route, label, plays=plays)
 
 
 def plan_scene(plan: Plan, route: Route) -> Scene:
@@ -52,26 +84,9 @@ def plan_scene(plan: Plan, route: Route) -> Scene:
     return scene
 
 
-def _mark_sights(scene: Scene, scenario: Scenario, route: Route) -> None:
-    _, layer = scenario.mix.layers().get("sights", (0, None))
-    if layer is None:
-        return
-    earning = np.flatnonzero(route.earned)
-    row, step, worth = layer.along(
-        route.streets(scene.area)[earning],
-        scenario.query.depart_seconds + route.enter_seconds[earning],
-    )
-    for index in np.argsort(-worth, kind="stable")[:MOST_SIGHTS]:
-        if worth[index] > worth.max() / 4:
-            points = scene.area.edge_points(route.edges[earning[step[index]]])
-            middle = points[[(len(points) - 1) // 2, len(points) // 2]].mean(axis=0)
-            scene.marker(middle, "★", style.SIGHT, layer.reasons[row[index]], small=True)
-            scene.key("Sight on the way", style.SIGHT, "star")
-
-
 def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, genes: int) -> None:
     """The path as far as a number of genes, coloured by origin, and the rest faintly."""
-    area, route, steps = scene.area, chromosome.route, chromosome.steps[:genes]
+    area, route = scene.area, chromosome.route
     is_whole = genes == len(chromosome.steps)
     if not is_whole:
         scene.route(
@@ -84,9 +99,9 @@ def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, ge
             casing=False,
             name="rest",
         )
-    done = route.edges if is_whole else route.edges[: steps[-1] + 1 if genes else 0]
+    done = len(route.edges) if is_whole else chromosome.steps[genes - 1] + 1 if genes else 0
     scene.line(
-        [area.path_points(done)],
+        [route.points(area, range(done))],
         style.ROUTE,
         "Path between genes",
         weight=3,
@@ -94,42 +109,48 @@ def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, ge
         arrows=True,
         name="route",
     )
+    paths = [route.points(area, gene_steps(chromosome, gene)) for gene in range(genes)]
     first = [origin_names(origin)[0] for origin in chromosome.origins[:genes]]
     for name, origin in style.ORIGINS.items():
-        edges = [
-            edge for edge, found in zip(route.edges[steps], first, strict=True) if found == name
-        ]
-        scene.line(
-            map(area.edge_points, edges), origin.colour, origin.title, weight=7, name="genes"
+        own = (path for path, found in zip(paths, first, strict=True) if found == name)
+        scene.line(own, origin.colour, origin.title, weight=7, name="genes")
+    # The map hides a marker that would cover another, so the latest comes first.
+    for gene in (*range(genes)[-1:], *range(genes - 1)):
+        steps, names, name = (
+            gene_steps(chromosome, gene),
+            origin_names(chromosome.origins[gene]),
+            name_in(scenario, chromosome, gene),
         )
-    # The map hides a number that would cover another, so the latest comes first.
-    for index in (*range(genes)[-1:], *range(genes - 1)):
-        step, names = steps[index], origin_names(chromosome.origins[index])
         label = (
-            f"Gene {index + 1}: {area.street_name(area.edges['street'][route.edges[step]])}, "
-            f"{format_clock(scenario.query.depart_seconds + route.enter_seconds[step])}, "
-            f"{style.format_points(route.earned[step])} points ({style.rules_title(names)})"
+            f"Gene {gene + 1}: {name}, "
+            f"{format_clock(scenario.query.depart_seconds + route.enter_seconds[steps[0]])}, "
+            f"{format_points(route.earned[steps].sum())} points ({style.rules_title(names)})"
         )
-        colour = style.ORIGINS[names[0]].colour
+        middle = paths[gene][[(len(paths[gene]) - 1) // 2, len(paths[gene]) // 2]].mean(axis=0)
+        caption = name if genes <= MOST_CAPTIONED_GENES or gene == genes - 1 else ""
         scene.marker(
-            area.edge_points(route.edges[step])[-1],
-            str(index + 1),
-            colour,
+            middle,
+            str(gene + 1),
+            style.ORIGINS[names[0]].colour,
             label,
             small=True,
             yields=True,
+            caption=caption,
         )
 
 
 def routes_scene(
-    scenario: Scenario, routes: Mapping[str, Route], fastest: Route, view: str
+    scenario: Scenario, routes: Mapping[str, Route], fastest: Route | None, view: str
 ) -> Scene:
     """Each route is thinner than the one under it, so that shared streets show them all."""
-    scene = trip_scene(scenario, [*routes.values(), fastest], view)
-    scene.fastest(fastest)
+    scene = trip_scene(scenario, [*routes.values(), *filter(None, [fastest])], view)
+    if fastest:
+        scene.fastest(fastest)
     colours = (style.ROUTE, *style.OTHER_ROUTES)
     for index, ((label, route), colour) in enumerate(zip(routes.items(), colours, strict=False)):
-        weight = 4 if len(routes) == 1 else 3 * (len(routes) - index) - 0.5
+        weight = (
+            4 if len(routes) == 1 else 2.5 + min(3, 9 / len(routes)) * (len(routes) - index - 1)
+        )
         scene.route(route, colour, label, weight=weight, casing=not index, arrows=len(routes) == 1)
     scene.trip_ends(scenario)
     return scene

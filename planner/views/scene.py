@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import base64
 import json
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,13 +17,17 @@ import numpy as np
 from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.geo import Box
-from planner.model.problem import Route
+from planner.model.route import Route
 from planner.model.times import format_clock, format_duration
+from planner.model.weights import LAYERS
 from planner.scenario import Scenario
+from planner.values.own_places import OwnPlace
+from planner.values.table import describe_setting
 from planner.views import style
+from planner.views.basemap import marked_sights
+from planner.views.shading import CLOSED_LEVEL, Shading, shading_at, value_steps
 
-TOP_STREETS = 20
-CLOSED_LEVEL = len(style.VALUE_SHADES) + 1
+MAP_SCRIPTS = ("basemap.js", "labels.js", "play.js", "map.js")
 
 
 @dataclass
@@ -36,7 +39,12 @@ class Scene:
     lines: list[dict[str, Any]] = field(default_factory=list)
     markers: list[dict[str, Any]] = field(default_factory=list)
     legend: list[dict[str, Any]] = field(default_factory=list)
-    levels: Array | None = None
+    shading: Shading | None = None
+    met_sights: list[int] = field(default_factory=list)
+    sight_action: str = ""  # the label of a button in each sight's popup
+    play: dict[str, Any] | None = None
+    route_key: str = ""  # when it changes, the frame is brought into view if it has left it
+    locates: bool = False  # offers the visitor's own position as the start
     clickable: bool = False
     draw: tuple[str, ...] = ()  # "rectangle", "polygon"
 
@@ -57,7 +65,7 @@ class Scene:
 
     def route(self, route: Route, colour: str, label: str, **look: Any) -> None:
         look = {"weight": 5, "arrows": True, "casing": True, "name": "route", **look}
-        self.line([self.area.path_points(route.edges)], colour, label, **look)
+        self.line([route.points(self.area)], colour, label, **look)
 
     def fastest(self, route: Route) -> None:
         label = f"Fastest route, {format_duration(route.travel_seconds)}"
@@ -72,17 +80,28 @@ class Scene:
             name="fastest",
         )
 
-    def best_route(self, route: Route, label: str) -> None:
-        self.route(route, style.ROUTE, label, weight=7)
-        earning = map(self.area.edge_points, route.edges[route.earned > 0])
+    def best_route(self, route: Route, label: str, *, marks_earned: bool = False) -> None:
+        self.route(route, style.ROUTE, label, weight=7 if marks_earned else 5)
+        steps = np.flatnonzero(route.earned > 0).tolist() if marks_earned else []
+        earning = (route.step_points(self.area, step) for step in steps)
         self.line(earning, style.EARNED, "Streets that it earns", weight=2, name="earned")
 
     def trip_ends(self, scenario: Scenario, *, draggable: bool = False) -> None:
-        start, destination = (self.area.nodes["lonlat"][snap.node] for snap in scenario.ends)
+        start, *stops, destination = scenario.waypoints
+        for number, (point, stop) in enumerate(zip(stops, scenario.query.stops, strict=True), 1):
+            name = scenario.waypoint_name(point)
+            label = f"Stop {number}{name and ': ' + name}, {stop.minutes:g} min"
+            look = {
+                "role": "stop",
+                "index": number - 1,
+                "draggable": draggable,
+                "removable": draggable,
+            }
+            self.marker(point.snap.lonlat, str(number), style.STOP, label, **look)
         is_round = scenario.query.destination is None
         if not is_round:
             self.marker(
-                destination,
+                destination.snap.lonlat,
                 "B",
                 style.DESTINATION,
                 "Destination",
@@ -90,7 +109,17 @@ class Scene:
                 draggable=draggable,
             )
         label = "Start and finish" if is_round else "Start"
-        self.marker(start, "A", style.START, label, role="start", draggable=draggable)
+        self.marker(start.snap.lonlat, "A", style.START, label, role="start", draggable=draggable)
+
+    def own_places(self, places: Sequence[OwnPlace]) -> None:
+        rings = [np.array([*one.outline, one.outline[0]]) for one in places if len(one.outline) > 2]
+        self.line(rings, style.OWN_PLACE, weight=2, fill=True, name="places")
+        for place in places:
+            centre = np.mean(place.outline, axis=0)
+            label = f"{place.name}: {'; '.join(map(describe_setting, place.settings))}"
+            self.marker(
+                centre, "◆", style.OWN_PLACE, label, small=True, caption=place.name, role="place"
+            )
 
     def box(self, box: Box, label: str) -> None:
         corners = [
@@ -102,49 +131,54 @@ class Scene:
         self.line([np.array([*corners, corners[0]])], style.ACCENT, label, weight=3, name="box")
 
     def shade(self, scenario: Scenario, time: float) -> None:
-        """Colour streets by their value at one time, on a scale that holds for the whole day."""
-        schedules = scenario.mix.schedules()
-        values, steps = schedules.at(time), _steps(schedules.highest)
-        self.levels = np.where(values > 0, 1 + np.searchsorted(steps, values, "right"), 0)
-        closed = scenario.values.closed_streets(self.area)
-        self.levels[list(closed)] = CLOSED_LEVEL
-        ramp = {"colours": style.VALUE_SHADES, "steps": [f"{step:g}" for step in steps]}
-        self.legend.append(
-            {"label": f"Street value at {format_clock(time)}, points", "kind": "ramp", **ramp}
+        """Colour streets and parks by their value at one time, and mark what is shut then."""
+        self.shading = shading = shading_at(scenario, time)
+        layers = scenario.mix.layers
+        unit = (
+            "points per 100 m"
+            if any(LAYERS[n].is_derived for n in layers if n in LAYERS)
+            else "points"
         )
-        self.key("Closed" if closed else "", style.DESTINATION, "dash")
+        steps = [f"{step:g}" for step in value_steps(scenario.mix)]
+        ramp = {"colours": style.VALUE_SHADES, "steps": steps, "time": format_clock(time)}
+        self.legend.append({"label": f"Value at {{}}, {unit}", "kind": "ramp", **ramp})
+        self.key("Sight" if len(marked_sights(self.area)) else "", style.SIGHT, "star")
+        is_any_shut = (
+            (shading.levels == CLOSED_LEVEL).any() or shading.gates or len(scenario.values.closures)
+        )
+        self.key("Closed" if is_any_shut else "", style.DESTINATION, "dash")
+        self.own_places(scenario.values.places)
 
-    def packed(self, streets: Array | slice = slice(None), **extra: Any) -> str:
-        """Base64, which neither Jinja nor an HTML parser finds anything to act on in."""
-        frame, levels = self.frame, self.levels
+    def packed(self, streets: Array | None = None, **extra: Any) -> str:
+        """Base64, which neither Jinja nor an HTML parser finds anything to act on in.
+
+        `streets` are those that the base map has, if not all.
+        """
+        frame, shading = self.frame, self.shading._asdict() if self.shading else None
+        if shading:
+            levels = shading["levels"] if streets is None else shading["levels"][streets]
+            shading["levels"] = (levels + ord("0")).astype(np.uint8).tobytes().decode()
+        plain = (
+            "lines",
+            "markers",
+            "legend",
+            "clickable",
+            "draw",
+            "provisional",
+            "play",
+            "locates",
+        )
         scene = {
             "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
-            "frameKey": f"{self.area.digest} {self.frame_key}",
-            "levels": ""
-            if levels is None
-            else (levels[streets] + ord("0")).astype(np.uint8).tobytes().decode(),
+            "frameKey": f"{self.area.box} {self.frame_key}",
+            "routeKey": self.route_key,
+            "shading": shading,
+            "streetIds": None if streets is None else streets.tolist(),
             "shades": [*style.VALUE_SHADES, style.DESTINATION],
-            **{
-                part: getattr(self, part)
-                for part in ("lines", "markers", "legend", "clickable", "draw", "provisional")
-            },
+            "dark": style.IN_THE_DARK,
+            "metSights": self.met_sights,
+            "sightAction": self.sight_action,
+            **{part: getattr(self, part) for part in plain},
             **extra,
         }
         return base64.b64encode(json.dumps(scene, separators=(",", ":")).encode()).decode()
-
-
-def _steps(highest: Array) -> list[float]:
-    """Round numbers that divide the values into shades, the top one for the best few streets."""
-    valued = np.sort(highest[highest > 0])
-    top = (
-        float(valued[-1 - min(TOP_STREETS, len(valued) // 10) - len(valued) // 200])
-        if len(valued)
-        else 10.0
-    )
-    power = math.floor(math.log10(top))
-    series = [
-        float(f"{digit}e{exponent}")
-        for exponent in range(power - 2, power + 1)
-        for digit in (1, 2, 5)
-    ]
-    return [step for step in series if step <= top][1 - len(style.VALUE_SHADES) :]

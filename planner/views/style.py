@@ -19,25 +19,22 @@ ACCENT = "#3f63d6"
 MUTED = "#8a909a"
 WARNING = "#d55e00"
 START, DESTINATION = "#13795b", "#b3261e"
+STOP, OWN_PLACE, BASELINE = "#5b3fbf", "#00796b", "#8e24aa"
 SELECTED = "#00b7d4"
-OTHER_ROUTES = ("#d55e00", "#00897b", "#7b3fbf", "#8c6d1f")
-VALUE_SHADES = ("#ecd3e4", "#e2a8cf", "#d273b0", "#b23a8a", "#780f5c")
+OTHER_ROUTES = ("#d55e00", "#00897b", "#7b3fbf", "#8c6d1f", "#c2185b", "#56b4e9", "#7cb342")
+VALUE_SHADES = ("#f3dfa8", "#f5cf7a", "#f0ae55", "#e8804d", "#cf4560")
+# On the dark map, what stands out by being dark must be light.
+IN_THE_DARK = {
+    ROUTE: "#8fb0ff",
+    FASTEST: "#c9ced6",
+    DESTINATION: "#f2564b",
+    EARNED: "#4a3a00",
+    OWN_PLACE: "#1fa896",
+    BASELINE: "#d58cf0",
+    **dict(zip(VALUE_SHADES, ("#54492f", "#77622f", "#a87932", "#d9803f", "#f76b7f"), strict=True)),
+}
 ZONES = {"Reachable": "#56b4e9", "Critical": "#e69f00", "Unreachable": "#d3d6db"}
 
 
 def rules_title(rules: Sequence[str]) -> str:
     return " + ".join(ORIGINS[rule].title for rule in rules)
-
-
-def format_points(utility: float) -> str:
-    return (
-        f"{utility:,.0f}"
-        if abs(utility) >= 100
-        else f"{utility:.3g}"
-        if abs(utility) >= 1
-        else f"{utility:.2g}"
-    )
-
-
-def format_distance(metres: float) -> str:
-    return f"{metres / 1000:.1f} km" if metres >= 1000 else f"{metres:.0f} m"

@@ -1,145 +1,203 @@
-"""A plan in words: the outcome, the settings and the itinerary."""
+"""A plan in words: the outcome, its figures and its settings."""
 
 from __future__ import annotations
-
-from dataclasses import asdict
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.area import Area, Kind
-from planner.model.choices import MODES, SOLVERS, TRAFFIC_PROFILES
-from planner.model.problem import Route
-from planner.model.query import format_place
+from planner.model.choices import AVOIDABLE, MODES, SOLVERS, TRAFFIC_PROFILES
+from planner.model.query import Settings, Stop, format_place
+from planner.model.route import Route
 from planner.model.times import MINUTE, format_clock, format_duration
 from planner.model.weights import LAYERS
+from planner.model.wording import counted, format_distance, format_points, listed
+from planner.notes import OLD_AREA
+from planner.plans import Plan
+from planner.profiles.modes import PROFILES
 from planner.profiles.travel import travel
-from planner.scenario import OLD_AREA, Plan, Scenario
+from planner.scenario import Scenario, measures_of
+from planner.values.measures import Measures
+from planner.values.mix import OWN_PLACES
+from planner.values.table import describe_window
 from planner.views import style
 
-# Crossings and other scraps with no name are listed with the street before them.
-SCRAP_METRES = 40.0
-
-
-class Leg(NamedTuple):
-    enter_seconds: float
-    seconds: float
-    street: str
-    metres: float
-    utility: float
-    reason: str
+NOTABLE_METRES = 50
+MOSTLY = 0.8
+MOST_NAMED = 3
+MOST_CLOSURES_NAMED = 12
 
 
 def outcome(plan: Plan, route: Route | None = None) -> str:
-    route, fastest = route or plan.route, plan.result.fastest
-    duration, points = format_duration(route.travel_seconds), style.format_points(route.utility)
+    """One sentence of things that can be checked on the map, with the fastest route's beside them."""
+    route, fastest, scenario = route or plan.route, plan.result.fastest, plan.scenario
+    duration = format_duration(route.travel_seconds)
+    if not len(route.edges):
+        return "Nothing to gain by setting out"
     if not len(fastest.edges):
-        return (
-            f"A round trip of {duration}, worth {points} points"
-            if len(route.edges)
-            else "Nothing to gain by setting out"
-        )
+        return f"A round trip of {duration}: {_gains(scenario, route, None)}"
     if np.array_equal(route.edges, fastest.edges):
-        return f"The fastest route: {duration}, worth {points} points"
+        return f"The fastest route, {duration}: {_gains(scenario, route, None)}"
     minutes = round((route.travel_seconds - fastest.travel_seconds) / MINUTE)
-    longer = f"{minutes} minute{'s' * (minutes > 1)} longer" if minutes else "Under a minute longer"
-    if not fastest.utility:
-        return f"{longer}, for {points} points where the fastest route earns none"
-    noun = "scenery" if list(plan.scenario.mix.layers()) == ["scenery"] else "value"
-    return f"{longer}, {route.utility / fastest.utility:.1f}× the {noun} of the fastest route"
+    more = f"{counted(minutes, 'minute')} more" if minutes > 0 else "Under a minute more"
+    return f"{more}: {_gains(scenario, route, fastest)}"
+
+
+def _gains(scenario: Scenario, route: Route, rival: Route | None) -> str:
+    def against(text: str, other: str, same: bool) -> str:
+        return (
+            text
+            if rival is None
+            else f"{text} as on the fastest way"
+            if same
+            else f"{text} in place of {other}"
+        )
+
+    ours, theirs = measures_of(scenario, route), measures_of(scenario, rival or route)
+    in_use, parts = scenario.mix.names_in_use, []
+    parts += [listed(names[:MOST_NAMED]) for names in [own_places_earned(scenario, route)] if names]
+    if any(LAYERS[name].is_derived for name in in_use):
+        if max(ours.scenic_metres, theirs.scenic_metres) >= NOTABLE_METRES:
+            mine, other = _length(ours.scenic_metres), _length(theirs.scenic_metres)
+            text = (
+                f"{mine} {_scenery_words(ours, theirs)}" if mine != "none" else "no park or water"
+            )
+            parts.append(against(text, other, mine == other))
+        if ours.sights or theirs.sights:
+            count, other_count = len(ours.sights), len(theirs.sights)
+            parts.append(
+                against(counted(count, "sight"), f"{other_count or 'none'}", count == other_count)
+            )
+        if not PROFILES[scenario.query.mode].meets_traffic and parts:
+            mine, other = _length(ours.busy_metres), _length(theirs.busy_metres)
+            if ours.busy_metres < 1:
+                parts.append("no main road")
+            elif mine != "none" or other != "none":
+                parts.append(
+                    against(
+                        f"{format_distance(ours.busy_metres)} of main road", other, mine == other
+                    )
+                )
+    if not parts or not {"events", "table"}.isdisjoint(in_use):
+        points, other = (
+            format_points(route.utility),
+            format_points(rival.utility) if rival and rival.utility else "none",
+        )
+        parts.append(against(f"{points} point{'s' * (points != '1')}", other, points == other))
+    return ", ".join(parts[:-1]) + ", and " + parts[-1] if len(parts) > 2 else " and ".join(parts)
+
+
+def _length(metres: float) -> str:
+    return f"{metres / 1000:.1f} km" if metres >= NOTABLE_METRES else "none"
+
+
+def _scenery_words(*routes: Measures) -> str:
+    if all(one.park_metres >= MOSTLY * one.scenic_metres for one in routes):
+        return "through parks"
+    if all(one.water_metres >= MOSTLY * one.scenic_metres for one in routes):
+        return "by water"
+    return "through parks or by water"
+
+
+def own_places_earned(scenario: Scenario, route: Route) -> list[str]:
+    mix = scenario.mix
+    if OWN_PLACES not in mix.layers:
+        return []
+    step, rows, _ = mix.earned_along(route, scenario.query.depart_seconds)
+    located = (mix.locate(row) for row in rows[np.argsort(step, kind="stable")])
+    return [
+        layer.title(cover["place"])
+        for layer, cover in located
+        if layer is mix.layers[OWN_PLACES][1]
+    ]
 
 
 def figures(plan: Plan, route: Route | None = None) -> str:
-    route, area, depart = (
-        route or plan.route,
-        plan.scenario.area,
-        plan.scenario.query.depart_seconds,
-    )
-    return (
-        f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}"
-        f" · {format_duration(route.travel_seconds)} · {style.format_distance(route.metres(area))}"
-        f" · {style.format_points(route.utility)} points · {route.retraced_share(area):.0%} "
-        "retraced"
-    )
-
-
-def itinerary(scenario: Scenario, route: Route) -> list[Leg]:
-    area, streets = scenario.area, route.streets(scenario.area)
-    metres, leave = area.streets["metres"][streets], route.leave_seconds
-    reasons = scenario.mix.main_reasons(
-        streets, scenario.query.depart_seconds + route.enter_seconds
-    )
-    names: list[str] = []
-    for name, run in groupby(
-        range(len(streets)), lambda step: area.name_beside(int(streets[step]))
-    ):
-        steps = list(run)
-        is_scrap = (
-            names
-            and metres[steps].sum() < SCRAP_METRES
-            and not area.streets["name"][streets[steps]].any()
-        )
-        names += [names[-1] if is_scrap else name or area.street_name(streets[steps[0]])] * len(
-            steps
-        )
-    legs = []
-    for name, run in groupby(range(len(streets)), names.__getitem__):
-        steps = list(run)
-        best, enter = max(steps, key=route.earned.__getitem__), float(route.enter_seconds[steps[0]])
-        totals = float(metres[steps].sum()), float(route.earned[steps].sum())
-        legs.append(
-            Leg(
-                enter,
-                leave[steps[-1]] - enter,
-                name,
-                *totals,
-                reasons[best] if route.earned[best] else "",
-            )
-        )
-    return legs
-
-
-def itinerary_rows(scenario: Scenario, route: Route) -> list[dict[str, object]]:
-    return [
-        {
-            "Time": format_clock(scenario.query.depart_seconds + leg.enter_seconds),
-            "Street": leg.street,
-            "Metres": round(leg.metres),
-            "Points": round(leg.utility, 1),
-            "Why": leg.reason,
-        }
-        for leg in itinerary(scenario, route)
+    route, depart = route or plan.route, plan.scenario.query.depart_seconds
+    measures = measures_of(plan.scenario, route)
+    points = f"{format_points(route.score)} points"
+    if route.cost:
+        points += f" ({format_points(route.utility)} earned, less {format_points(route.cost)} for discomfort)"
+    parts = [
+        f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}",
+        format_duration(route.travel_seconds),
+        format_distance(measures.metres),
+        *(
+            [f"{hills.ascent:,.0f} m up, {hills.descent:,.0f} m down"]
+            if (hills := measures.elevation)
+            else []
+        ),
+        points,
+        f"{measures.retraced_share:.0%} retraced",
     ]
+    return " · ".join(parts)
+
+
+def describe_stop(stop: Stop) -> str:
+    return format_place(stop.place) + (f" for {stop.minutes:g} min" if stop.minutes else "")
+
+
+def closure_names(scenario: Scenario) -> list[str]:
+    """What the user has closed, by street name."""
+    area, values = scenario.area, scenario.values
+    windows = [(street, "all day") for street in sorted(values.closed_streets(area))]
+    for street, settings in values.closures.by_street(area).items():
+        windows += [(street, describe_window(start, end)) for _, start, end in settings]
+    names = (
+        f"{area.name_beside(street) or area.street_name(street)} ({when})"
+        for street, when in windows
+    )
+    return list(dict.fromkeys(names))
+
+
+def shortened(names: list[str], most: int) -> str:
+    return listed(names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"])
+
+
+def describe_effort(settings: Settings) -> str:
+    return (
+        f"{settings.time_limit:g} s"
+        if settings.time_limit
+        else counted(settings.generations, "generation")
+    )
 
 
 def settings_rows(scenario: Scenario) -> dict[str, str]:
     query, values, settings = scenario.query, scenario.values, scenario.settings
-    weights, limit = asdict(values.weights), settings.time_limit
+    layers = [
+        f"{LAYERS[name].title} × {getattr(values.weights, name):g}"
+        for name in scenario.mix.names_in_use
+    ]
     return {
         "Area": scenario.area.name,
         "From": format_place(query.start),
+        "Stops": ", ".join(map(describe_stop, query.stops)) or "None",
         "To": "Back to the start" if query.destination is None else format_place(query.destination),
         "Departure": f"{query.date:%A} {query.date}, {format_clock(query.depart_seconds)}",
         "Budget": f"{query.budget_minutes:g} min",
         "Mode": f"{MODES[query.mode]}; {query.u_turns} U-turns",
-        "Layers": ", ".join(f"{LAYERS[n].title} × {weights[n]:g}" for n in scenario.mix.layers())
+        "Pace": f"{query.speed_kmh:g} km/h" if query.speed_kmh else "The usual",
+        "Avoiding": ", ".join(AVOIDABLE[kind] for kind in query.avoid) or "Nothing",
+        "Layers": ", ".join(layers) or "None",
+        "Comfort": f"× {values.weights.comfort:g}",
+        "Your places": shortened([place.name for place in values.places], MOST_CLOSURES_NAMED)
         or "None",
-        "Edits": f"{len(values.edits):,} values, {len(values.closed):,} closed streets",
+        "Edited values": f"{len(values.edits):,}" if len(values.edits) else "None",
+        "Closed": shortened(closure_names(scenario), MOST_CLOSURES_NAMED) or "Nothing",
         "Traffic": TRAFFIC_PROFILES[values.traffic]
         if isinstance(values.traffic, str)
         else "Your table",
         "Search": SOLVERS[settings.solver],
         "Rules": style.rules_title(settings.rules),
-        "Effort": (f"{limit:g} s" if limit else f"{settings.generations} generations")
-        + f", seed {settings.seed}",
+        "Effort": f"{describe_effort(settings)}, seed {settings.seed}",
     }
 
 
 def area_figures(area: Area) -> str:
     width, height = area.box.size_km
     by_mode = ", ".join(f"{len(travel(area, mode).open_streets):,} to {mode}" for mode in MODES)
-    places = int((area.features["kind"] != Kind.SEA).sum())
+    places = len(
+        area.of_kind(Kind.PARK, Kind.WOOD, Kind.WATER, Kind.COAST, Kind.VIEWPOINT, Kind.SIGHT)
+    )
     return (
         f"{width:.1f} × {height:.1f} km · {len(area.nodes):,} junctions · streets: {by_mode}"
         f" · {places:,} parks, waters and sights"

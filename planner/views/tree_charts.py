@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 
 from planner.model.times import MINUTE, format_clock
-from planner.scenario import Plan, Scenario
+from planner.plans import Plan
+from planner.scenario import Scenario
 from planner.search.core.chromosome import origin_names
 from planner.search.two_td.encoder import CUT, GREW, LEAF, Tree
 from planner.views import style
 from planner.views.axes import Chart, clock_x, origin_colours
+from planner.views.genes import gene_name, rule_figure
 
 TREE_LEVELS = 4
 MOST_TREE_BRANCHES = 150
@@ -65,7 +67,11 @@ def tree_levels(tree: Tree, root: int, followed: Sequence[int]) -> Chart:
         )
         + base.mark_point(filled=True, size=55, opacity=1).encode(
             colour,
-            alt.Shape("Fate:N", scale=shapes, legend=alt.Legend(orient="bottom", title=None)),
+            alt.Shape(
+                "Fate:N",
+                scale=shapes,
+                legend=alt.Legend(orient="bottom", title=None, symbolFillColor=style.MUTED),
+            ),
             tooltip=["Gene", "All rules", "Points", "Fate"],
         )
     ).properties(height=400)
@@ -119,7 +125,7 @@ def _branch_table(tree: Tree, shown: list[int], followed: Sequence[int]) -> pd.D
 
 def offers(plan: Plan, tree: Tree, parent: int, taken: int) -> list[dict[str, Any]]:
     """What each rule picked at one branch of the tree."""
-    area, branches, rows = plan.scenario.area, tree.branches, []
+    branches, rows = tree.branches, []
     for index in np.flatnonzero(branches["parent"] == parent):
         child = branches[index]
         for rule in origin_names(child["rules"]):
@@ -127,10 +133,11 @@ def offers(plan: Plan, tree: Tree, parent: int, taken: int) -> list[dict[str, An
             rows.append(
                 {
                     "Rule": style.ORIGINS[rule].title + (" (second pick)" if is_second else ""),
-                    "Offered": area.street_name(area.edges["street"][child["edge"]]),
-                    "At": format_clock(plan.scenario.query.depart_seconds + child["enter"]),
-                    "Points": round(child["utility"] - branches["utility"][parent], 1),
-                    "Zone": "Critical" if child["critical"] else "Reachable",
+                    "Offered": gene_name(plan.scenario, plan.result.timetable.path(child["gene"])),
+                    "Chosen by": rule_figure(rule, child["figures"]),
+                    "At": format_clock(plan.scenario.query.depart_seconds + child["enter"])
+                    + (" (critical)" if child["critical"] else ""),
+                    "Points then": round(child["utility"] - branches["utility"][parent], 1),
                     "Taken": "✓" if index == taken else "",
                 }
             )

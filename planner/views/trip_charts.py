@@ -8,13 +8,18 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from planner.model.problem import Route
+from planner.model.route import Route
 from planner.model.schedule import Schedule
 from planner.model.times import DAY, MINUTE, format_duration
-from planner.scenario import Plan, Scenario
+from planner.plans import Plan
+from planner.scenario import Scenario
 from planner.studies.runner import Run
+from planner.values.measures import Elevation
 from planner.views import style
 from planner.views.axes import POINTS, Chart, clock_x, colours
+
+MOST_PROFILE_POINTS = 800
+LEAST_PROFILE_METRES = 30  # so that a flat route looks flat
 
 
 def utility_over_trip(plan: Plan, route: Route) -> Chart:
@@ -39,6 +44,25 @@ def utility_over_trip(plan: Plan, route: Route) -> Chart:
                 legend=None,
                 scale=alt.Scale(domain=["This route", "Fastest route"], range=[[1, 0], [5, 4]]),
             ),
+        )
+    )
+
+
+def height_profile(elevation: Elevation) -> Chart:
+    stride = 1 + len(elevation.metres) // MOST_PROFILE_POINTS
+    table = pd.DataFrame(
+        {"km": elevation.metres[::stride] / 1000, "height": elevation.heights[::stride]}
+    )
+    low, high = np.nanmin(elevation.heights), np.nanmax(elevation.heights)
+    scale = alt.Scale(
+        domain=[float(low) - 2, float(max(high, low + LEAST_PROFILE_METRES))], nice=False
+    )
+    return (
+        alt.Chart(table, height=170)
+        .mark_area(color=style.ACCENT, opacity=0.35, line={"color": style.ACCENT}, clip=True)
+        .encode(
+            alt.X("km:Q", title="Distance (km)", scale=alt.Scale(nice=False)),
+            alt.Y("height:Q", title="Height (m)", scale=scale, stack=None),
         )
     )
 
@@ -68,7 +92,7 @@ def _sweep_table(points: Sequence[Run]) -> pd.DataFrame:
             "Departure": [query.depart for query in queries],
             "Budget": [f"{query.budget_minutes:g} min" for query in queries],
             "Takes": [format_duration(point.route.travel_seconds) for point in points],
-            "Points": [round(point.route.utility, 1) for point in points],
+            "Points": [round(point.route.score, 1) for point in points],
         }
     )
 

@@ -1,8 +1,10 @@
 import csv
 import datetime as dt
 import json
+from itertools import pairwise
 from xml.etree import ElementTree
 
+import gpxpy
 import pytest
 
 import planner
@@ -39,8 +41,8 @@ def test_gpx_is_version_1_1_with_a_utc_time_on_each_point(walk, tmp_path):
         len(walk.route.edges) + 1,
     )
     assert times[0] == dt.datetime(2026, 6, 19, 21, 50, tzinfo=dt.UTC)  # summer time in Germany
-    assert times == sorted(times)
-    assert (times[-1] - times[0]).total_seconds() == round(walk.travel_seconds)
+    assert times == sorted(set(times))
+    assert (times[-1] - times[0]).total_seconds() == pytest.approx(walk.travel_seconds, abs=0.001)
 
 
 def test_geojson_has_the_route_and_the_fastest_in_lon_lat_order(walk, tmp_path):
@@ -65,11 +67,27 @@ def test_the_report_escapes_names(walk, tmp_path):
     assert "<img src=x" not in report
 
 
-@pytest.mark.parametrize("ending", [".gpx", ".geojson", ".csv", ".html"])
+@pytest.mark.parametrize("ending", [".geojson", ".csv", ".html"])
 def test_a_route_that_goes_nowhere_can_be_exported(walk, tmp_path, ending):
     nowhere = plan(walk.scenario.changed(destination=None, weights=Weights.only()))
     assert len(nowhere.route.edges) == 0
     assert exported(nowhere, tmp_path / f"nowhere{ending}")
+    with pytest.raises(BywayError, match="no track to export"):
+        planner.export(nowhere, tmp_path / "nowhere.gpx")
+
+
+def test_gpx_has_waypoints_for_stops_and_sights_and_times_that_rise(demo_plan, tmp_path):
+    trip = demo_plan.scenario.changed(stops=[("Ateneum", 20)], budget_minutes=50, generations=1)
+    file = gpxpy.parse(exported(found := plan(trip), tmp_path / "stop.gpx"))
+    expected = [
+        ("stop", "Ateneum"),
+        *(("sight", name) for name in found.to_dict()["facts"]["sights"]),
+    ]
+    assert [(point.type, point.name) for point in file.waypoints] == expected
+    gaps = [
+        (b.time - a.time).total_seconds() for a, b in pairwise(file.tracks[0].segments[0].points)
+    ]
+    assert (min(gaps) > 0, 1200 < max(gaps) < 1300) == (True, True)
 
 
 def test_a_wrong_ending_or_folder_gets_a_clear_message(walk, tmp_path):

@@ -9,7 +9,7 @@ from planner.osm.download import download
 from planner.osm.nominatim import search_places
 from planner.osm.service import Service
 from planner.store.areas import area_from_bytes
-from tests.mock_service import HANG, town_reply
+from tests.mock_service import DROP, HANG, town_reply
 
 BOX = Box(49.999, 7.999, 50.005, 8.006)
 
@@ -37,7 +37,21 @@ def test_a_download_is_one_identified_request_and_then_cached(mock_service, serv
     assert fetch(service) == fetch(service)
     ((query, agent),) = mock_service.requests
     assert all(
-        part in query for part in ('way["highway"]', "restriction", "park", "49.999000,7.999000")
+        part in query
+        for part in (
+            'way["highway"]',
+            "restriction",
+            "park",
+            "49.999000,7.999000",
+            "is_in(50.002000,8.002500)",
+            "pier",
+            "military",
+        )
+    )
+    assert all(
+        "multipolygon" in statement
+        for statement in query.split(";")
+        if statement.startswith("rel") and "waterway" in statement
     )
     assert agent.startswith("byway-planner/")
 
@@ -60,6 +74,7 @@ def test_a_search_lists_roomy_matches_and_is_cached(mock_service, service):
         ((429, b"", {"Retry-After": 45}), 45, "429"),
         ((504, b"", {}), 5, "504"),
         (HANG, 5, "timed out"),
+        (DROP, 5, "dropped the connection"),
     ],
 )
 def test_a_busy_service_is_retried_with_progress_a_bounded_number_of_times(

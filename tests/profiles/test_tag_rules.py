@@ -58,6 +58,60 @@ def speeds(area, mode):
         ("highway=residential oneway=yes cycleway=opposite_lane", BOTH, BOTH, FORWARD),
         ("highway=residential oneway=yes cycleway:left:oneway=-1", BOTH, BOTH, FORWARD),
         ("highway=footway oneway:foot=yes", FORWARD, NONE, NONE),
+        # Every form of contraflow
+        ("highway=residential oneway=yes bicycle:backward=yes", BOTH, BOTH, FORWARD),
+        ("highway=residential oneway=-1 bicycle:forward=designated", BOTH, BOTH, BACKWARD),
+        ("highway=residential oneway=-1 bicycle:backward=yes", BOTH, BACKWARD, BACKWARD),
+        ("highway=residential oneway=yes cycleway:left=opposite_track", BOTH, BOTH, FORWARD),
+        ("highway=residential oneway=yes cycleway:backward=lane", BOTH, BOTH, FORWARD),
+        ("highway=residential oneway=yes bicycle:oneway=no", BOTH, BOTH, FORWARD),
+        ("highway=residential oneway=yes cycleway:right:oneway=no", BOTH, BOTH, FORWARD),
+        (
+            "highway=residential oneway=yes cycleway:right=separate cycleway:right:oneway=no",
+            BOTH,
+            FORWARD,
+            FORWARD,
+        ),
+        ("highway=residential oneway=yes cycleway:right=lane", BOTH, FORWARD, FORWARD),
+        ("highway=residential oneway:motor_vehicle=yes", BOTH, BOTH, FORWARD),
+        # Escalators
+        ("highway=steps conveying=backward", BACKWARD, NONE, NONE),
+        ("highway=steps conveying=forward", FORWARD, NONE, NONE),
+        ("highway=steps conveying=yes oneway=yes", FORWARD, NONE, NONE),
+        ("highway=steps conveying=reversible", BOTH, NONE, NONE),
+        ("highway=footway bicycle=yes oneway=yes", BOTH, FORWARD, NONE),
+        # Danger and fitness, which an access tag does not override
+        ("highway=path sac_scale=demanding_alpine_hiking foot=yes", NONE, NONE, NONE),
+        ("highway=path sac_scale=mountain_hiking bicycle=yes", BOTH, NONE, NONE),
+        ("highway=path sac_scale=hiking", BOTH, BOTH, NONE),
+        ("highway=path via_ferrata_scale=1 foot=designated", NONE, NONE, NONE),
+        ("highway=path climbing:grade:uiaa=2", NONE, NONE, NONE),
+        ("highway=path ladder=yes", NONE, NONE, NONE),
+        ("highway=path mtb:scale=3 bicycle=designated", BOTH, NONE, NONE),
+        ("highway=path mtb:scale=1+", BOTH, BOTH, NONE),
+        ("highway=track tracktype=grade5 motorcar=yes", BOTH, NONE, NONE),
+        ("highway=track tracktype=grade4", BOTH, NONE, NONE),
+        ("highway=track tracktype=grade2 motorcar=yes", BOTH, BOTH, BOTH),
+        ("highway=unclassified smoothness=very_horrible", BOTH, NONE, NONE),
+        ("highway=unclassified smoothness=bad", BOTH, BOTH, BOTH),
+        ("highway=unclassified surface=mud", BOTH, NONE, NONE),
+        ("highway=unclassified 4wd_only=yes", BOTH, BOTH, NONE),
+        ("highway=residential maxwidth=1.6", BOTH, BOTH, NONE),
+        ("highway=residential maxheight=5'6\"", BOTH, BOTH, NONE),
+        ("highway=residential maxweight=1.5", BOTH, BOTH, NONE),
+        ("highway=residential maxweight=3.5 maxheight=default maxwidth=7'", BOTH, BOTH, BOTH),
+        ("highway=path tidal=yes foot=yes", NONE, NONE, NONE),
+        ("highway=path tidal=no", BOTH, BOTH, NONE),
+        ("highway=trunk maxspeed=90 foot=yes bicycle=yes", NONE, NONE, BOTH),
+        ("highway=trunk oneway=yes", NONE, NONE, FORWARD),
+        ("highway=trunk maxspeed=90 sidewalk:right=yes", BOTH, NONE, BOTH),
+        ("highway=trunk maxspeed=90 cycleway=track", NONE, BOTH, BOTH),
+        ("highway=trunk maxspeed=50 sidewalk=no", BOTH, BOTH, BOTH),
+        # Ways without the usual highway tags
+        ("man_made=pier", BOTH, NONE, NONE),
+        ("man_made=pier access=private", NONE, NONE, NONE),
+        ("railway=platform", BOTH, NONE, NONE),
+        ("highway=elevator", BOTH, BOTH, NONE),
     ],
 )
 def test_access_and_direction(tags, walk, bike, drive):
@@ -116,6 +170,17 @@ def fastest(area, start, destination, mode):
         ({"barrier": "gate"}, MODES),
         ({"barrier": "gate", "locked": "yes"}, []),
         ({"barrier": "gate", "access": "private", "foot": "yes"}, ["walk"]),
+        ({"barrier": "yes"}, ["walk", "bike"]),
+        ({"barrier": "something_new"}, ["walk", "bike"]),
+        ({"barrier": "cattle_grid"}, MODES),
+        ({"barrier": "height_restrictor", "maxheight": "1.7"}, ["walk", "bike"]),
+        ({"barrier": "height_restrictor", "maxheight": "2.2"}, MODES),
+        ({"entrance": "service", "access": "private"}, []),
+        ({"entrance": "main"}, MODES),
+        ({"entrance": "emergency"}, []),
+        ({"door": "hinged", "exit": "emergency"}, []),
+        ({"motor_vehicle": "no"}, ["walk", "bike"]),
+        ({"highway": "crossing", "bicycle": "no"}, MODES),
     ],
 )
 def test_barriers(barrier, passing):
@@ -152,22 +217,53 @@ def test_turn_restrictions(tags, to, turning_left):
 
 def test_no_u_turn_holds_even_where_u_turns_are_allowed():
     area = crossroads({"restriction": "no_u_turn"}, to=1)
-    assert {
-        tuple(area.edge_ids([before, after]))
-        for before, after in travel(area, "drive").bans.tolist()
-    } == {((1, 5, 0), (5, 1, 0))}
+    bans = travel(area, "drive").permits.bans
+    assert [area.edge_ids(list(ban)) for ban in bans] == [[(1, 5, 0), (5, 1, 0)]]
 
 
-@pytest.mark.parametrize(
-    ("tags", "via"),
-    [
-        ({"restriction": "no_left_turn"}, ("way", 3)),
-        ({"restriction:conditional": "no_left_turn @ (07:00-09:00)"}, ("node", 5)),
-    ],
-)
-def test_unsupported_restrictions_are_counted(tags, via):
-    area = crossroads(tags, via=via)
-    assert len(travel(area, "drive").bans) == 0
-    assert any(
-        "not supported" in note and note.endswith(": 1.") for note in travel(area, "drive").notes
-    )
+def test_a_restriction_whose_ways_do_not_join_up_is_counted():
+    driver = travel(crossroads({"restriction": "no_left_turn"}, via=("node", 3)), "drive")
+    assert driver.permits.bans == []
+    assert any("do not join up" in note and note.endswith(": 1.") for note in driver.notes)
+
+
+@pytest.mark.parametrize(("depart", "turns_left"), [("08:00", False), ("12:00", True)])
+def test_a_timed_restriction(depart, turns_left):
+    area = crossroads({"restriction:conditional": "no_left_turn @ (07:00-09:00)"})
+    trip = Scenario(area, Query(1, 2, depart, mode="drive")).changed(solver="fastest")
+    assert (nodes_of(plan(trip)) == [1, 5, 2]) == turns_left
+
+
+def dual_carriageway(rule, to):
+    """Out by 1, 2, 3 and back by 4, 5, 6. A gap joins 2 to 5 through 9, where a side road from 10 ends."""
+    places = {
+        1: (0, 0),
+        2: (200, 0),
+        3: (500, 0),
+        4: (500, 40),
+        5: (200, 40),
+        6: (0, 40),
+        9: (200, 20),
+        10: (150, 20),
+        11: (200, 200),
+    }
+    one_way = ROAD | {"oneway": "yes"}
+    ways = [
+        ([1, 2], one_way),
+        ([2, 9, 5], ROAD),
+        ([5, 6], one_way),
+        ([5, 11], ROAD),
+        ([2, 3, 4, 5], one_way),
+        ([10, 9], one_way),
+    ]
+    members = [("from", "way", 1), ("via", "way", 2), ("to", "way", to)]
+    nodes = {node: at(*xy) for node, xy in places.items()}
+    return osm_area(nodes, ways, [(members, {"type": "restriction", "restriction": rule})])
+
+
+@pytest.mark.parametrize(("rule", "to"), [("no_u_turn", 3), ("only_straight_on", 4)])
+def test_a_restriction_through_a_way_binds_only_those_who_come_from_its_start(rule, to):
+    area = dual_carriageway(rule, to)
+    assert fastest(area, 1, 6, "drive") != [1, 2, 9, 5, 6] == fastest(area, 1, 6, "walk")
+    assert fastest(area, 1, 11, "drive") == [1, 2, 9, 5, 11]
+    assert fastest(area, 10, 6, "drive") == [10, 9, 5, 6]

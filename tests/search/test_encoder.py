@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from planner import plan
+from planner import demo, plan
 from planner.model.choices import RULES
 from planner.search.core.chromosome import origin_names
 from planner.search.core.region import find_region
@@ -69,7 +69,7 @@ def algorithm_one(scenario):
             )
             yield from grow((*genes, (edge, rules)), *onward)
 
-    return sorted(grow((), problem.start, problem.depart, scenario.settings.seed))
+    return sorted(grow((), reference.start, problem.depart, scenario.settings.seed))
 
 
 @pytest.mark.parametrize("rules", [tuple(RULES), ("number",), ("value", "random"), ("change",)])
@@ -81,7 +81,7 @@ def test_the_uncapped_encoder_is_algorithm_one(seed, rules):
     result = plan(scenario).result
     leaves = [
         tuple(
-            (gene["edge"], tuple(origin_names(gene["rules"])))
+            (result.timetable.edges[gene["gene"]], tuple(origin_names(gene["rules"])))
             for gene in result.tree.branches[result.tree.lineage(leaf)]
         )
         for leaf in result.tree.leaves
@@ -116,7 +116,11 @@ def first_picks(found):
     first = branches[branches["parent"] == 0]
     return {
         edge[:2]: (origin_names(gene["rules"]), origin_names(gene["second"]))
-        for edge, gene in zip(found.scenario.area.edge_ids(first["edge"]), first, strict=True)
+        for edge, gene in zip(
+            found.scenario.area.edge_ids(found.result.timetable.edges[first["gene"]]),
+            first,
+            strict=True,
+        )
     }
 
 
@@ -142,8 +146,10 @@ def test_a_late_chromosome_is_shown_but_never_returned():
     assert (found.utility, found.travel_seconds) == (10, 180)
 
 
-def test_the_cap_is_kept_reported_and_fair(demo_plan):
-    tree = plan(demo_plan.scenario.changed(solver="encoder", branches=8)).result.tree
+def test_the_cap_is_kept_reported_and_fair():
+    tree = plan(
+        demo("synthetic").changed(solver="encoder", branches=8, budget_minutes=120)
+    ).result.tree
     alive = tree.branches[tree.branches["fate"] != CUT]
     assert np.bincount(alive["depth"]).max() == 8
     assert tree.cut_count > 0

@@ -1,34 +1,46 @@
 import itertools
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from benchmarks.exact import gaps
 from planner import demo, plan
-from planner.search.core import jit
 from planner.search.core.chromosome import origin_names
 from planner.search.core.control import Halt
+from planner.search.core.guidance import with_penalties
+from planner.search.core.region import find_region
 from planner.search.genetic import link_store
+from planner.search.genetic.shapes import CoarseGraph
+from planner.search.genetic.waypoints import rank_waypoints
 
 
 def test_the_result_carries_what_the_pages_draw(demo_plan):
     result = demo_plan.result
     assert len(result.generations) == demo_plan.scenario.settings.generations + 1
     assert result.generations[-1].best.route is result.route is result.evolved[0].route
-    assert result.route.utility > 1.2 * result.encoder_route.utility
+    assert result.route.score > result.encoder_route.score > result.fastest.score
     assert len(result.encoded) == len(result.tree.leaves) > 1
     origins = {
         name for one in result.evolved for origin in one.origins for name in origin_names(origin)
     }
-    assert {"value", "crossover", "local"} <= origins
+    assert {"crossover", "local"} < origins
+    assert {birth.kind: len(birth.parents) for birth in result.births} == {
+        "crossover": 2,
+        "mutation": 1,
+    }
 
 
-def test_a_seed_gives_one_route_on_any_number_of_threads():
-    scenario = demo("rush-hour").changed(generations=5)
+@pytest.mark.parametrize("name", ["rush-hour", "synthetic"])
+@pytest.mark.parametrize("threads", [2, 7])
+def test_a_seed_gives_one_route_on_any_number_of_threads(name, threads):
+    scenario = demo(name).changed(generations=5)
     first, second, other = (
-        plan(scenario.changed(seed=seed), threads=n).result for seed, n in ((3, 1), (3, 2), (4, 2))
+        plan(scenario.changed(seed=seed), threads=n).result
+        for seed, n in ((3, 1), (3, threads), (4, 2))
     )
-    means = [[g.mean_utility for g in result.generations] for result in (first, second, other)]
+    means = [[g.mean_score for g in result.generations] for result in (first, second, other)]
     assert np.array_equal(first.route.edges, second.route.edges)
     assert means[0] == means[1] != means[2]
 
@@ -70,7 +82,7 @@ def test_alternatives_really_differ(demo_plan):
     routes, area = [demo_plan.route, *demo_plan.alternatives], demo_plan.scenario.area
     assert 2 <= len(routes) <= 4
     for better, worse in itertools.combinations(routes, 2):
-        assert worse.utility <= better.utility
+        assert worse.score <= better.score
         assert worse.share_on(better, area) <= 0.7
         assert worse.travel_seconds <= demo_plan.scenario.query.budget_minutes * 60 + 1e-6
 
@@ -81,17 +93,53 @@ def test_tiny_cases_are_solved_exactly(u_turns):
 
 
 def test_full_caches_are_emptied_and_the_search_goes_on(monkeypatch, demo_plan):
+    emptied, forget = [], link_store._forget_links
+
+    def counted(cache):
+        emptied.append(cache.used[0]["links"])
+        forget(cache)
+        assert (cache.used[0]["links"], cache.slots.any()) == (1, False)
+
     monkeypatch.setattr(link_store, "MOST_LINKS", 1 << 11)
     monkeypatch.setattr(link_store, "MOST_NEAR", 1 << 16)
+    monkeypatch.setattr(link_store, "_forget_links", counted)
     cramped = plan(demo_plan.scenario)
-    assert cramped.travel_seconds <= demo_plan.scenario.query.budget_minutes * 60 + 1e-6
+    assert max(emptied) > 1 << 10
+    assert cramped.travel_seconds <= demo_plan.scenario.query.budget_seconds + 1e-6
     assert cramped.utility > 0.85 * demo_plan.utility
 
 
-def test_no_kernel_is_compiled_again_during_a_search(demo_plan):
-    def signatures():
-        return [len(function.signatures) for function in jit.COMPILED]
+def test_no_kernel_is_compiled_or_loaded_after_the_warm_up():
+    """In a process of its own, where no earlier search can have done it."""
+    script = """
+from planner import demo, plan
+from planner.model.choices import SOLVERS
+from planner.search.core.jit import COMPILED
+from planner.search.warmup import warm_up
 
-    before = signatures()
-    plan(demo("rush-hour").changed(u_turns="allow", budget_minutes=10, generations=3))
-    assert signatures() == before
+def signatures():
+    return sum(len(function.signatures) for function in COMPILED)
+
+warm_up()
+before = signatures()
+for name in ("rush-hour", "synthetic", "what-if"):
+    for solver in SOLVERS:
+        plan(demo(name).changed(solver=solver, generations=2, depart="13:55"))
+print(before, signatures())
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    before, after = map(int, done.stdout.split())
+    assert after == before > 0
+
+
+def test_new_shapes_go_both_ways_round_a_loop():
+    region = with_penalties(find_region(demo("loop").problem()))
+    coarse, areas = CoarseGraph(region, rank_waypoints(region)), []
+    for seed in range(20):
+        corners = region.head_xy[[region.start, *coarse.shape(np.random.default_rng(seed))]]
+        (x, y), (next_x, next_y) = corners.T, np.roll(corners, -1, axis=0).T
+        areas.append((x * next_y - y * next_x).sum())
+    assert min(areas) < 0 < max(areas)
+    assert len(set(areas)) > 15

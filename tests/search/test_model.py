@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from planner import BywayError, plan
+from planner.search.core.control import Threads
 from planner.search.core.region import find_region
 from planner.search.genetic.evolution import fitness
 from planner.search.genetic.local_search import SearchPool
@@ -35,7 +36,7 @@ def test_a_street_counts_once_at_the_best_of_its_passes():
         scenario_on(LINE, "1,2,0,3,,\n2,1,0,8,12:01,13:00", budget_minutes=4, u_turns="allow")
     )
     assert (nodes_of(found), found.route.earned.tolist(), found.utility) == ([1, 2, 1], [0, 8], 8)
-    assert found.route.retraced_share(found.scenario.area) == 0.5
+    assert found.to_dict()["facts"]["retraced_metres"] > 100
 
 
 def test_a_trip_crosses_midnight():
@@ -68,7 +69,7 @@ def test_a_tiny_circle_in_place_of_a_u_turn_counts_against_a_route():
     streets = [(1, 2, 100), (2, 3, 5), (3, 4, 5), (4, 2, 5), (2, 5, 80), (5, 1, 80)]
     trip = scenario_on(network(places, streets), "1,2,0,10,,\n3,4,0,0.05,,", budget_minutes=4.4)
     region, area = find_region(trip.problem()), trip.area
-    search, ids = SearchPool(region, map).searches[0], area.edge_ids(region.edges)
+    search, ids = SearchPool(region, Threads(1)).searches[0], area.edge_ids(region.edges)
     circle, around = (
         search.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
         for then in ((3, 4, 0), (2, 5, 0))

@@ -1,14 +1,15 @@
 import math
+import random
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from planner import plan
-from planner.model.choices import SOLVERS
+from planner import Query, Scenario, plan
+from planner.model.choices import MODES, SOLVERS
 from planner.model.errors import NoRouteError
-from planner.model.times import format_clock
-from tests.builders import random_scenario
+from planner.model.times import DAY, format_clock
+from tests.builders import at, osm_area, random_scenario, town
 from tests.reference import Reference
 
 seeds = st.integers(0, 10_000)
@@ -78,4 +79,70 @@ def test_the_timetable_drops_no_usable_edge_and_its_zones_hold(seed):
 def test_the_genetic_search_is_never_worse_than_the_other_solvers(seed):
     scenario = random_scenario(seed, side=4, valued=10)
     utilities = [planned(scenario.changed(solver=solver)).utility for solver in SOLVERS]
+    utilities.pop(list(SOLVERS).index("memetic"))  # its route is not one of the founders
     assert utilities[0] >= max(utilities) - 1e-9
+
+
+def with_closures_and_stops(seed):
+    """Streets close and open during the trip, which starts, stops and ends in mid-street."""
+    scenario, rng = random_scenario(seed, side=4, valued=10), random.Random(seed)
+    area, values, depart = scenario.area, scenario.values, scenario.query.depart_seconds
+    for street in area.street_ids(rng.sample(range(len(area.streets)), 6)):
+        start = depart + 60 * rng.randint(-3, 10)
+        values = values.with_closure([street], start % DAY, (start + 60 * rng.randint(1, 6)) % DAY)
+    box = area.box
+    start, end, *stops = (
+        (rng.uniform(box.south, box.north), rng.uniform(box.west, box.east)) for _ in range(4)
+    )
+    stops = [(stop, rng.choice([0, 1.5])) for stop in stops[: rng.randint(0, 2)]]
+    return scenario.changed(
+        values=values,
+        start=start,
+        destination=rng.choice([end, None]),
+        stops=stops,
+        budget_minutes=22,
+    )
+
+
+def check_by_the_reference(scenario):
+    try:
+        found = plan(scenario)
+    except NoRouteError:
+        assume(False)
+    reference, result = Reference(scenario), found.result
+    assert found.travel_seconds <= reference.problem.budget + 1e-6
+    for route in (
+        found.route,
+        result.fastest,
+        *(one.route for one in result.encoded[:2] + result.evolved[:2]),
+    ):
+        assert reference.replay(route) == pytest.approx((route.utility, route.travel_seconds))
+        assert route.earned.sum() == pytest.approx(route.utility)
+        assert reference.cost(route) == pytest.approx(route.cost, rel=1e-5)
+        stays = route.stops["leave"] - route.stops["arrive"]
+        assert stays == pytest.approx([60 * stop.minutes for stop in scenario.query.stops])
+    assert found.route.merit >= result.fastest.merit
+
+
+@settings(max_examples=150)
+@given(seeds, st.sampled_from(list(SOLVERS)))
+def test_no_route_is_on_a_closed_street_and_each_makes_its_stops_in_order(seed, solver):
+    check_by_the_reference(with_closures_and_stops(seed).changed(solver=solver))
+
+
+@given(seeds, st.sampled_from(list(SOLVERS)), st.sampled_from(list(MODES)))
+def test_places_and_costs_are_truly_scored(seed, solver, mode):
+    rng, (nodes, ways) = random.Random(seed), town()
+    ways[2] = ways[2][0], {"highway": "primary"}
+    nodes[8] = at(200, 100, barrier="gate", opening_hours="10:00-18:00")
+    start, end, stop = (at(rng.uniform(0, 400), rng.uniform(0, 400))[:2] for _ in range(3))
+    budget = {"walk": 30, "bike": 10, "drive": 5}[mode]
+    query = Query(
+        start, rng.choice([end, None]), "17:57", budget, mode, stops=[(stop, 1)] * (seed % 2)
+    )
+    scenario = Scenario(osm_area(nodes, ways), query).changed(
+        solver=solver, generations=2, seed=seed
+    )
+    check_by_the_reference(
+        scenario.changed(values=scenario.values.with_edit([(2, 3, 0)], (9, 18 * 3600, 0)))
+    )

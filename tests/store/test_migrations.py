@@ -28,7 +28,7 @@ def test_an_old_area_keeps_its_times_through_a_new_save_and_says_what_it_lacks()
 def test_what_an_old_file_lacks_is_off_where_only_its_table_counts():
     table_only = scenarios.scenario_from_bytes(with_text(weights={"scenery": 0, "table": 2}), "")
     scenic = scenarios.scenario_from_bytes(with_text(weights={"scenery": 1, "table": 1}), "")
-    assert table_only.values.weights == Weights.only(table=2)
+    assert table_only.values.weights == Weights.only(table=2, comfort=0)
     assert scenic.values.weights == Weights()
 
 

@@ -46,7 +46,7 @@ def test_version_1_always_opens_whole():
         scenario.name,
         len(area.streets),
         len(area.features),
-        sum(len(travel(area, mode).bans) for mode in MODES),
+        sum(len(travel(area, mode).permits.bans) for mode in MODES),
     ) == (
         "Kept <b>x</b>",
         40,

@@ -9,12 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner import BywayError, Query, Scenario, Weights, plan
+from planner import BywayError, Query, Scenario, Weights, demo, plan
 from planner.model import limits
 from planner.tables.reading import import_table
 from planner.tables.writing import values_csv
 from tests.builders import diamond, osm_area, scenario_on, town
 from tests.mangling import mangled
+from tests.views.test_views import past_the_park
 
 SCENARIO = scenario_on(diamond())
 CLEAN = "u,v,key,value,start,end\n1,2,0,4.5,,\n1,2,0,20,17:30,24:00\n"
@@ -132,7 +133,7 @@ def test_a_wrong_table_gets_a_clear_message(kind, content, cause):
 def test_an_event_s_time_may_carry_a_date(time):
     assert read(
         f"Latitude;Longitude;Timestamp\n0,0;0,0005;{time}", "events"
-    ).values.events.rows.tolist() == [(0, 0.0005, 63_000, 1)]
+    ).values.events.rows.tolist() == [(0, 0.0005, 63_000, 1, -1)]
 
 
 def test_too_many_rows_are_refused(monkeypatch):
@@ -152,18 +153,27 @@ def test_a_mangled_table_gives_sound_values_or_a_message(content, kind):
         kind
     ]
     with contextlib.suppress(BywayError):
-        values = read(content.replace(b"value", other), kind).mix.schedules().value
+        values = read(content.replace(b"value", other), kind).mix.street_values(np.arange(5)).value
         assert np.all(np.isfinite(values) & (values >= 0))
 
 
-def test_exporting_and_importing_gives_the_same_plan(demo_plan):
-    area = demo_plan.scenario.area
-    closed, edited = area.street_ids(demo_plan.route.streets(area)[[20, 40]])
-    values = demo_plan.scenario.values.with_edit([edited], (1 / 3, 23 * 3600, 15 * 3600 + 20))
-    original = demo_plan.scenario.changed(values=values, closed=frozenset({closed}), generations=3)
-    again = read(values_csv(original), scenario=demo_plan.scenario.changed(generations=3))
-    assert (again.values.weights, again.values.closed) == (Weights.only(table=1), {closed})
+def test_exporting_and_importing_a_table_with_edits_and_closures_gives_the_same_plan():
+    city = demo("synthetic").changed(generations=3)
+    closed, timed, edited = city.area.street_ids(plan(city).route.streets(city.area)[[3, 6, 9]])
+    values = city.values.with_edit([edited], (1 / 3, 23 * 3600, 15 * 3600 + 20)).with_closure(
+        [timed], 0, 9 * 3600
+    )
+    original = city.changed(values=values, closed=frozenset({closed}))
+    again = read(values_csv(original), scenario=city)
+    assert (again.values.closed, again.values.closures) == ({closed}, values.closures)
     assert plan(again).to_dict()["edges"] == plan(original).to_dict()["edges"]
+
+
+def test_an_export_of_the_layers_gives_a_route_through_the_park_about_its_points():
+    trip = past_the_park().changed(solver="fastest", closed=frozenset({(2, 4, 0)}))
+    again = read(values_csv(trip), scenario=trip)
+    assert again.values.weights == Weights.only(table=1)
+    assert plan(again).utility == pytest.approx(plan(trip).utility, rel=0.05)
 
 
 def test_names_stay_text_in_a_spreadsheet():

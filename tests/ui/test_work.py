@@ -1,9 +1,13 @@
+import threading
+
 import pytest
 
-from planner import demo
+from planner import demo, storage
 from planner.store import autosave
+from planner.ui import live_map
 from planner.ui import work as works
 from planner.ui.work import Work, find_work
+from planner.views.basemap import basemap_json
 from tests.builders import diamond, scenario_on
 
 TRIP = scenario_on(diamond(), "1,2,0,5,,", destination=4, generations=1)
@@ -36,9 +40,12 @@ def test_a_double_click_starts_one_search_and_a_new_trip_replaces_it(work):
     assert work.plan.utility == 0
 
 
-def test_undo_takes_back_values_and_a_change_of_area_but_not_the_trip(work):
-    work.change(closed=frozenset({(1, 2, 0)}))
+def test_undo_takes_back_the_last_change_whether_to_the_trip_the_values_or_the_area(work):
     work.change(depart="13:00")
+    work.change(closed=frozenset({(1, 2, 0)}))
+    work.change(start=2)
+    work.undo()
+    assert (work.scenario.query.start, work.scenario.values.closed) == (1, {(1, 2, 0)})
     work.undo()
     assert work.scenario == TRIP.changed(depart="13:00")
     work.switch(demo("synthetic"))
@@ -53,3 +60,44 @@ def test_work_that_leaves_memory_comes_back_from_disk(monkeypatch):
     assert find_work(autosave.new_id()).scenario.name != "Mine"
     again = find_work(first.id)
     assert (again is first, again.scenario.name) == (False, "Mine")
+
+
+def test_an_edit_from_another_tab_in_the_meantime_is_not_lost(work):
+    interruptions = [lambda: work.change(budget_minutes=9)]
+
+    def slow_edit(scenario):
+        if interruptions:
+            interruptions.pop()()
+        return scenario.changed(depart="13:00")
+
+    work.edit(slow_edit)
+    assert work.scenario == TRIP.changed(depart="13:00", budget_minutes=9)
+
+
+def test_a_table_that_is_applied_keeps_what_another_tab_has_edited_since():
+    shown = TRIP.values.with_edit([(1, 2, 0), (1, 3, 0)], (5, -1, -1))
+    meanwhile = shown.with_edit([(2, 4, 0)], (7, -1, -1)).with_closure([(3, 4, 0)], -1, -1)
+    merged = meanwhile.with_changes(shown, shown.without_edits([(1, 3, 0)]))
+    assert (merged.edits.street_ids(), merged.closed) == ([(1, 2, 0), (2, 4, 0)], {(3, 4, 0)})
+
+
+def test_one_visitor_s_slow_load_does_not_hold_up_another(monkeypatch):
+    slow_id, began, may_end = autosave.new_id(), threading.Event(), threading.Event()
+
+    def load(work_id):
+        if work_id == slow_id:
+            began.set()
+            may_end.wait(20)
+        return TRIP
+
+    monkeypatch.setattr(autosave, "load_work", load)
+    (slow := threading.Thread(target=find_work, args=(slow_id,))).start()
+    began.wait(20)
+    find_work(autosave.new_id())
+    assert slow.is_alive()
+    may_end.set()
+
+
+def test_a_base_map_that_cannot_be_cached_is_sent_with_the_scene(monkeypatch):
+    monkeypatch.setattr(storage, "store_in_cache", lambda *_: None)
+    assert len(live_map._source(TRIP.area, basemap_json)["counts"]) == len(TRIP.area.streets)

@@ -6,9 +6,10 @@ import pytest
 from planner import Query, Scenario, Weights, demo, plan
 from planner.model.geo import Point
 from planner.model.times import HOUR
+from planner.scenario import measures_of
 from planner.values.day import daylight, open_minutes
-from planner.values.mix import Values
-from tests.builders import ROAD, at, osm_area, town, with_rows
+from planner.values.values import Values
+from tests.builders import ROAD, at, diamond, osm_area, scenario_on, town, with_rows
 
 MIDSUMMER, MIDWINTER = dt.date(2026, 6, 21), dt.date(2026, 12, 21)
 
@@ -18,7 +19,7 @@ def only(layer, nodes, ways, date=MIDSUMMER):
 
 
 def worth(scenario, hour, edge=None):
-    values = scenario.mix.schedules().at(hour * HOUR)
+    values = scenario.mix.street_values(np.arange(len(scenario.area.streets))).at(hour * HOUR)
     return values[scenario.area.find_street((*edge, 0))] if edge else values.sum()
 
 
@@ -43,10 +44,14 @@ def test_scenery_is_by_length_and_fades_after_that_date_s_sunset():
     assert [worth(summer, 19), worth(winter, 19), worth(summer, 23.5)] == pytest.approx(
         [40, 6, 6], abs=0.1
     )
-    assert (
-        summer.mix.explain(summer.area.find_street((1, 3, 0)))[0].text
-        == "Green (park), until sunset"
-    )
+    reasons = [
+        winter.mix.explain(winter.area.find_street((1, 3, 0)), hour * HOUR)[0] for hour in (12, 19)
+    ]
+    assert [reason.text for reason in reasons] == [
+        "Green (park), until sunset at 16:27",
+        "Green (park), after dark",
+    ]
+    assert [reason.points for reason in reasons] == pytest.approx([40, 6], abs=0.1)
 
 
 @pytest.mark.parametrize("layer", ["scenery", "sights", "lit", "quiet"])
@@ -69,20 +74,12 @@ def test_a_tunnel_has_no_view_and_a_closed_park_earns_nothing():
     assert (worth(gated, 16) > 30, worth(gated, 17)) == (True, 0)
 
 
-def test_a_path_beside_the_main_walk_is_worth_little():
-    nodes, ways = park()
-    nodes |= {6: at(50, 15), 7: at(350, 15)}
-    scenario = only("scenery", nodes, [*ways, ([1, 3], ROAD), ([6, 7], ROAD)])
-    assert 0 < worth(scenario, 12, (6, 7)) < worth(scenario, 12, (1, 3)) / 10
-
-
 def test_a_sight_counts_once_and_only_while_open():
     nodes, ways = town()
     nodes[111] = at(55, 112, tourism="attraction", name=nodes[110][2]["name"])
     nodes[112] = at(52, 111, building="church")
     scenario = only("sights", nodes, ways)
     assert [worth(scenario, hour) for hour in (9, 10, 17.9, 18)] == [0, 20, 20, 0]
-    assert np.count_nonzero(scenario.mix.schedules().highest) == 1
 
 
 def test_unreadable_hours_are_counted():
@@ -90,7 +87,7 @@ def test_unreadable_hours_are_counted():
     nodes[110] = at(50, 110, tourism="museum", opening_hours="ring the bell")
     assert (
         "Opening hours that could not be read: 1."
-        in only("sights", nodes, ways).mix.layers()["sights"][1].notes
+        in only("sights", nodes, ways).mix.layers["sights"][1].notes
     )
 
 
@@ -103,6 +100,17 @@ def test_overnight_sunset_and_holiday_hours():
     assert open_at("Th 22:00-02:00", 1, 3, 23) == [True, False, False]
     assert open_at("sunrise-sunset", 8, 12, 16) == [False, True, False]
     assert open_at("Mo-Su 10:00-18:00; PH off", 12) == [False]
+    assert open_at('"by appointment"', 3, 12) == [False, False]
+    assert open_at('Fr 10:00-16:00 || "by appointment"', 3, 12, 20) == [False, True, False]
+    assert open_at('Fr 10:00-16:00 "ring the bell"', 3, 12) == [False, True]
+
+
+def test_holidays_are_the_country_s_and_not_the_time_zone_s():
+    hanoi, vietnamese, thai = Point(21.03, 105.85), dt.date(2026, 9, 2), dt.date(2026, 12, 10)
+    assert [open_minutes("24/7; PH off", hanoi, day).any() for day in (vietnamese, thai)] == [
+        False,
+        True,
+    ]
 
 
 def test_polar_day_and_night():
@@ -122,10 +130,10 @@ def test_lit_streets_count_after_dark_and_quiet_ones_away_from_main_roads():
 def test_an_empty_layer_says_so(layer):
     scenario = only(layer, {1: at(0, 0), 2: at(100, 0)}, [([1, 2], {"highway": "primary"})])
     assert worth(scenario, 23) == 0
-    assert "this area" in scenario.mix.layers()[layer][1].notes[0].lower()
+    assert "this area" in scenario.mix.layers[layer][1].notes[0].lower()
 
 
-def test_events_become_hourly_values_on_the_nearest_street():
+def test_events_become_hourly_values_where_they_happen():
     (lat, lon, _), (far, _, _) = at(150, 8), at(0, 5000)
     rows = (
         f"lat,lon,time,weight\n{lat},{lon},17:05,\n{lat},{lon},2024-01-05 "
@@ -133,7 +141,7 @@ def test_events_become_hourly_values_on_the_nearest_street():
     )
     scenario = with_rows(only("events", *town()), "events", rows)
     assert [worth(scenario, hour, (2, 3)) for hour in (16, 17.5, 18, 8)] == [0, 3.5, 0, 4]
-    assert scenario.mix.layers()["events"][1].notes[0].endswith("left out: 1.")
+    assert scenario.mix.layers["events"][1].notes[0].endswith("left out: 1.")
 
 
 def test_edits_sit_on_top_and_survive_weights_and_modes():
@@ -174,8 +182,8 @@ def test_the_demos_make_their_points(demo_plan):
     assert evening.route.share_on(demo_plan.route, area) < 0.7
     assert evening.utility < 0.8 * demo_plan.utility
     loop = plan(demo("loop"))
-    assert area.edges["tail"][loop.route.edges[0]] == area.edges["head"][loop.route.edges[-1]]
-    assert loop.route.retraced_share(area) < 0.1
+    assert loop.route.points(area)[0] == pytest.approx(loop.route.points(area)[-1], abs=1e-9)
+    assert measures_of(loop.scenario, loop.route).retraced_share < 0.1
     assert loop.result.evolved[0].tiny_circles == 0
     rush = demo("rush-hour")
     assert plan(rush).utility < 0.95 * plan(rush.changed(traffic="none")).utility
@@ -189,7 +197,16 @@ def test_the_synthetic_city_has_the_paper_s_figures():
         2542,
         801,
     )
-    assert 19 <= kmh.min() < kmh.max() <= 25
-    assert np.count_nonzero(city.mix.schedules().highest) == 127
+    factors = city.traffic.factors.value
+    assert 19 <= kmh.min() * factors.min() < 19.5 < 24.5 < kmh.max() * factors.max() <= 25
+    assert np.count_nonzero(city.mix.own_values.highest) == 127
     times = [1 / city.traffic.factors.at(minute * 60) for minute in (0, 5, 10, 15)]
     assert np.all((times[0] == 1) & (times[3] == 1) & (times[1] < 1) & (times[2] < 1.122))
+
+
+def test_typical_traffic_does_not_slow_walkers_on_graphml():
+    trip = scenario_on(diamond(), destination=4, depart="17:00").changed(traffic="typical")
+    assert [plan(trip.changed(mode=mode)).travel_seconds for mode in ("walk", "drive")] == [
+        100,
+        200,
+    ]

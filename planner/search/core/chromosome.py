@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from planner.model.arrays import Array
+import numpy as np
+
+from planner.model.arrays import Array, spans
 from planner.model.choices import RULES
-from planner.model.problem import Route
+from planner.model.route import Route
+from planner.search.core.clock import Trace
+from planner.search.core.region import Region
 
 # A gene's origin has a bit for each of these. Rules that picked the same edge share the gene.
 ORIGINS = (*RULES, "crossover", "local")
@@ -19,15 +24,38 @@ OPENING_SHARE = 0.85
 @dataclass(frozen=True, eq=False)
 class Chromosome:
     route: Route
-    steps: Array  # each gene's position in the route
+    arcs: Array  # the region's arcs that the path was made to pass, in order
+    steps: Array  # the position in the route at which each gene ends
+    lengths: Array  # how many of the arcs make up each gene
     origins: Array
     valid: bool  # within the budget
     branch: int | None = None  # where it ends, if it comes straight from the encoder's tree
     tiny_circles: int = 0
 
+    @classmethod
+    def along(
+        cls, region: Region, trace: Trace, steps: int, positions: Array, **parts: Any
+    ) -> Chromosome:
+        """The path in the trace, whose genes are the arcs at these positions unless `lengths` is given."""
+        route = region.route(trace, steps)
+        on_street = trace.path[:steps] < len(region.edges)
+        positions = positions[on_street[positions]]
+        lengths = parts.pop("lengths", np.ones(len(positions), np.int64))
+        origins = parts.pop("origins", np.full(len(lengths), LOCAL_SEARCH, np.uint16))
+        ends = (np.cumsum(on_street) - 1)[positions[np.cumsum(lengths) - 1]]
+        return cls(
+            route, trace.path[positions], ends, lengths, origins, region.fits(route), **parts
+        )
+
     @property
     def genes(self) -> Array:
+        """The edge on which each gene ends."""
         return self.route.edges[self.steps]
+
+    @property
+    def arc_steps(self) -> Array:
+        """The position in the route of each of the arcs."""
+        return spans(self.steps + 1 - self.lengths, self.steps + 1)[1]
 
     @property
     def merit(self) -> tuple[bool, float, float]:

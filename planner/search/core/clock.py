@@ -7,33 +7,52 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, offsets, records
+from planner.model.problem import CLOSED, OPEN, RETRACED_AFTER_METRES
 from planner.model.schedule import Schedules
 from planner.model.times import DAY
 from planner.search.core.jit import inline, kernel
 
+NO_BEARING = -1
 PIECE = np.dtype([("until", "f8"), ("value", "f8")])
 ROAD = np.dtype(
     [
         ("seconds", "f8"),
+        ("cost", "f8"),
         ("speed", "i4"),  # its first piece in Clock.speeds
-        ("value", "i4"),  # its first piece in Clock.values
-        ("street", "i4"),  # numbered among the valued streets in reach; -1 if it has no value
+        ("closure", "i4"),  # its first piece in Clock.closures; 0 if it is open throughout
+        ("first_cover", "i4"),
+        ("stop_cover", "i4"),
+        ("first_spot", "i4"),
+        ("stop_spot", "i4"),
+        ("place", "i4"),  # the best place that it covers, or -1
         ("twin", "i4"),
-        ("head", "i4"),
+        ("head", "i4"),  # numbered within the region; -1 unless it ends at a junction
         ("metres", "f4"),
+        ("sets_out", "i2"),  # degrees; NO_BEARING unless it leaves a junction
+        ("arrives", "i2"),
+        ("leg", "i4"),
     ]
 )
-BEST_PASS = np.dtype([("value", "f8"), ("step", "i8")])
+PASS = np.dtype([("worth", "f8"), ("place", "i4"), ("curve", "i4")])  # curve: its first piece
+SPOT = np.dtype([("spot", "i4"), ("along", "f4"), ("cost", "f4")])
+BEST_PASS = np.dtype([("value", "f8"), ("step", "i4"), ("replay", "i4")])
+FIRST_PASS = np.dtype([("odometer", "f4"), ("replay", "i4")])
+U_TURN = 360  # its row in Clock.turn_costs
 
 
 class Clock(NamedTuple):
     """Times here are seconds after the midnight before the departure."""
 
-    roads: Array
+    roads: Array  # by arc
     speeds: Array
+    closures: Array
     values: Array
+    covers: Array
+    spots: Array
+    turn_costs: Array  # by degrees turned anticlockwise
     depart: float
     deadline: float
+    has_costs: bool
 
 
 class Trace(NamedTuple):
@@ -41,11 +60,14 @@ class Trace(NamedTuple):
 
     path: Array
     enter: Array  # the time at each step, then the arrival
-    best: Array  # by street; meaningful for the streets on the path
+    best: Array  # by place. This and the next count only with the number of the last replay.
+    first: Array  # by spot
+    replays: Array
 
     @classmethod
-    def empty(cls, steps: int, streets: int) -> Trace:
-        return cls(np.zeros(steps, np.int32), np.zeros(steps + 1), np.zeros(streets, BEST_PASS))
+    def empty(cls, steps: int, places: int, spots: int) -> Trace:
+        passes = np.zeros(places, BEST_PASS), np.zeros(spots, FIRST_PASS)
+        return cls(np.zeros(steps, np.int32), np.zeros(steps + 1), *passes, np.zeros(1, np.int32))
 
 
 class Unrolled(NamedTuple):
@@ -86,43 +108,102 @@ def piece_at(pieces: Array, first: int, time: float) -> int:
 
 
 @inline
-def value_at(clock: Clock, edge: int, time: float) -> float:
-    """What entering a valued edge at this time is worth."""
-    return clock.values[piece_at(clock.values, clock.roads[edge]["value"], time)]["value"]
+def pass_value(clock: Clock, slot: int, time: float) -> float:
+    cover = clock.covers[slot]
+    return cover["worth"] * clock.values[piece_at(clock.values, cover["curve"], time)]["value"]
 
 
 @inline
-def leave_time(clock: Clock, edge: int, time: float) -> float:
-    """The speed may change along the edge, so that leaving later never means arriving earlier."""
-    remaining = clock.roads[edge]["seconds"]
-    piece = piece_at(clock.speeds, clock.roads[edge]["speed"], time)
+def value_at(clock: Clock, arc: int, time: float) -> float:
+    """What entering an arc at this time is worth, if none of its places is earned elsewhere."""
+    value = 0.0
+    for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
+        value += pass_value(clock, slot, time)
+    return value
+
+
+@inline
+def is_barred(clock: Clock, arc: int, enter: float, leave: float) -> bool:
+    """Whether the arc is shut on entering it, or closes before it is left."""
+    if clock.roads[arc]["closure"] == 0:
+        return False
+    piece = piece_at(clock.closures, clock.roads[arc]["closure"], enter)
+    if clock.closures[piece]["value"] != OPEN:
+        return True
+    while clock.closures[piece]["until"] < leave:
+        piece += 1
+        if clock.closures[piece]["value"] == CLOSED:
+            return True
+    return False
+
+
+@inline
+def leave_time(clock: Clock, arc: int, enter: float) -> float:
+    """Infinite if the arc is barred. The speed may change along it, so that leaving later never
+    means arriving earlier."""
+    remaining, time = clock.roads[arc]["seconds"], enter
+    piece = piece_at(clock.speeds, clock.roads[arc]["speed"], time)
     while True:
         factor, change = clock.speeds[piece]["value"], clock.speeds[piece]["until"]
-        if time + remaining / factor <= change:
-            return time + remaining / factor
+        leave = time + remaining / factor
+        if leave <= change:
+            return np.inf if is_barred(clock, arc, enter, leave) else leave
         remaining -= (change - time) * factor
         time = change
         piece += 1
 
 
-@kernel
-def replay(clock: Clock, trace: Trace, steps: int) -> tuple[float, float]:
-    """The utility and arrival time of `trace.path[:steps]`. A street counts at its best pass."""
-    time, utility = clock.depart, 0.0
+@inline
+def turn_cost(clock: Clock, before: int, after: int) -> float:
+    last, road = clock.roads[before], clock.roads[after]
+    if road["twin"] == before:
+        return clock.turn_costs[U_TURN]
+    if road["sets_out"] == NO_BEARING or last["arrives"] == NO_BEARING:
+        return 0.0
+    degrees = road["sets_out"] - last["arrives"]
+    return clock.turn_costs[degrees + 360 if degrees < 0 else degrees]
+
+
+@inline
+def _discomfort(clock: Clock, trace: Trace, steps: int) -> float:
+    cost, odometer, number = 0.0, 0.0, trace.replays[0]
     for step in range(steps):
-        edge = trace.path[step]
+        road = clock.roads[trace.path[step]]
+        cost += road["cost"]
+        if step > 0:
+            cost += turn_cost(clock, trace.path[step - 1], trace.path[step])
+        for slot in range(road["first_spot"], road["stop_spot"]):
+            spot = clock.spots[slot]
+            first, here = trace.first[spot["spot"]], odometer + spot["along"]
+            if first["replay"] != number:
+                first["odometer"], first["replay"] = here, number
+            elif here - first["odometer"] > RETRACED_AFTER_METRES:
+                cost += spot["cost"]
+        odometer += road["metres"]
+    return cost
+
+
+@kernel
+def replay(clock: Clock, trace: Trace, steps: int) -> tuple[float, float, float]:
+    """The utility, cost and arrival time of `trace.path[:steps]`. A place counts at its best pass.
+
+    A path that meets a closure never arrives.
+    """
+    trace.replays[0] += 1
+    time, utility, number = clock.depart, 0.0, trace.replays[0]
+    for step in range(steps):
+        arc = trace.path[step]
         trace.enter[step] = time
-        street = clock.roads[edge]["street"]
-        if street >= 0:
-            best, value = trace.best[street], value_at(clock, edge, time)
-            # An entry left by an earlier replay does not point back at this street, which saves
-            # clearing the array.
-            if best["step"] >= step or clock.roads[trace.path[best["step"]]]["street"] != street:
+        for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
+            best, value = trace.best[clock.covers[slot]["place"]], pass_value(clock, slot, time)
+            if best["replay"] != number:
                 utility += value
-                best["value"], best["step"] = value, step
+                best["value"], best["step"], best["replay"] = value, step, number
             elif value > best["value"]:
                 utility += value - best["value"]
                 best["value"], best["step"] = value, step
-        time = leave_time(clock, edge, time)
+        time = leave_time(clock, arc, time)
+        if time == np.inf:
+            return 0.0, 0.0, time
     trace.enter[steps] = time
-    return utility, time
+    return utility, _discomfort(clock, trace, steps) if clock.has_costs else 0.0, time

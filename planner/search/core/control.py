@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from planner.model.problem import Route
+from planner.model.route import Route
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,40 @@ class Progress:
 
 
 Listener = Callable[[Progress], None]
+
+
+MOST_THREADS = 8  # a generation has no more children than this
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+class Threads:
+    """Runs jobs side by side. A job's outcome must not depend on the thread that takes it, so that
+    a seed gives one route on any number of cores."""
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count = min(count or usable_cores(), MOST_THREADS)
+        self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
+
+    def __enter__(self) -> Threads:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown()
+
+    def map(self, job: Callable[[int, Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        """The job is given its thread's number, for working memory of its own, and an item."""
+        listed = list(items)
+        tickets, outcomes = itertools.count(), dict[int, Outcome]()
+
+        def work(thread: int) -> None:
+            while (index := next(tickets)) < len(listed):
+                outcomes[index] = job(thread, listed[index])
+
+        list((self._pool.map if self._pool else map)(work, range(min(self.count, len(listed)))))
+        return [outcomes[index] for index in range(len(listed))]
 
 
 def usable_cores() -> int:

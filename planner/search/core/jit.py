@@ -25,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Numba compiles a function again for each literal and each width of integer that it is called
 # with. Passing arguments through this keeps it to one copy.
 as_int = cast(Callable[[Any], int], np.int64)
+as_bool = cast(Callable[[Any], bool], np.bool_)
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,

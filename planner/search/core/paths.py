@@ -1,35 +1,55 @@
-"""Shortest paths over edges: Dijkstra's sweep and A* with landmarks."""
+"""Shortest paths over arcs: Dijkstra's sweep and A* with landmarks."""
 
 from __future__ import annotations
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.arrays import Array
 from planner.model.network import Adjacency
-from planner.search.core.clock import Clock, leave_time
-from planner.search.core.jit import inline, inner, kernel
+from planner.search.core.clock import Clock, leave_time, turn_cost
+from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
 
 BOUNDS = 16  # a time from and a time to each of eight landmarks
 TICKS = 4096  # to a second: as integers, all the bounds are compared in one instruction
-BY_CLOCK, BY_AVERAGE = cast(bool, np.True_), cast(bool, np.False_)  # not literals: see `as_int`
-LABEL = np.dtype([("time", "f8"), ("parent", "i4"), ("visit", "i4")])
+LABEL = np.dtype([("time", "f8"), ("penalty", "f8"), ("parent", "i4"), ("visit", "i4")])
 ARRIVAL = np.dtype([("time", "f8"), ("visit", "i8")])
-ENTRY = np.dtype([("key", "f8"), ("edge", "i8")])
+ENTRY = np.dtype([("key", "f8"), ("arc", "i8")])
 
 
 class Graph(NamedTuple):
     ahead: Adjacency
     behind: Adjacency
-    cost: Array  # seconds, averaged over the trip
+    seconds: Array  # averaged over the trip
+    # Paths between genes are the shortest by seconds plus penalties, which stand for discomfort
+    # and, where negative, for what is enjoyed on the way.
+    penalty: Array
+    weight: Array  # seconds + penalty
+    turn_penalty: float  # seconds for each point that a turn costs
+    gain: Array  # an estimate of the points that an arc adds to a line, less its cost
     landmarks: Array  # see `lower_bound`
+
+
+class PathOptions(NamedTuple):
+    timed: bool  # by the true clock, closures included, and not by average times
+    penalised: bool
+    heuristic_weight: float  # above 1, A* trades accuracy for speed; below, it allows for traffic
+    most_settled: int
+
+
+NO_LIMIT = 2**62
+
+
+@inline
+def by_average(heuristic_weight: float) -> PathOptions:
+    return PathOptions(as_bool(False), as_bool(True), heuristic_weight, as_int(NO_LIMIT))
 
 
 class Scratch(NamedTuple):
     """A search's working memory. A label counts only if it bears the current visit's number."""
 
-    labels: Array  # by edge
+    labels: Array  # by arc
     arrivals: Array  # by state
     heap: Array
     found: Array
@@ -38,23 +58,23 @@ class Scratch(NamedTuple):
     @classmethod
     def over(cls, graph: Adjacency) -> Scratch:
         size = len(graph.first)
-        heap = np.empty(len(graph.edges) + size, ENTRY)
+        heap = np.empty(len(graph.arcs) + size, ENTRY)
         labels, arrivals = np.zeros(size, LABEL), np.zeros(size, ARRIVAL)
         return cls(labels, arrivals, heap, np.empty(size, np.int32), np.zeros(1, np.int32))
 
 
 @inline
-def _push(heap: Array, size: int, key: float, edge: int) -> int:
+def push(heap: Array, size: int, key: float, arc: int) -> int:
     slot = size
     while slot > 0 and heap[(slot - 1) >> 1]["key"] > key:
         heap[slot] = heap[(slot - 1) >> 1]
         slot = (slot - 1) >> 1
-    heap[slot]["key"], heap[slot]["edge"] = key, edge
+    heap[slot]["key"], heap[slot]["arc"] = key, arc
     return size + 1
 
 
 @inline
-def _pop(heap: Array, size: int) -> int:
+def pop(heap: Array, size: int) -> int:
     size -= 1
     slot, child, key = 0, 1, heap[size]["key"]
     while child < size:
@@ -87,25 +107,25 @@ def sweep(
     quota: int,
     scratch: Scratch,
 ) -> int:
-    """Label edges with the time between the source and them, both ends excluded.
+    """Label arcs with the time between the source and them, both ends excluded.
 
-    An edge is passed over if that time plus its `rest` exceeds the limit. Up to `quota` wanted
-    edges are listed in `scratch.found`, nearest first; their number is returned.
+    An arc is passed over if that time plus its `rest` exceeds the limit. Up to `quota` wanted
+    arcs are listed in `scratch.found`, nearest first; their number is returned.
     """
     labels, heap = scratch.labels, scratch.heap
     scratch.visit[0] += 1
     visit, count, size = scratch.visit[0], 0, 0
-    time, edge, parent = 0.0, source, -1
+    time, arc, parent = 0.0, source, -1
     while True:
-        for slot in range(graph.first[edge], graph.stop[edge]):
-            onward = graph.edges[slot]
+        for slot in range(graph.first[arc], graph.stop[arc]):
+            onward = graph.arcs[slot]
             label = labels[onward]
-            # Turns cost nothing, so the first edge to reach another gives it its final label.
+            # Turns cost nothing, so the first arc to reach another gives it its final label.
             if label["visit"] != visit and time + rest[onward] <= limit:
                 label["time"], label["parent"], label["visit"] = time, parent, visit
                 leave = time + cost[onward]
                 if _arrives_first(scratch.arrivals, graph.state[onward], leave, visit):
-                    size = _push(heap, size, leave, onward)
+                    size = push(heap, size, leave, onward)
                 if wanted[onward]:
                     scratch.found[count] = onward
                     count += 1
@@ -113,15 +133,55 @@ def sweep(
                         return count
         if size == 0:
             return count
-        time, edge = heap[0]["key"], heap[0]["edge"]
-        parent = edge
-        size = _pop(heap, size)
+        time, arc = heap[0]["key"], heap[0]["arc"]
+        parent = arc
+        size = pop(heap, size)
+
+
+@inner
+def sweep_with_turns(
+    graph: Graph,
+    clock: Clock,
+    source: int,
+    forward: bool,
+    wanted: Array,
+    quota: int,
+    scratch: Scratch,
+) -> int:
+    """Like `sweep`, by the graph's weights and with turns penalised, so labels can be bettered."""
+    labels, heap, turns = scratch.labels, scratch.heap, graph.ahead if forward else graph.behind
+    scratch.visit[0] += 2
+    settled = scratch.visit[0]
+    reached, size, count = settled - 1, 0, 0
+    weight, arc, parent = 0.0, source, -1
+    while True:
+        for slot in range(turns.first[arc], turns.stop[arc]):
+            other = turns.arcs[slot]
+            label = labels[other]
+            if label["visit"] != settled:
+                turn = turn_cost(clock, arc, other) if forward else turn_cost(clock, other, arc)
+                total = weight + graph.turn_penalty * turn + graph.weight[other]
+                if label["visit"] != reached or total < label["time"]:
+                    label["time"], label["parent"], label["visit"] = total, parent, reached
+                    size = push(heap, size, total, other)
+        while size > 0 and labels[heap[0]["arc"]]["visit"] == settled:
+            size = pop(heap, size)
+        if size == 0:
+            return count
+        arc = parent = heap[0]["arc"]
+        size = pop(heap, size)
+        weight, labels[arc]["visit"] = labels[arc]["time"], settled
+        if wanted[arc]:
+            scratch.found[count] = arc
+            count += 1
+            if count == quota:
+                return count
 
 
 def sweep_all(
     graph: Adjacency, cost: Array, source: int, rest: Array, limit: float, scratch: Scratch
 ) -> Array:
-    """`sweep`'s label for every edge: 0 at the source, and infinite where it did not reach."""
+    """`sweep`'s label for every arc: 0 at the source, and infinite where it did not reach."""
     count = sweep(graph, cost, source, rest, limit, np.ones(len(cost), bool), -1, scratch)
     times, found = np.full(len(cost), np.inf), scratch.found[:count]
     times[found] = scratch.labels["time"][found]
@@ -129,11 +189,28 @@ def sweep_all(
     return times
 
 
+@kernel
+def _add_up(scratch: Scratch, count: int, seconds: Array, times: Array) -> None:
+    for index in range(count):  # an arc is found after its parent
+        arc = scratch.found[index]
+        parent = scratch.labels[arc]["parent"]
+        times[arc] = 0.0 if parent < 0 else times[parent] + seconds[parent]
+
+
+def times_along(graph: Adjacency, weight: Array, seconds: Array, source: int) -> Array:
+    """Like `sweep_all`, but the seconds along the paths of least weight."""
+    scratch, times = Scratch.over(graph), np.full(len(weight), np.inf)
+    count = sweep(graph, weight, source, weight, np.inf, np.ones(len(weight), bool), -1, scratch)
+    _add_up(scratch, count, seconds, times)
+    times[source] = 0
+    return times
+
+
 @inline
 def lower_bound(landmarks: Array, source: int, target: int) -> float:
-    """No path from leaving the source to leaving the target is quicker (Goldberg and Harrelson).
+    """No path from leaving the source to leaving the target weighs less (Goldberg and Harrelson).
 
-    Each column holds times from a landmark, or negated times to one.
+    Each column holds weights from a landmark, or negated weights to one.
     """
     bound = np.int32(0)
     for column in range(BOUNDS):
@@ -148,53 +225,61 @@ def find_path(
     source: int,
     target: int,
     depart: float,
-    timed: bool,
-    heuristic_weight: float,
+    options: PathOptions,
     scratch: Scratch,
 ) -> float:
-    """When the target is left, having left the source at `depart`; infinite if it never is.
-
-    Travel is by the true clock if `timed`, else by average times. The landmarks' bounds are scaled
-    by `heuristic_weight`, so that they stay below the times in use.
-    """
+    """When the target is left, having left the source at `depart`; infinite if it never is."""
+    if clock.roads[source]["leg"] > clock.roads[target]["leg"]:
+        return np.inf
     labels, heap, ahead = scratch.labels, scratch.heap, graph.ahead
     scratch.visit[0] += 2
     settled = scratch.visit[0]
     reached, size = settled - 1, 0
-    time, edge, parent = depart, source, -1
-    while True:
-        for slot in range(ahead.first[edge], ahead.stop[edge]):
-            onward = ahead.edges[slot]
+    time, penalty, arc, parent = depart, 0.0, source, -1
+    is_penalised = options.penalised and clock.has_costs
+    for _ in range(options.most_settled):
+        for slot in range(ahead.first[arc], ahead.stop[arc]):
+            onward = ahead.arcs[slot]
             label = labels[onward]
             if label["visit"] == settled:
                 continue
-            leave = leave_time(clock, onward, time) if timed else time + graph.cost[onward]
-            if label["visit"] == reached and leave >= label["time"]:
+            leave = (
+                leave_time(clock, onward, time) if options.timed else time + graph.seconds[onward]
+            )
+            total, state = penalty, ahead.state[onward]
+            if options.penalised:
+                total += graph.penalty[onward]
+            if is_penalised:  # what a turn costs depends on the arc, and not only on its junction
+                total, state = total + graph.turn_penalty * turn_cost(clock, arc, onward), onward
+            weight = leave + total
+            is_worse = label["visit"] == reached and weight >= label["time"] + label["penalty"]
+            if is_worse or leave == np.inf:
                 continue
-            is_first = _arrives_first(scratch.arrivals, ahead.state[onward], leave, reached)
-            if is_first or onward == target:
-                label["time"], label["parent"], label["visit"] = leave, parent, reached
-                key = leave + heuristic_weight * lower_bound(graph.landmarks, onward, target)
-                size = _push(heap, size, key, onward)
-        while size > 0 and labels[heap[0]["edge"]]["visit"] == settled:
-            size = _pop(heap, size)
+            if _arrives_first(scratch.arrivals, state, weight, reached) or onward == target:
+                label["time"], label["penalty"] = leave, total
+                label["parent"], label["visit"] = parent, reached
+                bound = options.heuristic_weight * lower_bound(graph.landmarks, onward, target)
+                size = push(heap, size, weight + bound, onward)
+        while size > 0 and labels[heap[0]["arc"]]["visit"] == settled:
+            size = pop(heap, size)
         if size == 0:
-            return np.inf
-        edge = parent = heap[0]["edge"]
-        time, labels[edge]["visit"] = labels[edge]["time"], settled
-        if edge == target:
+            break
+        arc = parent = heap[0]["arc"]
+        time, penalty, labels[arc]["visit"] = labels[arc]["time"], labels[arc]["penalty"], settled
+        if arc == target:
             return time
+    return np.inf
 
 
 @inner
 def write_path(labels: Array, target: int, path: Array, at: int) -> int:
     """Copy the labelled path, target included, to `path[at:]`. Its end, or -1 if it is too long."""
-    end, edge = at, target
-    while edge >= 0:
-        end, edge = end + 1, labels[edge]["parent"]
+    end, arc = at, target
+    while arc >= 0:
+        end, arc = end + 1, labels[arc]["parent"]
     if end > len(path):
         return -1
-    edge = target
+    arc = target
     for slot in range(end - 1, at - 1, -1):
-        path[slot], edge = edge, labels[edge]["parent"]
+        path[slot], arc = arc, labels[arc]["parent"]
     return end

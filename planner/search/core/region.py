@@ -5,22 +5,19 @@ Everything after this step costs the same however large the area around the trip
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.arrays import Array, records, spans
-from planner.model.network import Adjacency
-from planner.model.problem import Problem, Route
-from planner.search.core.clock import ROAD, Clock, Trace, replay, unroll
-from planner.search.core.paths import BOUNDS, TICKS, Graph, Scratch, sweep_all
+from planner.model.arrays import Array, offsets, records
+from planner.model.problem import CLOSED, OPEN, Problem
+from planner.model.route import STOP_VISIT, Route
+from planner.model.schedule import Schedule, Schedules
+from planner.search.core.clock import NO_BEARING, ROAD, Clock, Trace, replay, unroll
+from planner.search.core.legs import Arcs, arcs_in_reach
+from planner.search.core.paths import BOUNDS, Graph
+from planner.search.core.scoring import Earnings, Stretches, find_earnings, find_spots, turn_costs
 
-Mapper = Callable[[Callable[..., Any], Iterable[Any]], Iterable[Any]]  # like `map`
-
-# Work is always split this many ways, so that a seed gives one route on any number of cores.
-WORKERS = 2
 # Sums of the same times in another order differ by less than this.
 ROUNDING_SECONDS = 1e-6
 MOST_STEPS = 200_000
@@ -28,26 +25,30 @@ MOST_STEPS = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The last two edges are not streets: they take no time and stand for the trip's two ends."""
+    """The arcs along streets come first. Then come the stops, the start and the end."""
 
-    edges: Array  # the area's index of each real edge
+    edges: Array  # this and the shares are for the arcs along streets: the area's edge
+    shares: Array
+    street_of_edge: Array  # for all of the area's edges
     graph: Graph
     clock: Clock
-    streets: Array  # the area's index of each valued street
-    peak: Array  # each edge's highest value during the trip
-    earliest: Array  # seconds from the start to entering the edge, at the fastest speeds
-    rest: Array  # seconds from entering the edge to the destination, at the fastest speeds
-    slowest: Array  # seconds along the edge at the slowest speeds
+    earnings: Earnings
+    spot_count: int
+    is_dead_end: Array
+    peak: Array  # each arc's highest value during the trip
+    earliest: Array  # seconds from the start to entering the arc, at the fastest speeds
+    rest: Array  # seconds from entering the arc to the destination, at the fastest speeds
+    slowest: Array  # seconds along the arc at the slowest speeds
     tail_xy: Array
     head_xy: Array
-    heuristic_weight: float  # the least ratio of an edge's fastest time to its average
+    heuristic_weight: float  # the least ratio of an arc's fastest time to its average
     values_vary: bool
     speeds_vary: bool
     avoids_u_turns: bool
 
     @property
     def size(self) -> int:
-        return len(self.edges) + 2
+        return len(self.clock.roads)
 
     @property
     def start(self) -> int:
@@ -57,137 +58,162 @@ class Region:
     def end(self) -> int:
         return self.size - 1
 
+    @property
+    def budget(self) -> float:
+        return self.clock.deadline - self.clock.depart
+
+    @property
+    def has_closures(self) -> bool:
+        return bool(self.clock.roads["closure"].any())
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether a route's score is just the sum of its streets' own values, as in the paper."""
+        return bool(self.earnings.is_own.all()) and not self.clock.has_costs
+
     def new_trace(self) -> Trace:
-        return Trace.empty(self.size + MOST_STEPS, len(self.streets))
+        return Trace.empty(self.size + MOST_STEPS, self.earnings.place_count, self.spot_count)
 
     def route(self, trace: Trace, steps: int) -> Route:
         """Score the path in `trace`, whose last step is the destination."""
-        utility, arrival = replay(self.clock, trace, steps)
-        path = trace.path[: steps - 1]
-        street = self.clock.roads["street"][path]
-        best = trace.best[street[street >= 0]]
-        earned = np.zeros(len(path))
-        earned[best["step"]] = best["value"]
-        enter = trace.enter[: len(path)] - self.clock.depart
-        return Route(self.edges[path], enter, earned, utility, arrival - self.clock.depart)
+        utility, cost, arrival = replay(self.clock, trace, steps)
+        path, times = trace.path[: steps - 1], trace.enter[:steps] - self.clock.depart
+        best = trace.best[trace.best["replay"] == trace.replays[0]]
+        earned = np.bincount(best["step"], best["value"], len(path)).astype(float)
+        on_street = path < len(self.edges)
+        stops = np.flatnonzero(~on_street)
+        return Route(
+            edges=self.edges[path[on_street]],
+            shares=self.shares[path[on_street]],
+            enter_seconds=times[:-1][on_street],
+            leave_seconds=times[1:][on_street],
+            earned=earned[on_street],
+            stops=records(
+                STOP_VISIT,
+                step=stops - np.arange(len(stops)),
+                arrive=times[stops],
+                leave=times[stops + 1],
+            ),
+            utility=utility,
+            cost=cost,
+            travel_seconds=arrival - self.clock.depart,
+        )
 
     def fits(self, route: Route) -> bool:
         return self.clock.depart + route.travel_seconds <= self.clock.deadline
 
 
 def find_region(problem: Problem) -> Region | None:
-    """Keep each edge through which the destination can be reached in time at the fastest speeds."""
-    network, area = problem.network, problem.network.area
-    start, end = len(area.edges), len(area.edges) + 1
-    leaving = np.flatnonzero((area.edges["tail"] == problem.start) & network.open_edges)
-    arriving = np.flatnonzero((area.edges["head"] == problem.destination) & network.open_edges)
-    if problem.start == problem.destination:
-        leaving, arriving = np.append(leaving, end), np.append(arriving, start)
-    ahead = _with_ends(network.ahead, start, leaving, arriving, end)
-    behind = _with_ends(network.behind, end, arriving, leaving, start)
-
+    """None if the destination is out of reach even at the fastest speeds."""
+    network, area, comfort = problem.network, problem.network.area, problem.comfort
     limit = problem.budget + ROUNDING_SECONDS
     trip = problem.depart, problem.depart + max(problem.budget, ROUNDING_SECONDS)
-    speeds = unroll(problem.traffic.factors, *trip)
-    profile = problem.traffic.profile[area.edges["street"]]
-    fastest = _padded(network.seconds / speeds.highest[profile])
-    scratch = Scratch.over(ahead)
-    earliest = sweep_all(ahead, fastest, start, fastest, limit, scratch)
-    if np.isinf(earliest[end]):
+    # The last row is for the stops, which no traffic makes longer.
+    speeds = unroll(
+        Schedules.stack([problem.traffic.factors, Schedules.of([Schedule(1.0)])]), *trip
+    )
+    closures = unroll(problem.closures.states, *trip)
+    fastest = network.seconds / speeds.highest[problem.traffic.profile[network.street]]
+    fastest[closures.lowest[problem.closures.row[network.edge]] == CLOSED] = np.inf
+    if (arcs := arcs_in_reach(problem, fastest, limit)) is None:
         return None
-    rest = fastest + sweep_all(behind, fastest, end, earliest + fastest, limit, scratch)
-    kept = np.flatnonzero(np.isfinite(rest))
-    edges, profile = kept[:-2], profile[kept[:-2]]
-    local = np.full(len(rest) + 1, -1, np.int32)  # the spare slot maps -1 to -1
-    local[kept] = np.arange(len(kept))
 
-    rows, seconds = area.edges[edges], network.seconds[edges]
-    valued = problem.values.highest[rows["street"]] > 0
-    streets = np.unique(rows["street"][valued])
-    street = np.where(valued, np.searchsorted(streets, rows["street"]), -1)
-    values = unroll(problem.values.take(streets), *trip)
+    edges, part, size = network.edge[arcs.base], np.ptp(arcs.shares, axis=1), len(arcs.leg)
+    rows = area.edges[edges]
+    begin, end = area.street_shares(edges, arcs.shares).T
+    stretches = Stretches(
+        rows["street"], begin, end, rows["forward"], area.streets["metres"][rows["street"]]
+    )
+
+    def padded(column: Array, filler: float = 0) -> Array:
+        return np.append(column, np.full(size - len(edges), filler, column.dtype))
+
+    stays = [leg.stay for leg in problem.legs[:-1]]
+    seconds = np.concatenate([network.seconds[arcs.base] * part, stays, [0, 0]])
+    profile = padded(problem.traffic.profile[rows["street"]], -1)
+    earnings = find_earnings(problem, stretches, trip)
+    covers = offsets(np.bincount(earnings.arc, minlength=size))
+    spots, spot_bounds, spot_count = find_spots(comfort, stretches)
+    closure_pieces, closure = _closures(
+        problem, arcs, closures.pieces, closures.first, closures.highest
+    )
     roads = records(
         ROAD,
-        seconds=_padded(seconds),
-        speed=_padded(speeds.first[profile]),
-        value=_padded(np.append(values.first, 0)[street]),
-        street=_padded(street, -1),
-        twin=_padded(local[network.twin[edges]], -1),
-        head=_padded(np.unique(rows["head"], return_inverse=True)[1]),
-        metres=_padded(area.streets["metres"][rows["street"]]),
+        seconds=seconds,
+        cost=padded(comfort.edge[edges] * part) if comfort else 0.0,
+        speed=speeds.first[profile],
+        closure=padded(closure),
+        first_cover=covers[:-1],
+        stop_cover=covers[1:],
+        first_spot=padded(spot_bounds[:-1]),
+        stop_spot=padded(spot_bounds[1:]),
+        place=np.where(np.diff(covers), np.append(earnings.covers["place"], -1)[covers[:-1]], -1),
+        twin=padded(arcs.twin, -1),
+        head=padded(
+            np.where(arcs.shares[:, 1] < 1, -1, np.unique(rows["head"], False, True)[1]), -1
+        ),
+        metres=padded(stretches.metres * part),
+        sets_out=NO_BEARING,
+        arrives=NO_BEARING,
+        leg=arcs.leg,
     )
-    graph = Graph(
-        _renumbered(ahead, kept, local),
-        _renumbered(behind, kept, local),
-        _padded(seconds / speeds.mean[profile]),
-        np.zeros((len(kept), BOUNDS), np.int32),
-    )
-    ends, lonlat = [problem.start, problem.destination], area.nodes["lonlat"]
+    if is_derived := bool(comfort) or not earnings.is_own.all():
+        sets_out, arrives = area.bearings[edges].astype(int).T % 360
+        roads["sets_out"] = padded(
+            np.where(network.is_junction[rows["tail"]], sets_out, NO_BEARING), NO_BEARING
+        )
+        roads["arrives"] = padded(arrives, NO_BEARING)
+    clock = Clock(
+        roads, speeds.pieces, closure_pieces, earnings.unrolled.pieces, earnings.passes, spots,
+        turn_costs(comfort), problem.depart, problem.depart + limit, comfort is not None,
+    )  # fmt: skip
+    average, zeros = seconds / speeds.mean[profile], np.zeros(size)
+    landmarks = np.zeros((size, BOUNDS), np.int32)
+    tail_xy, head_xy = _positions(problem, edges, arcs.shares)
     return Region(
         edges=edges,
-        graph=graph,
-        clock=Clock(roads, speeds.pieces, values.pieces, problem.depart, problem.depart + limit),
-        streets=streets,
-        peak=_padded(np.append(values.highest, 0)[street]),
-        earliest=earliest[kept],
-        rest=rest[kept],
-        slowest=_padded(seconds / speeds.lowest[profile]),
-        tail_xy=area.box.to_metres(lonlat[np.append(rows["tail"], ends)]),
-        head_xy=area.box.to_metres(lonlat[np.append(rows["head"], ends)]),
+        shares=arcs.shares,
+        street_of_edge=area.edges["street"],
+        graph=Graph(arcs.ahead, arcs.behind, average, zeros, average, 0.0, zeros, landmarks),
+        clock=clock,
+        earnings=earnings,
+        spot_count=spot_count,
+        is_dead_end=padded(network.is_dead_end[rows["street"]])
+        if is_derived
+        else np.zeros(size, bool),
+        peak=earnings.by_arc(earnings.highest, size),
+        earliest=arcs.earliest,
+        rest=arcs.rest,
+        slowest=seconds / speeds.lowest[profile],
+        tail_xy=tail_xy,
+        head_xy=head_xy,
         heuristic_weight=float((speeds.mean / speeds.highest)[profile].min(initial=1)),
-        values_vary=bool((values.lowest < values.highest).any()),
+        values_vary=bool((earnings.unrolled.lowest < earnings.unrolled.highest).any()),
         speeds_vary=bool((speeds.lowest < speeds.highest)[profile].any()),
         avoids_u_turns=network.avoids_u_turns,
     )
 
 
-def with_landmarks(region: Region, run_all: Mapper, hurry: Callable[[], bool]) -> Region:
-    """Add the bounds that guide A*, from the trip's ends and the outermost edges all round."""
-    graph = region.graph
-    angles = np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]
-    # At the rim, one-way streets lead out of the region and would bound nothing.
-    two_way = region.clock.roads["twin"] >= 0
-    choices = np.flatnonzero(two_way) if two_way.any() else np.arange(region.size)
-    x, y = region.head_xy[choices].T
-    marks = [int(choices[np.argmax(x * np.cos(angle) + y * np.sin(angle))]) for angle in angles]
-
-    def columns(forward: bool) -> list[Array]:
-        turns = graph.ahead if forward else graph.behind
-        scratch, found = Scratch.over(turns), []
-        for mark in (region.start if forward else region.end, *marks):
-            if hurry():  # a column of zeros bounds nothing, which is slow but safe
-                found.append(np.zeros(region.size, np.int32))
-                continue
-            between = sweep_all(turns, graph.cost, mark, graph.cost, np.inf, scratch)
-            times = between + graph.cost[slice(None) if forward else mark]
-            times[mark] = 0
-            found.append((times * TICKS).clip(max=2**30).astype(np.int32) * (1 if forward else -1))
-        return found
-
-    out, back = run_all(columns, (True, False))
-    return replace(region, graph=graph._replace(landmarks=np.column_stack(out + back)))
+def _closures(
+    problem: Problem, arcs: Arcs, pieces: Array, first: Array, highest: Array
+) -> tuple[Array, Array]:
+    """The pieces, and each arc's first. An arc that begins in mid-street is already past the gate,
+    so it gets a copy of the pieces in which only the street's own closures count."""
+    row = problem.closures.row[problem.network.edge[arcs.base]]
+    past_gate = pieces.copy()
+    past_gate["value"][past_gate["value"] != CLOSED] = OPEN
+    own_first = first[row] + len(pieces) * (arcs.shares[:, 0] > 0)
+    return np.append(pieces, past_gate), np.where(highest[row] > OPEN, own_first, 0)
 
 
-def _padded(column: Array, filler: int = 0) -> Array:
-    return np.append(column, [filler, filler])
-
-
-def _with_ends(
-    turns: Adjacency, source: int, from_source: Array, into_sink: Array, sink: int
-) -> Adjacency:
-    """Add the trip's ends as edges. Changed neighbour lists go after the unchanged ones."""
-    first, stop = _padded(turns.first).astype(np.int32), _padded(turns.stop).astype(np.int32)
-    lists = {edge: np.append(turns.edges[first[edge] : stop[edge]], sink) for edge in into_sink}
-    lists[source] = from_source
-    at = len(turns.edges)
-    for edge, neighbours in lists.items():
-        first[edge], stop[edge] = at, at + len(neighbours)
-        at += len(neighbours)
-    edges = np.concatenate([turns.edges, *lists.values()], dtype=np.int32)
-    return Adjacency(first, stop, edges, np.append(turns.state, np.array([source, sink], np.int32)))
-
-
-def _renumbered(turns: Adjacency, kept: Array, local: Array) -> Adjacency:
-    source, slot = spans(turns.first[kept], turns.stop[kept])
-    target = local[turns.edges[slot]]
-    return Adjacency.from_pairs(source[target >= 0], target[target >= 0], turns.state[kept])
+def _positions(problem: Problem, edges: Array, shares: Array) -> tuple[Array, Array]:
+    """Where each arc begins and ends, in metres."""
+    area, lonlat = problem.network.area, problem.network.area.nodes["lonlat"]
+    tails, heads = lonlat[area.edges["tail"][edges]], lonlat[area.edges["head"][edges]]
+    for arc in np.flatnonzero(np.ptp(shares, axis=1) < 1):
+        tails[arc], heads[arc] = area.cut_edge(edges[arc], shares[arc], area.points)[[0, -1]]
+    *stops, end = (leg.target for leg in problem.legs)
+    joints = [position.lonlat(area) for position in (*stops, problem.legs[0].origin, end)]
+    return area.box.to_metres(np.vstack([tails, joints])), area.box.to_metres(
+        np.vstack([heads, joints])
+    )

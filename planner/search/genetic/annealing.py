@@ -11,7 +11,7 @@ from planner.model.arrays import Array
 from planner.search.core.jit import inline, kernel
 from planner.search.core.rng import uniform
 from planner.search.genetic.links import SearchSpace
-from planner.search.genetic.moves import perturb
+from planner.search.genetic.moves import MoveParams, perturb
 from planner.search.genetic.recreate import Prices, fill, time_cost
 from planner.search.genetic.tour import (
     ROUND,
@@ -23,28 +23,27 @@ from planner.search.genetic.tour import (
     travel,
 )
 
-MOST_NOISE = 0.5
-# At each step, time gets dearer by this factor if the tour is late, and cheaper if it is early.
-PRICE_DRIFT = 1.008
-LEAST_MARKUP = 0.3
-# A trial is replayed if its estimate falls short by less than this many temperatures.
-BENEFIT_OF_DOUBT = 0.5
-FEW_WAYPOINTS = 14  # so short a tour is always replayed
 
-
-class Annealing(NamedTuple):
-    steps: int
-    temperature: float
-    prices: Prices
-    circle_cost: float
-    far: float  # the share of steps that try a gene anywhere
-    wander: float  # the share of steps that add a stop of no value
+class AnnealingParams(NamedTuple):
+    moves: MoveParams = MoveParams()
+    steps: int = 600
+    temperature: float = 1.0
+    prices: Prices = Prices(0.0, 0.0)
+    circle_cost: float = 0.0
+    most_noise: float = 0.5  # by which the values of detours are blurred, either way
+    most_inserted: int = 1_000_000  # detours, after each move
+    # At each step, time gets dearer by this factor if the tour is late, and cheaper if it is early.
+    price_drift: float = 1.008
+    least_price_factor: float = 0.3
+    # A trial is replayed if its estimate falls short by less than this many temperatures.
+    estimate_margin: float = 0.5
+    few_waypoints: int = 14  # so short a tour is always replayed
 
 
 @inline
 def _same(one: Array, count: int, other: Array, other_count: int) -> bool:
     index = 0
-    while index < count == other_count and one[index]["edge"] == other[index]["edge"]:
+    while index < count == other_count and one[index]["arc"] == other[index]["arc"]:
         index += 1
     return index == count
 
@@ -63,58 +62,53 @@ def anneal(
     tours: tuple[Array, Array, Array],
     count: int,
     genes: Array,
-    plan: Annealing,
+    params: AnnealingParams,
     halts: tuple[Array, Array],
 ) -> int:
-    """Search from the trial tour. Returns the best tour's stops; 0 if none was in budget."""
+    """Search from the trial tour. Returns the best tour's waypoints; 0 if none was in budget."""
     current, trial, best = tours
-    clock, cost, trial_count, room = space.clock, space.graph.cost, count, len(trial) // 2
-    merit, late, unseen, penalty_factor = -np.inf, 0.0, 0.0, 1.0
+    clock, rng, trial_count, room = space.clock, workspace.rng, count, len(trial) // 2
+    merit, late, estimate_error, price_factor = -np.inf, 0.0, 0.0, 1.0
     best_merit, best_late, best_count = -np.inf, 0.0, 0
-    for step in range(plan.steps + 1):
-        penalty_factor = (
-            penalty_factor * PRICE_DRIFT
-            if late > 0
-            else max(penalty_factor / PRICE_DRIFT, LEAST_MARKUP)
-        )
-        prices = Prices(plan.prices.spare * penalty_factor, plan.prices.overtime * penalty_factor)
+    for step in range(params.steps + 1):
+        if late > 0:
+            price_factor *= params.price_drift
+        else:
+            price_factor = max(price_factor / params.price_drift, params.least_price_factor)
+        prices = Prices(params.prices.spare * price_factor, params.prices.overtime * price_factor)
         threshold = (
-            merit
-            - time_cost(prices, late)
-            + plan.temperature * math.log(1 - uniform(workspace.rng))
+            merit - time_cost(prices, late) + params.temperature * math.log(1 - uniform(rng))
         )
         if step > 0:
             if halts[0][0] or halts[1][0] or merit == -np.inf:
                 break
             workspace.counters[ROUND] += 1
             copy_tour(current, trial, count)
-            trial_count = perturb(space, workspace, trial, count, genes, plan.far, plan.wander)
-            noise = MOST_NOISE * uniform(workspace.rng)
-            # Some trials go unfilled, because a detour would spoil the timing of a wander.
-            most = (room - trial_count) * (uniform(workspace.rng) >= plan.wander)
+            trial_count = perturb(space, workspace, trial, count, genes, params.moves)
+            noise = params.most_noise * uniform(rng)
+            most = min(room - trial_count, params.most_inserted)
+            if uniform(rng) < params.moves.wander_share:
+                most = 0  # a detour would spoil the timing of a wander
             trial_count, _ = fill(space, workspace, trial, trial_count, prices, noise, most)
             if trial_count > room or _same(current, count, trial, trial_count):
                 continue
-            estimated, arrival = estimate(clock, cost, trial, trial_count)
-            estimated += unseen + BENEFIT_OF_DOUBT * plan.temperature
+            estimated, arrival = estimate(space, trial, trial_count)
+            estimated += estimate_error + params.estimate_margin * params.temperature
             may_be_best = arrival <= clock.deadline and estimated >= best_merit
             may_pass = estimated - time_cost(prices, arrival - clock.deadline) >= threshold
-            if trial_count > FEW_WAYPOINTS and not may_be_best and not may_pass:
+            if trial_count > params.few_waypoints and not may_be_best and not may_pass:
                 continue
-        utility, arrival, steps = travel(space, workspace.trace, trial, trial_count)
+        score, arrival, steps = travel(space, workspace.trace, trial, trial_count)
         if arrival == np.inf:
             continue
-        trial_merit, trial_late = utility, arrival - clock.deadline
-        if plan.circle_cost > 0:
-            trial_merit -= plan.circle_cost * count_tiny_circles(clock.roads, workspace, steps)
+        trial_merit, trial_late = score, arrival - clock.deadline
+        if params.circle_cost > 0:
+            trial_merit -= params.circle_cost * count_tiny_circles(clock.roads, workspace, steps)
         if _beats(trial_merit, trial_late, best_merit, best_late):
             copy_tour(trial, best, trial_count)
             best_merit, best_late, best_count = trial_merit, trial_late, trial_count
         if trial_merit - time_cost(prices, trial_late) >= threshold:
-            merit, late, count = (
-                trial_merit,
-                trial_late,
-                adopt(space, workspace, trial, steps, current),
-            )
-            unseen = utility - estimate(clock, cost, current, count)[0]
+            merit, late = trial_merit, trial_late
+            count = adopt(space, workspace, trial, steps, current)
+            estimate_error = score - estimate(space, current, count)[0]
     return best_count

@@ -1,4 +1,4 @@
-"""Crossover, mutation and repair. They work on genes numbered as in the region."""
+"""Crossover, mutation and repair. They work on the region's arcs."""
 
 from __future__ import annotations
 
@@ -11,10 +11,16 @@ from planner.search.core.chromosome import CROSSOVER, LOCAL_SEARCH, Chromosome
 from planner.search.core.paths import sweep_all
 from planner.search.core.region import Region
 from planner.search.genetic.local_search import LocalSearch
-from planner.search.two_td.encoder import Expander, new_tree
+from planner.search.two_td.encoder import grow, new_expansion, new_tree
+from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import RULE_COUNT
 
-LONGEST_REGROWTH = 8
+LONGEST_REGROWTH = 8  # genes
+REGROWN_SHARE = (0.05, 0.4)  # of the genome
+TIME_APART_WEIGHT = 0.3  # against distance, in judging where two parents meet
+MEETING_TRIES = 3
+REPAIR_ATTEMPTS = 8
+REPAIR_NOISE = 1.5
 
 
 class Genome(NamedTuple):
@@ -23,9 +29,13 @@ class Genome(NamedTuple):
     leave: Array  # seconds after the departure; only roughly so once the genes are changed
 
     @classmethod
-    def of(cls, chromosome: Chromosome, region: Region) -> Genome:
-        genes = np.searchsorted(region.edges, chromosome.genes)
-        return cls(genes, chromosome.origins, chromosome.route.leave_seconds[chromosome.steps])
+    def of(cls, chromosome: Chromosome) -> Genome:
+        origins = np.repeat(chromosome.origins, chromosome.lengths)
+        return cls(chromosome.arcs, origins, chromosome.route.leave_seconds[chromosome.arc_steps])
+
+    @classmethod
+    def shaped(cls, genes: Array) -> Genome:
+        return cls(genes, np.full(len(genes), LOCAL_SEARCH, np.uint16), np.zeros(len(genes)))
 
     def spliced(self, first: int, stop: int, patch: Genome) -> Genome:
         pairs = zip(self, patch, strict=True)
@@ -50,51 +60,63 @@ def cross(mother: Genome, father: Genome, region: Region, rng: np.random.Generat
 
     def meeting(position: int) -> tuple[int, float]:
         apart = np.abs(theirs - mine[position]).sum(axis=1) / extent
-        apart += 0.3 * np.abs(father.leave - mother.leave[position]) / budget
+        apart += TIME_APART_WEIGHT * np.abs(father.leave - mother.leave[position]) / budget
         return int(np.argmin(apart)) + 1, float(apart.min())
 
-    cuts = [(0, 0), (len(mother.genes), len(father.genes))]
-    for _ in range(2):
-        tries = {int(spot): meeting(spot) for spot in rng.integers(len(mother.genes), size=3)}
+    def cut() -> tuple[int, int]:
+        tries = {
+            int(spot): meeting(spot) for spot in rng.integers(len(mother.genes), size=MEETING_TRIES)
+        }
         spot = min(tries, key=lambda spot: tries[spot][1])
-        cuts.append((spot + 1, tries[spot][0]))
-    (first, patch_first), (stop, patch_stop) = sorted([cuts[2], cuts[rng.choice([0, 1, 3, 3])]])
+        return spot + 1, tries[spot][0]
+
+    # The stretch runs from one cut to the beginning, to the end or, half the time, to another cut.
+    one, other = cut(), cut()
+    ends = [(0, 0), (len(mother.genes), len(father.genes)), other, other]
+    (first, patch_first), (stop, patch_stop) = sorted([one, ends[rng.choice(len(ends))]])
     patch = father.select(slice(patch_first, patch_stop))
     origins = np.where(np.isin(patch.genes, mother.genes), patch.origins, CROSSOVER)
     child = mother.spliced(first, stop, patch._replace(origins=origins.astype(np.uint16)))
-    streets = region.clock.roads["street"][child.genes]
-    return child.select(np.sort(np.unique(streets, return_index=True)[1]))
+    # Where places overlap, neighbouring genes may well have the same best one.
+    identity = region.clock.roads["place"][child.genes] if region.is_additive else child.genes
+    return child.select(np.sort(np.unique(identity, return_index=True)[1]))
 
 
 def regrow(
-    genome: Genome, search: LocalSearch, candidates: Array, rules: int, rng: np.random.Generator
+    genome: Genome,
+    search: LocalSearch,
+    genes: Genes,
+    candidates: Array,
+    rules: int,
+    rng: np.random.Generator,
 ) -> Genome:
     """Mutate: replace a stretch with picks of the enabled rules that fit in the same time."""
-    region, depart, cost = search.region, search.region.clock.depart, search.region.graph.cost
-    edges = np.concatenate(([region.start], genome.genes, [region.end]))
+    region, depart, cost = search.region, search.region.clock.depart, search.region.graph.seconds
+    arcs = np.concatenate(([region.start], genome.genes, [region.end]))
     leave = np.concatenate(([depart], depart + genome.leave, [region.clock.deadline]))
-    length = min(len(genome.genes), 1 + int(rng.uniform(0.05, 0.4) * len(genome.genes)))
+    length = min(len(genome.genes), 1 + int(rng.uniform(*REGROWN_SHARE) * len(genome.genes)))
     first = int(rng.integers(len(genome.genes) - length + 1))
-    onward, due = int(edges[first + length + 1]), leave[first + length + 1]
+    onward, due = int(arcs[first + length + 1]), leave[first + length + 1]
 
     back = sweep_all(region.graph.behind, cost, onward, cost, due - leave[first], search.scratch)
     kept = np.delete(genome.genes, slice(first, first + length))
-    free = ~np.isin(candidates["street"], region.clock.roads["street"][kept])
-    near = candidates[free & np.isfinite(back[candidates["edge"]])]
-    latest = due - cost[onward] - back[near["edge"]] - cost[near["edge"]]
+    free = ~np.isin(candidates["place"], region.clock.roads["place"][kept])
+    near = candidates[free & np.isfinite(back[candidates["exit"]])]
+    latest = due - cost[onward] - back[near["exit"]] - near["seconds"]
     near["critical"] = near["latest"] = np.minimum(latest, near["latest"])
 
     branches = new_tree(
-        region, edges[first], leave[first], int(rng.integers(2**63)), LONGEST_REGROWTH
+        region, arcs[first], leave[first], int(rng.integers(2**63)), LONGEST_REGROWTH
     )
-    expander, count = Expander(region, near, search.scratch), 1
+    expansion, count = new_expansion(region, near, search.scratch), 1
     enabled = [1 << rule for rule in range(RULE_COUNT) if rules >> rule & 1]
     for parent in range(LONGEST_REGROWTH):
-        count = expander.grow(branches, parent, enabled[rng.integers(len(enabled))], parent + 1)
+        count = grow(branches, parent + 1, parent, enabled[rng.integers(len(enabled))], expansion)
         if count == parent + 1:
             break
     grown = branches[1:count]
-    patch = Genome(grown["edge"], grown["rules"], grown["leave"] - depart)
+    owner, grown_arcs = genes.expand(grown["gene"])
+    patch = Genome(grown_arcs, grown["rules"][owner], grown["leave"][owner] - depart)
     return genome.spliced(first, first + length, patch)
 
 
@@ -103,20 +125,20 @@ def repair(genome: Genome, search: LocalSearch, rng: np.random.Generator) -> Gen
     region = search.region
     budget = region.clock.deadline - region.clock.depart
     genes = genome.genes
-    for attempt in range(1, 9):
+    for attempt in range(1, 1 + REPAIR_ATTEMPTS):
         chromosome = search.express(genes)
         if chromosome and (chromosome.valid or not len(chromosome.steps)):
             break
         if chromosome is None:
             genes = genes[: len(genes) // 2]
             continue
-        route, (genes, _, leave) = chromosome.route, Genome.of(chromosome, region)
+        route, (genes, _, leave) = chromosome.route, Genome.of(chromosome)
         # The gap must still be crossed, so each attempt gives up more time than the last.
         wanted = (route.travel_seconds - budget) * (1 + attempt**2 / 2)
         begins = np.append(0, leave[:-1])
         stops = np.searchsorted(leave, begins + wanted).clip(max=len(genes) - 1) + 1
-        earned = np.append(0, np.cumsum(route.earned[chromosome.steps]))
+        earned = np.append(0, np.cumsum(route.earned)[chromosome.steps])
         rate = (earned[stops] - earned[:-1] + 1e-9) / (leave[stops - 1] - begins + 1e-9)
-        first = int(np.argmin(rate * rng.uniform(1, 1.5, len(rate))))
+        first = int(np.argmin(rate * rng.uniform(1, REPAIR_NOISE, len(rate))))
         genes = np.delete(genes, slice(first, stops[first]))
     return Genome(genes, genome.origins_of(genes), np.zeros(len(genes)))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,50 +14,89 @@ from planner.model.arrays import Array
 from planner.model.query import Settings
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Stopwatch
-from planner.search.genetic.annealing import Annealing
+from planner.search.genetic.annealing import AnnealingParams
 from planner.search.genetic.breeding import Genome, cross, regrow, repair
 from planner.search.genetic.local_search import LocalSearch, SearchPool
+from planner.search.genetic.moves import MoveParams
 from planner.search.genetic.recreate import Prices
+from planner.search.genetic.shapes import CoarseGraph
+from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import rule_mask
 
-CHILDREN = 6
-STEPS_PER_CHILD = 600
-CROSSOVER_SHARE, MUTATION_SHARE = 0.55, 0.2
-# The search narrows as it goes. Each pair is the setting at its start and at its end.
-TEMPERATURE = (2.0, 0.15)  # in units of the mean value of a gene
-MOST_ALIKE = (0.6, 1.0)  # the share of genes that two survivors may have in common
-LAST_POPULATION = 3
-SPARE_TIME_PRICE = 0.5  # of the best route's utility per second
-# With few streets to choose from, wasting just enough time is often the only way to gain.
-LEAST_WANDER, MOST_WANDER, WANDER_EDGES = 0.02, 0.5, 40
-# In a region of more edges than this, far jumps cost too much to try often.
-FAR_SHARE, FAR_REGION = 0.03, 12_000
-OUTLIER = 5.0
+
+class EvolutionParams(NamedTuple):
+    """The search narrows as it goes. Each pair is a setting at its start and at its end."""
+
+    annealing: AnnealingParams = AnnealingParams()
+    children: int = 6
+    crossover_share: float = 0.55
+    mutation_share: float = 0.2
+    shaping: float = 0.25  # of the search, during which some children are new shapes
+    shapes: int = 4  # in each of those generations
+    shape_steps: float = 0.5  # of a child's
+    temperature: tuple[float, float] = (2.0, 0.15)  # in units of the mean value of a gene
+    most_alike: tuple[float, float] = (
+        0.6,
+        1.0,
+    )  # the share of genes that survivors may have in common
+    most_alike_shapes: tuple[float, float] = (0.7, 1.3)  # likewise, of where they are when
+    last_population: int = 3
+    spare_time_price: float = 0.5  # of the best route's utility per second
+    # With few streets to choose from, wasting just enough time is often the only way to gain.
+    wander_share: tuple[float, float] = (0.02, 0.5)  # the least and the most
+    wander_arcs: int = 40
+    far_region: int = 12_000  # in a region of more arcs, far jumps cost too much to try often
+    outlier: float = 5.0  # times the ninth decile of the genes' values
+
+
+ADDITIVE = EvolutionParams()
+# With places and costs, waypoints are fewer and further apart, and estimates are rougher.
+PLACES = EvolutionParams(
+    AnnealingParams(MoveParams(), steps=400, most_inserted=1, estimate_margin=1.0)
+)
+
 TINY_CIRCLE_COST = 0.02  # of the route's utility
+EXAMPLE_GENERATIONS = 6
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65
 
 
 @dataclass(frozen=True, eq=False)
 class Generation:
     best: Chromosome
-    mean_utility: float
+    mean_score: float
     seconds: float
 
 
+@dataclass(frozen=True, eq=False)
+class Birth:
+    """A child as breeding and repair left it, before local search."""
+
+    kind: str  # "crossover" or "mutation"
+    generation: int
+    parents: tuple[Chromosome, ...]
+    child: Chromosome
+
+
 def fitness(chromosome: Chromosome) -> tuple[bool, float, float]:
-    valid, utility, quickness = chromosome.merit
-    return valid, utility * (1 - TINY_CIRCLE_COST) ** chromosome.tiny_circles, quickness
+    valid, score, quickness = chromosome.merit
+    kept = (1 - TINY_CIRCLE_COST) ** chromosome.tiny_circles
+    return valid, score - (1 - kept) * chromosome.route.utility, quickness
+
+
+Traits = Callable[[Chromosome], Array]
 
 
 def best_that_differ(
-    pool: Iterable[Chromosome], size: int, most_alike: float, traits: Callable[[Chromosome], Array]
+    pool: Iterable[Chromosome], size: int, *limits: tuple[Traits, float]
 ) -> list[Chromosome]:
-    kept: dict[Chromosome, set[int]] = {}
+    """Each limit is the share of some traits that two of them may have in common."""
+    kept: dict[Chromosome, list[set[int]]] = {}
     for one in sorted(pool, key=fitness, reverse=True):
-        mine = set(traits(one).tolist())
+        mine = [set(traits(one).tolist()) for traits, _ in limits]
         if all(
-            len(mine & other) < most_alike * max(len(mine), len(other), 1)
-            for other in kept.values()
+            len(own & other) < most * max(len(own), len(other), 1)
+            for theirs in kept.values()
+            for own, other, (_, most) in zip(mine, theirs, limits, strict=True)
         ):
             kept[one] = mine
             if len(kept) == size:
@@ -64,38 +104,46 @@ def best_that_differ(
     return list(kept)
 
 
+def _between(ends: tuple[float, float], progress: float) -> float:
+    return ends[0] + (ends[1] - ends[0]) * progress
+
+
 class Evolution:
     def __init__(
         self,
         pool: SearchPool,
+        genes: Genes,
         candidates: Array,
         settings: Settings,
         watch: Stopwatch,
         founders: list[Chromosome],
     ) -> None:
-        self.pool, self.candidates, self.settings, self.watch = pool, candidates, settings, watch
-        self.region = pool.region
+        self.pool, self.settings, self.watch = pool, settings, watch
+        self.region, self.genes, self.candidates = pool.region, genes, candidates
+        self.params = ADDITIVE if self.region.is_additive else PLACES
+        self.coarse = CoarseGraph(self.region, pool.genes)
         self.floor = self.best = max(founders, key=lambda one: one.merit)
         self.population = self._survivors(founders, 0.0)
         self.archive: list[Chromosome] = []
+        self._births: dict[tuple[int, int], tuple[str, tuple[Chromosome, ...], Genome]] = {}
 
     def generations(self) -> Iterator[tuple[float, Generation]]:
         """Each generation, from the founders on, with the share of the search that is done."""
         watch, number, progress, began = self.watch, 0, 0.0, self.watch.seconds
         while True:
-            mean = fmean(one.route.utility for one in self.population if one.valid)
+            mean = fmean(one.route.score for one in (*self.population, self.best) if one.valid)
             yield progress, Generation(self.best, mean, watch.seconds)
             if watch.past() or (not watch.limit and number == self.settings.generations):
                 return
-            number += 1
+            number, shapes = number + 1, self.params.shapes * (progress < self.params.shaping)
             if watch.limit:
                 progress = min(1.0, (watch.seconds - began) / (watch.limit - began))
             else:
                 progress = number / self.settings.generations
-            self.pool.caches.pool_rows()
-            breed = partial(self._brood, number, self._annealing(progress))
-            broods = self.pool.run_all(breed, range(len(self.pool.searches)))
-            children = [child for brood in broods for child in brood]
+            breed = partial(self._child, number, self._annealing(progress))
+            children = [
+                one for one in self.pool.map(breed, range(self.params.children + shapes)) if one
+            ]
             self.population = self._survivors(self.population + children, progress)
             # A tidier route may be preferred to a richer one, but never to the encoder's.
             if self.population[0].merit >= self.floor.merit:
@@ -106,58 +154,97 @@ class Evolution:
 
     def varied_best(self) -> list[Chromosome]:
         """The answer, then the best routes of any generation that take other streets."""
-        twin = self.region.clock.roads["twin"]
 
         def streets(one: Chromosome) -> Array:
-            edges = np.searchsorted(self.region.edges, one.route.edges)
-            return np.maximum(edges, twin[edges])
+            return self.region.street_of_edge[one.route.edges]
 
-        others = best_that_differ([self.best, *self.archive], ARCHIVE_SIZE, ARCHIVE_ALIKE, streets)
+        others = best_that_differ(
+            [self.best, *self.archive], ARCHIVE_SIZE, (streets, ARCHIVE_ALIKE)
+        )
         return [self.best, *(one for one in others if one.merit < self.best.merit)]
 
+    def examples(self) -> tuple[Birth, ...]:
+        """The first crossover and the first mutation that gave something new."""
+        found: dict[str, Birth] = {}
+        for (generation, _), (kind, parents, genome) in sorted(self._births.items()):
+            child = None if kind in found else self.pool.searches[0].express(genome.genes)
+            if child and not any(
+                np.array_equal(child.route.edges, one.route.edges) for one in parents
+            ):
+                child = replace(child, origins=genome.origins_of(child.arcs))
+                found[kind] = Birth(kind, generation, parents, child)
+        return tuple(found.values())
+
     def _survivors(self, pool: list[Chromosome], progress: float) -> list[Chromosome]:
-        first = self.settings.population
-        size = round(first + (min(first, LAST_POPULATION) - first) * progress)
-        most_alike = MOST_ALIKE[0] + (MOST_ALIKE[1] - MOST_ALIKE[0]) * progress
-        return best_that_differ(pool, size, most_alike, lambda one: one.genes)
+        def shape(one: Chromosome) -> Array:
+            return self.coarse.signature(one.arcs, one.route.enter_seconds[one.arc_steps])
 
-    def _annealing(self, progress: float) -> Annealing:
-        region, (hot, cold) = self.region, TEMPERATURE
-        earned = self.best.route.earned[self.best.steps]
+        params, first = self.params, self.settings.population
+        return best_that_differ(
+            pool,
+            round(_between((first, min(first, params.last_population)), progress)),
+            (lambda one: one.arcs, _between(params.most_alike, progress)),
+            (shape, _between(params.most_alike_shapes, progress)),
+        )
+
+    def _annealing(self, progress: float) -> AnnealingParams:
+        region, params, best = self.region, self.params, self.best
+        earned = np.diff(np.cumsum(best.route.earned)[best.arc_steps], prepend=0)
         # One street worth a fortune must not set the scale for choices among the others.
-        ordinary = earned.clip(max=OUTLIER * np.quantile(earned, 0.9)).sum() if len(earned) else 0
+        ordinary = (
+            earned.clip(max=params.outlier * np.quantile(earned, 0.9)).sum() if len(earned) else 0
+        )
         utility = float(ordinary or region.peak.max())
-        rate = utility / (region.clock.deadline - region.clock.depart)
-        wander = min(max(WANDER_EDGES / region.size, LEAST_WANDER), MOST_WANDER)
-        return Annealing(
-            STEPS_PER_CHILD,
-            utility / max(1, len(self.best.steps)) * hot * (cold / hot) ** progress,
-            Prices(SPARE_TIME_PRICE * rate, rate),
-            TINY_CIRCLE_COST * self.best.route.utility * region.avoids_u_turns,
-            FAR_SHARE * min(1.0, FAR_REGION / region.size) ** 2,
-            wander * (region.values_vary or region.speeds_vary),
+        rate, (hot, cold) = utility / region.budget, params.temperature
+        is_timed = region.values_vary or region.speeds_vary or region.has_closures
+        moves = params.annealing.moves._replace(
+            far_share=params.annealing.moves.far_share
+            * min(1.0, params.far_region / region.size) ** 2,
+            wander_share=float(np.clip(params.wander_arcs / region.size, *params.wander_share))
+            * is_timed,
+        )
+        return params.annealing._replace(
+            moves=moves,
+            temperature=utility / max(1, len(earned)) * hot * (cold / hot) ** progress,
+            prices=Prices(params.spare_time_price * rate, rate),
+            circle_cost=TINY_CIRCLE_COST * best.route.utility * region.avoids_u_turns,
         )
 
-    def _brood(self, generation: int, plan: Annealing, worker: int) -> list[Chromosome]:
-        searches = self.pool.searches
-        births = range(generation * CHILDREN + worker, (generation + 1) * CHILDREN, len(searches))
-        children = (
-            self._child(birth, plan, searches[worker]) for birth in births if not self.watch.past()
-        )
-        return [child for child in children if child]
-
-    def _child(self, birth: int, plan: Annealing, search: LocalSearch) -> Chromosome | None:
-        """Survivors take turns as the mother; the father is the better of two drawn at random."""
-        population, region = self.population, self.region
-        rng = np.random.default_rng([self.settings.seed, birth])
-        genome, kind = Genome.of(population[birth % len(population)], region), rng.random()
-        if kind < CROSSOVER_SHARE:
-            father = Genome.of(population[rng.integers(len(population), size=2).min()], region)
-            genome = repair(cross(genome, father, region, rng), search, rng)
-        elif kind < CROSSOVER_SHARE + MUTATION_SHARE:
-            rules = rule_mask(self.settings.rules)
-            genome = repair(regrow(genome, search, self.candidates, rules, rng), search, rng)
-        child = search.improve(genome.genes, plan, int(rng.integers(2**63)), self.watch.flags)
+    def _child(
+        self, generation: int, annealing: AnnealingParams, search: LocalSearch, number: int
+    ) -> Chromosome | None:
+        if self.watch.past():
+            return None
+        rng = np.random.default_rng([self.settings.seed, generation, number])
+        if number < self.params.children:
+            genome = self._bred(generation, number, search, rng)
+        else:
+            genome = repair(Genome.shaped(self.coarse.shape(rng)), search, rng)
+            annealing = annealing._replace(steps=round(annealing.steps * self.params.shape_steps))
+        child = search.improve(genome.genes, annealing, int(rng.integers(2**63)), self.watch.flags)
         if child is None or not child.valid:
             return None
-        return replace(child, origins=genome.origins_of(Genome.of(child, region).genes))
+        return replace(child, origins=genome.origins_of(child.arcs))
+
+    def _bred(
+        self, generation: int, number: int, search: LocalSearch, rng: np.random.Generator
+    ) -> Genome:
+        """Survivors take turns as the mother; the father is the better of two drawn at random."""
+        population, params, draw = self.population, self.params, rng.random()
+        parents = [population[(generation * params.children + number) % len(population)]]
+        genome = Genome.of(parents[0])
+        if draw < params.crossover_share:
+            parents.append(population[rng.integers(len(population), size=2).min()])
+            kind, genome = "crossover", cross(genome, Genome.of(parents[1]), self.region, rng)
+        elif draw < params.crossover_share + params.mutation_share:
+            rules = rule_mask(self.settings.rules)
+            kind, genome = (
+                "mutation",
+                regrow(genome, search, self.genes, self.candidates, rules, rng),
+            )
+        else:
+            return genome
+        genome = repair(genome, search, rng)
+        if generation <= EXAMPLE_GENERATIONS:
+            self._births[generation, number] = kind, tuple(parents), genome
+        return genome

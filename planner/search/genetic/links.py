@@ -2,42 +2,56 @@
 
 A full matrix would take longer than the whole search. Instead, each gene that a route visits gets
 a short list of the genes nearest to it, and each link a short list of the best detours from it.
+What is cached depends on nothing but a link's ends, so it does not matter which thread asks.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import Clock
-from planner.search.core.jit import as_int, inline, inner
-from planner.search.core.paths import BY_AVERAGE, Graph, Scratch, find_path, sweep, write_path
+from planner.search.core.clock import Clock, turn_cost
+from planner.search.core.jit import as_int, inline, inner, kernel
+from planner.search.core.paths import (
+    Graph,
+    Scratch,
+    by_average,
+    find_path,
+    sweep,
+    sweep_with_turns,
+    write_path,
+)
 from planner.search.core.rng import scramble
 from planner.search.genetic.link_store import (
     AHEAD,
     BEHIND,
     DETOURS,
     NEIGHBOURS,
+    NO_ENTRY,
     NO_LINK,
     UNSEARCHED,
     Links,
 )
 
 # A long link is soon cut up into short, exact ones, so its A* may trade accuracy for speed.
-FAR_LINK_WEIGHT = 1.5
+FAR_LINK_WEIGHT, FAR_PENALISED_WEIGHT = 1.5, 1.4
+# A detour that adds no time is rated as if it added this share of the budget.
+LEAST_ADDED_SHARE = 2e-4
 
 
 class SearchSpace(NamedTuple):
-    """What the local search stands on. One thread owns its caches."""
+    """What the local search moves through. One thread owns its caches."""
 
     graph: Graph
     clock: Clock
     links: Links
     scratch: Scratch
-    peak: Array  # each edge's highest value, or 0 if it is not used as a gene
+    peak: Array  # each arc's highest value, or 0 if it is not used as a gene
     is_gene: Array
+    is_additive: bool
+    has_closures: bool
 
 
 @inline
@@ -67,27 +81,94 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
     ahead_first, ahead_stop = neighbours(space, source, AHEAD)
     behind_first, behind_stop = neighbours(space, target, BEHIND)
     for slot in range(behind_first, behind_stop):
-        store.back[store.near[slot]["edge"]] = store.near[slot]["seconds"]
-    direct, count = store.back[source], 0
-    for slot in range(ahead_first, ahead_stop):
-        near = store.near[slot]
-        via = near["seconds"] + near["cost"] + store.back[near["edge"]]
-        direct = min(direct, near["seconds"] if near["edge"] == target else via)
-        shared = store.shared[count]
-        shared["edge"], shared["lead"], shared["extra"] = near["edge"], near["seconds"], via
-        shared["rate"] = near["peak"]
-        count += via < np.inf
+        store.back[store.near[slot]["arc"]] = slot
+    count = _shared_neighbours(store, ahead_first, ahead_stop)
+    direct, direct_gain = _join_rows(space, link, ahead_first, ahead_stop)
     for slot in range(behind_first, behind_stop):
-        store.back[store.near[slot]["edge"]] = np.inf
-    link["seconds"] = direct + graph.cost[target]
+        store.back[store.near[slot]["arc"]] = NO_ENTRY
+    link["seconds"], link["gain"] = direct + graph.seconds[target], direct_gain + graph.gain[target]
     if direct == np.inf:
-        search_path(space, index, FAR_LINK_WEIGHT)
-        direct, count = 0.0, _genes_on_path(space, index)
+        weight = FAR_LINK_WEIGHT if space.is_additive else FAR_PENALISED_WEIGHT
+        link["seconds"], link["gain"] = search_path(space, index, weight), _path_gain(space, link)
+        direct, direct_gain, count = 0.0, 0.0, _genes_on_path(space, index) * space.is_additive
+    for slot in range(count):
+        shared = store.shared[slot]
+        shared["extra"] -= direct
+        shared["bonus"] = 0.0 if space.is_additive else shared["bonus"] - direct_gain
 
     first = used["detours"]
-    stop = first + _rank_detours(space.clock, store.shared, count, direct, store.detours, first)
+    stop = first + _rank_detours(space.clock, store.shared, count, store.detours, first)
     link["first_detour"], link["stop_detour"], used["detours"] = first, stop, stop
     return index
+
+
+@inline
+def _shared_neighbours(store: Links, ahead_first: int, ahead_stop: int) -> int:
+    """List the genes that are near both of a link's ends, with the totals of the way through each."""
+    count = 0
+    for slot in range(ahead_first, ahead_stop):
+        near = store.near[slot]
+        if store.back[near["arc"]] != NO_ENTRY:
+            shared, onward = store.shared[count], store.near[store.back[near["arc"]]]
+            shared["arc"], shared["lead"], shared["rate"] = (
+                near["arc"],
+                near["seconds"],
+                near["peak"],
+            )
+            shared["extra"] = near["seconds"] + near["own_seconds"] + onward["seconds"]
+            shared["bonus"] = near["gain"] + onward["gain"]
+            count += 1
+    return count
+
+
+@inline
+def _join_rows(
+    space: SearchSpace, link: Any, ahead_first: int, ahead_stop: int
+) -> tuple[float, float]:
+    """The seconds and the gain between a link's ends, as far as their rows tell.
+
+    One end may be in the other's row. If not, the best way through a gene in both will do.
+    """
+    store, least, seconds, gain = space.links, np.inf, np.inf, 0.0
+    link["ahead"], link["behind"] = NO_ENTRY, store.back[link["source"]]
+    if link["behind"] != NO_ENTRY:
+        return store.near[link["behind"]]["seconds"], store.near[link["behind"]]["gain"]
+    for slot in range(ahead_first, ahead_stop):
+        near, behind = store.near[slot], store.back[store.near[slot]["arc"]]
+        if near["arc"] == link["target"]:
+            link["ahead"], link["behind"] = slot, NO_ENTRY
+            return near["seconds"], near["gain"]
+        if behind != NO_ENTRY:
+            via = near["seconds"] + near["own_seconds"] + store.near[behind]["seconds"]
+            weight = via
+            if not space.is_additive:
+                weight = store.near_paths[slot]["weight"] + store.near_paths[behind]["weight"]
+                weight -= space.graph.weight[near["arc"]]
+            if weight < least:
+                least, seconds, link["ahead"], link["behind"] = weight, via, slot, behind
+                gain = near["gain"] + space.graph.gain[near["arc"]] + store.near[behind]["gain"]
+    return seconds, gain
+
+
+@inline
+def _copy_path(store: Links, link: Any) -> bool:
+    """Put a link's path together from those in its rows, if they have them and there is room."""
+    used, at = store.used[0], store.used[0]["steps"]
+    for entry, last in (
+        (link["ahead"], store.near[link["ahead"]]["arc"]),
+        (link["behind"], link["target"]),
+    ):
+        if entry != NO_ENTRY:
+            path = store.near_paths[entry]
+            if path["first"] == UNSEARCHED or at + path["stop"] - path["first"] >= len(store.steps):
+                return False
+            for slot in range(path["first"], path["stop"]):
+                store.steps[at], at = store.near_steps[slot], at + 1
+            store.steps[at], at = last, at + 1
+    if at == used["steps"]:
+        return False
+    link["first_step"], link["stop_step"], used["steps"] = used["steps"], at, at
+    return True
 
 
 @inline
@@ -96,24 +177,21 @@ def _genes_on_path(space: SearchSpace, index: int) -> int:
     store, link = space.links, space.links.links[index]
     lead, count = 0.0, 0
     for slot in range(link["first_step"], link["stop_step"] - 1):
-        edge, shared = store.steps[slot], store.shared[count]
-        shared["edge"], shared["lead"], shared["extra"] = edge, lead, 0.0
-        shared["rate"] = space.peak[edge]
-        count += space.is_gene[edge] and count < NEIGHBOURS
-        lead += space.graph.cost[edge]
+        arc, shared = store.steps[slot], store.shared[count]
+        shared["arc"], shared["lead"], shared["extra"] = arc, lead, 0.0
+        shared["rate"] = space.peak[arc]
+        count += space.is_gene[arc] and count < NEIGHBOURS
+        lead += space.graph.seconds[arc]
     return count
 
 
 @inline
-def _rank_detours(
-    clock: Clock, shared: Array, count: int, direct: float, detours: Array, first: int
-) -> int:
+def _rank_detours(clock: Clock, shared: Array, count: int, detours: Array, first: int) -> int:
     """Keep the genes with the best value per added second, best first. Returns how many."""
     kept = 0
     for index in range(count):
         detour = shared[index]
-        detour["extra"] -= direct
-        detour["rate"] /= added_time(clock, detour["extra"])
+        detour["rate"] = (detour["rate"] + detour["bonus"]) / added_time(clock, detour["extra"])
         if kept == DETOURS and detour["rate"] <= detours[first + kept - 1]["rate"]:
             continue
         at = first + kept
@@ -126,48 +204,103 @@ def _rank_detours(
 
 
 @inner
-def search_path(space: SearchSpace, index: int, heuristic_weight: float) -> None:
+def search_path(space: SearchSpace, index: int, heuristic_weight: float) -> float:
+    """Give the link its path, which is empty if there is none. Returns its seconds."""
     store, used, scratch = space.links, space.links.used[0], space.scratch
     link = store.links[index]
-    source, target = as_int(link["source"]), as_int(link["target"])
-    link["seconds"] = find_path(
-        space.graph, space.clock, source, target, 0.0, BY_AVERAGE, heuristic_weight, scratch
+    if not space.is_additive and _copy_path(store, link):
+        return link["seconds"]
+    source, target, options = (
+        as_int(link["source"]),
+        as_int(link["target"]),
+        by_average(heuristic_weight),
     )
-    stop = -1
-    if link["seconds"] < np.inf:
+    seconds, stop = find_path(space.graph, space.clock, source, target, 0.0, options, scratch), -1
+    if seconds < np.inf:
         stop = write_path(scratch.labels, target, store.steps, used["steps"])
     if stop < 0:
-        link["seconds"], stop = np.inf, used["steps"]
+        seconds, stop = np.inf, used["steps"]
     link["first_step"], link["stop_step"], used["steps"] = used["steps"], stop, stop
+    return seconds
 
 
 @inline
-def neighbours(space: SearchSpace, edge: int, direction: int) -> tuple[int, int]:
-    """The range of `links.near` with the genes nearest ahead of an edge, or behind it."""
-    row = space.links.rows[2 * edge + direction]
+def _path_gain(space: SearchSpace, link: Any) -> float:
+    gain, before = 0.0, as_int(link["source"])
+    for slot in range(link["first_step"], link["stop_step"]):
+        arc = as_int(space.links.steps[slot])
+        gain, before = gain + space.graph.gain[arc] - turn_cost(space.clock, before, arc), arc
+    return gain
+
+
+@kernel
+def search_rows(space: SearchSpace, arcs: Array) -> None:
+    for arc in arcs:
+        neighbours(space, as_int(arc), as_int(AHEAD))
+        neighbours(space, as_int(arc), as_int(BEHIND))
+
+
+@inline
+def neighbours(space: SearchSpace, arc: int, direction: int) -> tuple[int, int]:
+    """The range of `links.near` with the genes nearest ahead of an arc, or behind it."""
+    row = space.links.rows[2 * arc + direction]
     if row["first"] == 0:
-        _search_neighbours(space, as_int(edge), as_int(direction))
+        _search_neighbours(space, as_int(arc), as_int(direction))
     return as_int(row["first"]), as_int(row["stop"])
 
 
 @inner
-def _search_neighbours(space: SearchSpace, edge: int, direction: int) -> None:
+def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
     store, used, scratch, graph = space.links, space.links.used[0], space.scratch, space.graph
     if used["near"] + NEIGHBOURS > used["near_stop"]:
         return
     turns = graph.ahead if direction == AHEAD else graph.behind
     quota = as_int(NEIGHBOURS)
-    count = sweep(turns, graph.cost, edge, graph.cost, np.inf, space.is_gene, quota, scratch)
+    if space.is_additive:
+        count = sweep(turns, graph.weight, arc, graph.weight, np.inf, space.is_gene, quota, scratch)
+    else:
+        count = sweep_with_turns(
+            graph, space.clock, arc, direction == AHEAD, space.is_gene, quota, scratch
+        )
     for index in range(count):
         near, found = store.near[used["near"] + index], scratch.found[index]
-        near["edge"], near["seconds"] = found, scratch.labels[found]["time"]
-        near["cost"], near["peak"] = graph.cost[found], space.peak[found]
-    row = store.rows[2 * edge + direction]
+        near["arc"], near["seconds"] = found, scratch.labels[found]["time"]
+        near["own_seconds"], near["peak"], near["gain"] = graph.seconds[found], space.peak[found], 0
+        if not space.is_additive:
+            _keep_path(space, used["near"] + index, arc, direction)
+    row = store.rows[2 * arc + direction]
     row["first"], row["stop"] = used["near"], used["near"] + count
     used["near"] += count
 
 
 @inline
+def _keep_path(space: SearchSpace, entry: int, source: int, direction: int) -> None:
+    """A penalised search costs too much to repeat for each link, so its paths are kept."""
+    store, labels, graph = space.links, space.scratch.labels, space.graph
+    near, path, used = store.near[entry], store.near_paths[entry], store.used[0]
+    seconds, gain, length, arc = 0.0, 0.0, 0, as_int(near["arc"])
+    while True:
+        parent = as_int(labels[arc]["parent"])
+        nearer = source if parent < 0 else parent
+        before, after = (nearer, arc) if direction == AHEAD else (arc, nearer)
+        gain -= turn_cost(space.clock, before, after)
+        if parent < 0:
+            break
+        seconds, gain = seconds + graph.seconds[parent], gain + graph.gain[parent]
+        length, arc = length + 1, parent
+    near["seconds"], near["gain"], path["weight"] = seconds, gain, labels[near["arc"]]["time"]
+    path["first"], path["stop"], arc = used["near_steps"], used["near_steps"] + length, near["arc"]
+    if path["stop"] > used["near_steps_stop"]:
+        path["first"] = UNSEARCHED
+        return
+    used["near_steps"] += length
+    for step in range(length):
+        arc = labels[arc]["parent"]
+        store.near_steps[
+            path["stop"] - 1 - step if direction == AHEAD else path["first"] + step
+        ] = arc
+
+
+@inline
 def added_time(clock: Clock, extra: float) -> float:
-    """The divisor of a detour's rate, which keeps a detour that costs nothing finite."""
-    return max(extra, 0.0) + 2e-4 * (clock.deadline - clock.depart)
+    return max(extra, 0.0) + LEAST_ADDED_SHARE * (clock.deadline - clock.depart)

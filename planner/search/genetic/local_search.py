@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.chromosome import LOCAL_SEARCH, Chromosome
+from planner.search.core.chromosome import Chromosome
+from planner.search.core.control import Item, Outcome, Threads
 from planner.search.core.paths import Scratch
-from planner.search.core.region import WORKERS, Mapper, Region
-from planner.search.genetic.annealing import Annealing, anneal
+from planner.search.core.region import Region
+from planner.search.genetic.annealing import AnnealingParams, anneal
 from planner.search.genetic.link_store import LinkCaches, Links, make_room
-from planner.search.genetic.links import SearchSpace
+from planner.search.genetic.links import SearchSpace, search_rows
 from planner.search.genetic.tour import WAYPOINT, Workspace, adopt, count_tiny_circles, travel
+from planner.search.genetic.waypoints import rank_waypoints
 
-# Where nearly every street has some value, only the best are worth steering by. The rest still
-# count when they are passed along.
-MOST_GENES = 20_000
-NEGLIGIBLE_SHARE = 0.05  # of all the value in reach, held by the streets that are worth the least
-FEW_GENES = 500
 MOST_WAYPOINTS = 10_000
-
-
-def rank_genes(region: Region) -> Array:
-    """The edges that may serve as genes, most valuable first."""
-    order = np.argsort(-region.peak, kind="stable")[: np.count_nonzero(region.peak)]
-    running = np.cumsum(region.peak[order])
-    weighty = int(np.searchsorted(running, (1 - NEGLIGIBLE_SHARE) * running[-1]))
-    is_dense = len(order) > region.size / 4
-    return order[: min(max(weighty, FEW_GENES) if is_dense else len(order), MOST_GENES)]
+ROWS_AT_ONCE = 20
+MOST_PREPARED_ROWS = 1_500
 
 
 class LocalSearch:
@@ -37,12 +29,13 @@ class LocalSearch:
         is_gene[genes] = True
         self.scratch = Scratch.over(region.graph.ahead)
         self.space = SearchSpace(
-            region.graph, region.clock, links, self.scratch, region.peak * is_gene, is_gene
-        )
+            region.graph, region.clock, links, self.scratch, region.peak * is_gene, is_gene,
+            region.is_additive, region.has_closures,
+        )  # fmt: skip
         self.workspace = Workspace(
             region.new_trace(),
-            held=np.zeros(len(region.streets), np.int64),
-            place=np.zeros(len(region.streets), np.int64),
+            held=np.zeros(region.earnings.place_count, np.int64),
+            position=np.zeros(region.earnings.place_count, np.int64),
             passed=np.zeros(region.size, np.int64),
             counters=np.ones(2, np.int64),
             rng=np.zeros(1, np.uint64),
@@ -50,14 +43,15 @@ class LocalSearch:
         # Twice the room, because a trial grows before it is checked.
         self.current, self.trial, self.best = np.zeros((3, 2 * MOST_WAYPOINTS), WAYPOINT)
 
-    def load(self, genes: Array) -> int:
-        """Make these genes the trial tour, and return its number of stops."""
+    def load(self, arcs: Array) -> int:
+        """Make these arcs the trial tour, and return its number of waypoints."""
         make_room(self.space.links)
-        genes = genes[: MOST_WAYPOINTS - 2]
-        stops = self.trial[: len(genes) + 2]
-        stops["edge"] = np.concatenate(([self.region.start], genes, [self.region.end]))
-        stops["onward"] = -1
-        return len(stops)
+        legs = self.region.clock.roads["leg"][arcs]
+        arcs = arcs[legs == np.maximum.accumulate(legs)][: MOST_WAYPOINTS - 2]
+        tour = self.trial[: len(arcs) + 2]
+        tour["arc"] = np.concatenate(([self.region.start], arcs, [self.region.end]))
+        tour["onward"] = -1
+        return len(tour)
 
     def settle(self, tour: Array, count: int) -> Chromosome | None:
         """Travel a tour and make it the current one. What it earns on the way becomes genes too."""
@@ -66,32 +60,42 @@ class LocalSearch:
         if arrival == np.inf:
             return None
         count = adopt(self.space, workspace, tour, steps, self.current)
-        route, positions = (
-            region.route(workspace.trace, steps),
-            self.current["step"][1 : count - 1].copy(),
-        )
-        circles = (
-            count_tiny_circles(region.clock.roads, workspace, steps) if region.avoids_u_turns else 0
-        )
-        origins = np.full(len(positions), LOCAL_SEARCH, np.uint16)
-        return Chromosome(route, positions, origins, region.fits(route), tiny_circles=circles)
+        circles = count_tiny_circles(region.clock.roads, workspace, steps) * region.avoids_u_turns
+        positions = self.current["step"][1 : count - 1]
+        return Chromosome.along(region, workspace.trace, steps, positions, tiny_circles=circles)
 
-    def express(self, genes: Array) -> Chromosome | None:
-        return self.settle(self.trial, self.load(genes))
+    def express(self, arcs: Array) -> Chromosome | None:
+        return self.settle(self.trial, self.load(arcs))
 
     def improve(
-        self, genes: Array, plan: Annealing, seed: int, halts: tuple[Array, Array]
+        self, arcs: Array, params: AnnealingParams, seed: int, halts: tuple[Array, Array]
     ) -> Chromosome | None:
-        self.workspace.rng[0] = seed
+        self.workspace.rng[0], self.workspace.position[:] = seed, 0
         tours = self.current, self.trial, self.best
-        count = anneal(self.space, self.workspace, tours, self.load(genes), self.genes, plan, halts)
+        count = anneal(
+            self.space, self.workspace, tours, self.load(arcs), self.genes, params, halts
+        )
         return self.settle(self.best, count) if count else None
 
 
 class SearchPool:
-    """The searches of one search, and the means to run them side by side."""
+    """The local searches of one plan, and the means to run them side by side."""
 
-    def __init__(self, region: Region, run_all: Mapper) -> None:
-        self.region, self.run_all, self.caches = region, run_all, LinkCaches(region, WORKERS)
-        genes = rank_genes(region)
-        self.searches = [LocalSearch(region, genes, links) for links in self.caches.caches]
+    def __init__(self, region: Region, threads: Threads) -> None:
+        self.region, self.threads, self.caches = region, threads, LinkCaches(region, threads.count)
+        self.genes = rank_waypoints(region)
+        self.searches = [LocalSearch(region, self.genes, links) for links in self.caches.caches]
+
+    def map(
+        self, job: Callable[[LocalSearch, Item], Outcome], items: Iterable[Item]
+    ) -> list[Outcome]:
+        self.caches.pool_rows()
+        return self.threads.map(lambda thread, item: job(self.searches[thread], item), items)
+
+    def prepare_rows(self, hurry: Callable[[], bool]) -> None:
+        """Where genes are few, nearly all their rows are needed, so the threads share the work."""
+        if not self.region.is_additive and len(self.genes) <= MOST_PREPARED_ROWS:
+            parts = np.array_split(np.sort(self.genes), 1 + len(self.genes) // ROWS_AT_ONCE)
+            self.map(
+                lambda search, arcs: None if hurry() else search_rows(search.space, arcs), parts
+            )

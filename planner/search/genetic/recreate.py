@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import value_at
+from planner.search.core.clock import is_barred, pass_value
 from planner.search.core.jit import inline, kernel
 from planner.search.core.rng import uniform
 from planner.search.genetic.links import SearchSpace, added_time
-from planner.search.genetic.tour import OPEN, ROUND, SHUT, Workspace, insert_after, relink
+from planner.search.genetic.tour import ROUND, SETTLED, UNDECIDED, Workspace, insert_after, relink
 
 
 class Prices(NamedTuple):
@@ -28,30 +28,50 @@ def time_cost(prices: Prices, late: float) -> float:
 
 
 @inline
+def _hold(space: SearchSpace, workspace: Workspace, arc: int) -> None:
+    road = space.clock.roads[arc]
+    for slot in range(road["first_cover"], road["stop_cover"]):
+        place = space.clock.covers[slot]["place"]
+        workspace.held[place] = max(workspace.held[place], workspace.counters[ROUND])
+
+
+@inline
+def _fresh_value(space: SearchSpace, workspace: Workspace, arc: int, time: float) -> float:
+    """What the arc earns at this time from places that no waypoint covers."""
+    clock, value = space.clock, 0.0
+    if is_barred(clock, arc, time, time):
+        return 0.0
+    for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
+        if workspace.held[clock.covers[slot]["place"]] < workspace.counters[ROUND]:
+            value += pass_value(clock, slot, time)
+    return value
+
+
+@inline
 def _choose(
     space: SearchSpace,
     workspace: Workspace,
-    stop: Any,
+    waypoint: Any,
     now: float,
     late: float,
     prices: Prices,
     noise: float,
 ) -> None:
-    """Note in the stop the best detour from its link that is worth its time."""
-    link, clock = space.links.links[stop["link"]], space.clock
-    stop["choice"], stop["rate"] = SHUT, 0.0
+    """Note in the waypoint the best detour from its link that is worth its time."""
+    link, clock = space.links.links[waypoint["link"]], space.clock
+    waypoint["choice"], waypoint["rate"] = SETTLED, 0.0
     for slot in range(link["first_detour"], link["stop_detour"]):
         detour = space.links.detours[slot]
-        if detour["rate"] * (1 + noise) <= stop["rate"]:
+        if detour["rate"] * (1 + noise) <= waypoint["rate"]:
             break
-        if workspace.held[clock.roads[detour["edge"]]["street"]] >= workspace.counters[ROUND]:
+        if workspace.held[clock.roads[detour["arc"]]["place"]] >= workspace.counters[ROUND]:
             continue
-        gain = value_at(clock, detour["edge"], now + detour["lead"])
+        gain = _fresh_value(space, workspace, detour["arc"], now + detour["lead"]) + detour["bonus"]
         gain *= 1 + noise * (2 * uniform(workspace.rng) - 1)
         rate = gain / added_time(clock, detour["extra"])
         cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
-        if rate > stop["rate"] and gain > cost:
-            stop["choice"], stop["rate"], stop["gain"] = slot, rate, gain
+        if rate > waypoint["rate"] and gain > cost:
+            waypoint["choice"], waypoint["rate"], waypoint["gain"] = slot, rate, gain
 
 
 @kernel
@@ -64,36 +84,34 @@ def fill(
     noise: float,
     most: int,
 ) -> tuple[int, int]:
-    """Insert up to `most` detours at the open links. Returns the new count and the last edge added.
+    """Insert up to `most` detours at the open links. Returns the new count and the last arc added.
 
-    Streets marked as held in this round, or a later one, are left out.
+    Places marked as held in this round, or a later one, are left out.
     """
     clock, round_number, added = space.clock, workspace.counters[ROUND], -1
     for index in range(1, count - 1):
-        street = clock.roads[tour[index]["edge"]]["street"]
-        if street >= 0:
-            workspace.held[street] = max(workspace.held[street], round_number)
+        _hold(space, workspace, tour[index]["arc"])
     while True:
         late = clock.depart + relink(space, tour, count) - clock.deadline
         if most <= 0 or late == np.inf:
             break
         now, best, best_rate = clock.depart, -1, 0.0
         for index in range(count - 1):
-            stop = tour[index]
-            if stop["choice"] >= 0:
-                detour = space.links.detours[stop["choice"]]
+            waypoint = tour[index]
+            if waypoint["choice"] >= 0:
+                detour = space.links.detours[waypoint["choice"]]
                 cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
-                is_held = workspace.held[clock.roads[detour["edge"]]["street"]] >= round_number
-                if is_held or stop["gain"] <= cost:
-                    stop["choice"] = OPEN
-            if stop["choice"] == OPEN:
-                _choose(space, workspace, stop, now, late, prices, noise)
-            if stop["choice"] >= 0 and stop["rate"] > best_rate:
-                best, best_rate = index, stop["rate"]
-            now += stop["seconds"]
+                is_held = workspace.held[clock.roads[detour["arc"]]["place"]] >= round_number
+                if is_held or waypoint["gain"] <= cost:
+                    waypoint["choice"] = UNDECIDED
+            if waypoint["choice"] == UNDECIDED:
+                _choose(space, workspace, waypoint, now, late, prices, noise)
+            if waypoint["choice"] >= 0 and waypoint["rate"] > best_rate:
+                best, best_rate = index, waypoint["rate"]
+            now += waypoint["seconds"]
         if best < 0:
             break
-        added = space.links.detours[tour[best]["choice"]]["edge"]
-        workspace.held[clock.roads[added]["street"]] = round_number
+        added = space.links.detours[tour[best]["choice"]]["arc"]
+        _hold(space, workspace, added)
         count, most = insert_after(tour, count, best, added), most - 1
     return count, added

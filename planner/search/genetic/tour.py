@@ -1,4 +1,4 @@
-"""A chromosome as the local search holds it: stops from the start to the end, joined by links."""
+"""A chromosome as the local search holds it: waypoints from the start to the end, joined by links."""
 
 from __future__ import annotations
 
@@ -7,23 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import Clock, Trace, replay, value_at
-from planner.search.core.jit import as_int, inline, inner, kernel
+from planner.search.core.clock import Trace, leave_time, replay, value_at
+from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
+from planner.search.core.paths import PathOptions, find_path, write_path
 from planner.search.genetic.link_store import UNSEARCHED
 from planner.search.genetic.links import SearchSpace, link_between, search_path
 
-# A stop's `choice` is the detour that it offers, or one of these.
-SHUT, OPEN = -1, -2
+# A waypoint's `choice` is the detour that its link offers, or one of these.
+SETTLED, UNDECIDED = -1, -2
 # Coming back to a junction within this distance is a U-turn in disguise.
 TINY_CIRCLE_METRES = 80.0
+# A way round a closure is looked for among this many arcs.
+REROUTE_ARCS = 400
 
 WAYPOINT = np.dtype(
     [
-        ("edge", "i4"),
-        ("onward", "i4"),  # the edge that `link` leads to; stale if another stop now follows
+        ("arc", "i4"),
+        ("onward", "i4"),  # the arc that `link` leads to; stale if another waypoint now follows
         ("link", "i4"),
         ("step", "i4"),  # its position in the path
-        ("seconds", "f4"),  # until the next stop is left
+        ("seconds", "f4"),  # until the next waypoint is left
         ("choice", "i4"),
         ("rate", "f4"),
         ("gain", "f4"),
@@ -36,8 +39,8 @@ class Workspace(NamedTuple):
     """A search thread's working memory."""
 
     trace: Trace
-    held: Array  # by street: the number of the last round in which a stop was on it
-    place: Array  # by street: its stop in the current tour, if it has one
+    held: Array  # by place: the number of the last round in which a waypoint covered it
+    position: Array  # by place: its waypoint in the current tour, if it has one
     passed: Array  # by junction: the odometer when it was last passed
     counters: Array
     rng: Array
@@ -62,12 +65,12 @@ def remove(tour: Array, count: int, first: int, length: int) -> int:
 
 
 @inline
-def insert_after(tour: Array, count: int, position: int, edge: int) -> int:
+def insert_after(tour: Array, count: int, position: int, arc: int) -> int:
     if count == len(tour):
         return count
     for index in range(count, position + 1, -1):
         tour[index] = tour[index - 1]
-    tour[position + 1]["edge"], tour[position + 1]["onward"] = edge, -1
+    tour[position + 1]["arc"], tour[position + 1]["onward"] = arc, -1
     return count + 1
 
 
@@ -85,51 +88,80 @@ def relink(space: SearchSpace, tour: Array, count: int) -> float:
     """Renew stale links and open them to detours. Returns the estimated time of the trip."""
     seconds = 0.0
     for index in range(count - 1):
-        stop, onward = tour[index], tour[index + 1]["edge"]
-        if stop["onward"] != onward:
-            link = link_between(space, as_int(stop["edge"]), as_int(onward))
-            stop["onward"], stop["link"], stop["choice"] = onward, link, OPEN
-            stop["seconds"] = space.links.links[link]["seconds"]
-        seconds += stop["seconds"]
+        waypoint, onward = tour[index], tour[index + 1]["arc"]
+        if waypoint["onward"] != onward:
+            link = link_between(space, as_int(waypoint["arc"]), as_int(onward))
+            waypoint["onward"], waypoint["link"], waypoint["choice"] = onward, link, UNDECIDED
+            waypoint["seconds"] = space.links.links[link]["seconds"]
+        seconds += waypoint["seconds"]
     return seconds
 
 
 @inline
-def estimate(clock: Clock, cost: Array, tour: Array, count: int) -> tuple[float, float]:
-    """Utility and arrival from the stops alone: no paths, and nothing earned on the way."""
-    time, utility = clock.depart, 0.0
+def estimate(space: SearchSpace, tour: Array, count: int) -> tuple[float, float]:
+    """Score and arrival from the waypoints and their links' totals, without any path."""
+    clock, time, score = space.clock, space.clock.depart, 0.0
     for index in range(1, count):
         time += tour[index - 1]["seconds"]
-        edge = tour[index]["edge"]
-        if clock.roads[edge]["street"] >= 0 and time < np.inf:
-            utility += value_at(clock, edge, time - cost[edge])
-    return utility, time
+        arc = tour[index]["arc"]
+        if not space.is_additive:
+            score += space.links.links[tour[index - 1]["link"]]["gain"]
+        elif time < np.inf:
+            score += value_at(clock, arc, time - space.graph.seconds[arc])
+    return score, time
 
 
 @kernel
 def travel(space: SearchSpace, trace: Trace, tour: Array, count: int) -> tuple[float, float, int]:
-    """Lay the tour's path in the trace and replay it: its utility, arrival and number of steps."""
+    """Lay the tour's path in the trace and replay it: its score, arrival and number of steps."""
     if relink(space, tour, count) == np.inf:
         return 0.0, np.inf, 0
-    steps = as_int(0)
+    steps, time = as_int(0), space.clock.depart
     for index in range(count - 1):
-        link = space.links.links[tour[index]["link"]]
+        link, first = space.links.links[tour[index]["link"]], steps
         if link["first_step"] == UNSEARCHED:
             search_path(space, as_int(tour[index]["link"]), 1.0)
         too_long = steps + link["stop_step"] - link["first_step"] > len(trace.path)
-        if too_long or link["seconds"] == np.inf:
+        if too_long or link["stop_step"] == link["first_step"]:
             return 0.0, np.inf, 0
         for slot in range(link["first_step"], link["stop_step"]):
             trace.path[steps] = space.links.steps[slot]
             steps += 1
+        if space.has_closures:
+            time, steps = _past_closures(
+                space, trace.path, as_int(link["source"]), first, steps, time
+            )
+            if time == np.inf:
+                return 0.0, np.inf, 0
         tour[index + 1]["step"] = steps - 1
-    utility, arrival = replay(space.clock, trace, steps)
-    return utility, arrival, steps
+    utility, cost, arrival = replay(space.clock, trace, steps)
+    return utility - cost, arrival, steps
+
+
+@inner
+def _past_closures(
+    space: SearchSpace, path: Array, source: int, first: int, stop: int, depart: float
+) -> tuple[float, int]:
+    """Links know nothing of the time of day, so one that meets a closure is searched again.
+
+    Returns when the link's end is left, and where it now lies in the path.
+    """
+    time, target = depart, as_int(path[stop - 1])
+    for step in range(first, stop):
+        time = leave_time(space.clock, path[step], time)
+        if time == np.inf:
+            options = PathOptions(as_bool(True), as_bool(True), 1.0, as_int(REROUTE_ARCS))
+            time = find_path(
+                space.graph, space.clock, source, target, depart, options, space.scratch
+            )
+            stop = write_path(space.scratch.labels, target, path, first) if time < np.inf else -1
+            return (time, stop) if stop >= 0 else (np.inf, first)
+    return time, stop
 
 
 @kernel
 def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, target: Array) -> int:
-    """Copy the tour just travelled to `target`, with a stop on every gene that it earns.
+    """Copy the tour just travelled to `target`, with a waypoint on every gene that it earns.
 
     Streets that were only passed along can then be kept, moved or dropped like any other.
     """
@@ -137,40 +169,44 @@ def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, tar
     target[0] = tour[0]
     count, following = as_int(1), 1
     for step in range(steps):
-        edge = trace.path[step]
-        street = roads[edge]["street"]
+        arc = trace.path[step]
+        place = roads[arc]["place"]
         if step == tour[following]["step"]:
             target[count] = tour[following]
             following += 1
-        elif space.is_gene[edge] and trace.best[street]["step"] == step:
-            if trace.best[street]["value"] == 0 or count + len(tour) // 2 >= len(target):
+        elif space.is_gene[arc] and count + len(tour) // 2 < len(target):
+            best = trace.best[place]
+            if space.is_additive and (best["step"] != step or best["value"] == 0):
                 continue
-            target[count]["edge"], target[count]["onward"], target[count]["step"] = edge, -1, step
+            target[count]["arc"], target[count]["onward"], target[count]["step"] = arc, -1, step
         else:
             continue
-        if street >= 0:
-            workspace.place[street] = count
+        if place >= 0:
+            workspace.position[place] = count
         count += 1
     relink(space, target, count)
     left = space.clock.depart
     for index in range(count - 1):
         leave = trace.enter[target[index + 1]["step"] + 1]
-        target[index]["seconds"], target[index]["choice"], left = leave - left, SHUT, leave
+        target[index]["seconds"], target[index]["choice"], left = leave - left, SETTLED, leave
     return count
 
 
 @kernel
 def count_tiny_circles(roads: Array, workspace: Workspace, steps: int) -> int:
-    """Turning at a dead end is allowed, so a circle that does so does not count."""
+    """Turning at a dead end or at a stop is allowed, so a circle that does so does not count."""
     path, circles = workspace.trace.path, 0
     odometer = turned = workspace.counters[ODOMETER] + 1
     for step in range(steps - 1):
         road = roads[path[step]]
-        if step > 0 and road["twin"] == path[step - 1]:
+        if step > 0 and (
+            road["twin"] == path[step - 1] or road["leg"] != roads[path[step - 1]]["leg"]
+        ):
             turned = odometer
         odometer += as_int(road["metres"]) + 1
-        before = workspace.passed[road["head"]]
-        circles += before > turned and odometer - before < TINY_CIRCLE_METRES
-        workspace.passed[road["head"]] = odometer
+        if road["head"] >= 0:
+            before = workspace.passed[road["head"]]
+            circles += before > turned and odometer - before < TINY_CIRCLE_METRES
+            workspace.passed[road["head"]] = odometer
     workspace.counters[ODOMETER] = odometer
     return circles

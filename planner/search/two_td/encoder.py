@@ -8,17 +8,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from planner.model.arrays import Array
 from planner.model.query import Settings
-from planner.search.core.clock import Clock, value_at
-from planner.search.core.jit import as_int, kernel
-from planner.search.core.paths import Graph, Scratch
-from planner.search.core.region import WORKERS, Mapper, Region
+from planner.search.core.clock import value_at
+from planner.search.core.control import Threads
+from planner.search.core.jit import as_bool, as_int, inline, kernel
+from planner.search.core.paths import Scratch
+from planner.search.core.region import Region
 from planner.search.core.rng import scramble
-from planner.search.two_td.rules import RULE_COUNT, UNKNOWN, pick, rule_mask
+from planner.search.two_td.rules import RULE_COUNT, UNKNOWN, Expansion, pick, rank, rule_mask
 
 GREW, LEAF, CUT = range(3)
 MOST_CHILDREN = 2 * RULE_COUNT
@@ -30,7 +32,10 @@ BRANCH = np.dtype(
     [
         ("parent", "i4"),
         ("depth", "i4"),
-        ("edge", "i4"),
+        ("gene", "i4"),  # its row in the timetable
+        ("place", "i4"),
+        ("arc", "i4"),  # on which the gene ends
+        ("figures", "f4", RULE_COUNT),  # by which each rule ranked it
         ("rules", "u2"),  # a bit for each rule that picked the edge
         ("second", "u2"),  # those for which it was the second pick
         ("critical", "?"),
@@ -69,60 +74,38 @@ class Tree:
             branch = parents[branch]
         return chain[::-1]
 
-    def for_area(self, region: Region) -> Tree:
-        """With the area's edge indices, and times counted from the departure."""
+    def from_departure(self, region: Region) -> Tree:
+        """With times counted from the departure."""
         branches = self.branches.copy()
-        branches["edge"] = np.append(region.edges, [-1, -1])[branches["edge"]]
         branches["enter"] -= region.clock.depart
         branches["leave"] -= region.clock.depart
         return replace(self, branches=branches)
 
 
 @kernel
-def _grow(
-    branches: Array,
-    count: int,
-    parent: int,
-    rules: int,
-    candidates: Array,
-    graph: Graph,
-    clock: Clock,
-    rest: Array,
-    everywhere: Array,
-    head_xy: Array,
-    taken: Array,
-    scratch: Scratch,
-) -> int:
-    """Append one branch's children, and return the new number of branches."""
+def grow(branches: Array, count: int, parent: int, rules: int, expansion: Expansion) -> int:
+    """Let each rule in the mask pick. The children go from `count` to the index returned."""
     branch, first_child = branches[parent], count
-    for street in range(len(taken)):
-        taken[street] = False
-    ancestor = parent
-    while ancestor > 0:
-        taken[clock.roads[branches[ancestor]["edge"]]["street"]] = True
-        ancestor = branches[ancestor]["parent"]
+    candidates, taken = expansion.candidates, expansion.taken
+    _mark_lineage(branches, parent, taken, as_bool(True))
     for index in range(len(candidates)):
-        candidates[index]["enter"] = np.inf if taken[candidates[index]["street"]] else UNKNOWN
+        candidates[index]["enter"] = np.inf if taken[candidates[index]["place"]] else UNKNOWN
+    _mark_lineage(branches, parent, taken, as_bool(False))
 
     for rule in range(RULE_COUNT):
         picked = as_int(-1)
-        for attempt in range(2 * (rules >> rule & 1)):
-            picked = pick(rule, branch, picked, candidates, graph, clock, rest, everywhere, scratch)
+        for attempt in range(2 if rules >> rule & 1 else 0):
+            picked = pick(rule, branch, picked, expansion)
             if picked < 0:
                 break
-            edge, enter = candidates[picked]["edge"], candidates[picked]["enter"]
             slot = first_child
-            while slot < count and branches[slot]["edge"] != edge:
+            while slot < count and branches[slot]["gene"] != candidates[picked]["gene"]:
                 slot += 1
             child = branches[slot]
             if slot == count:
                 count += 1
-                child["parent"], child["depth"], child["edge"] = parent, branch["depth"] + 1, edge
-                child["enter"], child["leave"] = enter, enter + graph.cost[edge]
-                child["utility"] = branch["utility"] + value_at(clock, edge, enter)
-                child["x"], child["y"] = head_xy[edge, 0], head_xy[edge, 1]
-                child["seed"], child["family"] = scramble(~branch["seed"], edge), branch["family"]
-                child["critical"], child["fate"] = enter > candidates[picked]["critical"], CUT
+                child["parent"] = parent
+                _append_gene(branch, child, candidates[picked], expansion)
             child["rules"] |= 1 << rule
             child["second"] |= attempt << rule
             if not child["critical"]:
@@ -131,58 +114,74 @@ def _grow(
     return count
 
 
-def new_tree(region: Region, edge: int, leave: float, seed: int, room: int) -> Array:
+@inline
+def _mark_lineage(branches: Array, branch: int, taken: Array, mark: bool) -> None:
+    while branch > 0:
+        taken[branches[branch]["place"]] = mark
+        branch = branches[branch]["parent"]
+
+
+@inline
+def _append_gene(branch: Any, child: Any, candidate: Any, expansion: Expansion) -> None:
+    enter, last, worth = candidate["enter"], candidate["exit"], candidate["worth"]
+    child["gene"], child["place"], child["arc"] = candidate["gene"], candidate["place"], last
+    child["depth"], child["family"], child["fate"] = branch["depth"] + 1, branch["family"], CUT
+    child["enter"], child["leave"] = enter, enter + candidate["seconds"]
+    child["critical"] = enter > candidate["critical"]
+    if math.isnan(worth):
+        worth = value_at(expansion.clock, last, enter)
+    child["utility"] = branch["utility"] + worth
+    child["x"], child["y"] = expansion.head_xy[last, 0], expansion.head_xy[last, 1]
+    child["seed"] = scramble(~branch["seed"], last)
+    for rule in range(RULE_COUNT):
+        child["figures"][rule] = rank(rule, candidate, branch)
+
+
+def new_tree(region: Region, arc: int, leave: float, seed: int, room: int) -> Array:
     """A tree's root, followed by room for more branches."""
     branches = np.zeros(1 + room, BRANCH)
-    branches[0] = (-1, 0, edge, 0, 0, False, LEAF, leave, leave, 0, *region.head_xy[edge], seed, 0)
+    root = branches[0]
+    root["parent"], root["gene"], root["arc"], root["fate"], root["seed"] = -1, -1, arc, LEAF, seed
+    root["enter"] = root["leave"] = leave
+    root["x"], root["y"] = region.head_xy[arc]
     return branches
 
 
-class Expander:
-    """One thread's means of growing branches over a list of candidates."""
-
-    def __init__(self, region: Region, candidates: Array, scratch: Scratch) -> None:
-        self.region, self.candidates, self.scratch = region, candidates, scratch
-        self.everywhere = np.ones(region.size, bool)
-        self.taken = np.zeros(len(region.streets), bool)
-
-    def grow(self, branches: Array, parent: int, rules: int, at: int) -> int:
-        """Let each rule in the mask pick. The new branches go from `at` to the index returned."""
-        region = self.region
-        return _grow(
-            branches, at, parent, rules, self.candidates, region.graph, region.clock,
-            region.rest, self.everywhere, region.head_xy, self.taken, self.scratch,
-        )  # fmt: skip
+def new_expansion(region: Region, candidates: Array, scratch: Scratch) -> Expansion:
+    everywhere, taken = np.ones(region.size, bool), np.zeros(region.earnings.place_count, bool)
+    return Expansion(
+        candidates, region.graph, region.clock, region.rest, region.head_xy, region.is_additive,
+        everywhere, taken, scratch,
+    )  # fmt: skip
 
 
 def encode(
     region: Region,
     candidates: Array,
     settings: Settings,
-    run_all: Mapper,
+    threads: Threads,
     hurry: Callable[[], bool],
 ) -> Tree:
     rules = rule_mask(settings.rules)
     cap = settings.branches or next(cap for edges, cap in CAPS if region.size < edges)
-    expanders = [
-        Expander(region, candidates.copy(), Scratch.over(region.graph.ahead))
-        for _ in range(WORKERS)
+    expansions = [
+        new_expansion(region, candidates.copy(), Scratch.over(region.graph.ahead))
+        for _ in range(threads.count)
     ]
     branches = new_tree(region, region.start, region.clock.depart, settings.seed, 0)
     live, count, unfinished = [0], 1, []
 
-    def grow_share(worker: int) -> None:
-        for turn in range(worker, len(live), len(expanders)):
-            if hurry():
-                unfinished.append(live[turn])
-            else:
-                expanders[worker].grow(branches, live[turn], rules, count + turn * MOST_CHILDREN)
+    def grow_one(thread: int, turn: int) -> None:
+        if hurry():
+            unfinished.append(live[turn])
+        else:
+            grow(branches, count + turn * MOST_CHILDREN, live[turn], rules, expansions[thread])
 
     while live:
         room = len(live) * MOST_CHILDREN
         if count + room > len(branches):
             branches = np.concatenate([branches, np.zeros(count + room, BRANCH)])
-        list(run_all(grow_share, range(len(expanders))))
+        threads.map(grow_one, range(len(live)))
         level = branches[count : count + room]
         born = level[level["rules"] > 0]
         children = level[: len(born)]

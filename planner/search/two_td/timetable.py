@@ -1,35 +1,50 @@
-"""The edge timetable: when each utility edge can be entered (step 1 of the 2TD method)."""
+"""The edge timetable: when each gene can be entered (step 1 of the 2TD method)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from planner.model.arrays import Array
+from planner.search.core.guidance import preferred_rest
 from planner.search.core.paths import Scratch, sweep_all
 from planner.search.core.region import Region
+from planner.search.two_td.genes import Genes
 
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
-    """Times count from the departure. Before `critical` an edge is reachable, then critical, and
-    after `latest` unreachable."""
+    """A row for each gene. Times count from the departure. Before `critical` a gene is reachable,
+    then critical, and after `latest` unreachable."""
 
-    edges: Array  # the area's indices
+    first: Array  # gene g runs along `paths[first[g]:first[g + 1]]`
+    paths: Array  # the area's edges
     earliest: Array
     critical: Array
     latest: Array
 
+    @property
+    def edges(self) -> Array:
+        """The edge by which each gene is entered."""
+        return self.paths[self.first[:-1]]
 
-def make_timetable(region: Region) -> Timetable:
-    listed = np.flatnonzero(region.clock.roads["street"] >= 0)
-    budget, behind = region.clock.deadline - region.clock.depart, region.graph.behind
-    slow_rest = region.rest
+    def path(self, gene: int) -> Array:
+        return self.paths[self.first[gene] : self.first[gene + 1]]
+
+
+def make_timetable(region: Region, genes: Genes) -> Timetable:
+    behind, rest, slow_rest = region.graph.behind, region.rest, region.rest
     if region.speeds_vary:
         slow = region.slowest
         slow_rest = slow + sweep_all(behind, slow, region.end, slow, np.inf, Scratch.over(behind))
+    if not region.is_additive:
+        # The way on weighs comfort, and so takes longer than the fastest.
+        detour = (preferred_rest(region) - rest).clip(min=0)
+        rest, slow_rest = rest + detour, np.maximum(slow_rest, rest + detour)
+    lead = genes.total(region.graph.seconds) - region.graph.seconds[genes.exit]
     return Timetable(
-        region.edges[listed],
-        region.earliest[listed],
-        budget - slow_rest[listed],
-        budget - region.rest[listed],
+        genes.first,
+        region.edges[genes.arcs],
+        region.earliest[genes.entry],
+        region.budget - slow_rest[genes.exit] - lead,
+        region.budget - rest[genes.exit] - lead,
     )

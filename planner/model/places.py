@@ -1,0 +1,61 @@
+"""Places, each of which a route earns once, from any street that covers it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from planner.model.arrays import Array, RowIndex
+from planner.model.schedule import Schedules
+
+COVER = np.dtype(
+    [
+        ("street", "i4"),
+        ("place", "i4"),
+        ("curve", "i4"),  # its row in Places.curves
+        ("worth", "f8"),  # a pass earns this times the curve
+        ("begin", "f4"),  # the stretch of the street that covers it, as shares of its length
+        ("end", "f4"),
+        # One who follows a line meets a place from several streets in a row. This is the street's
+        # part in that, so that sums over streets estimate what the line earns.
+        ("share", "f4"),
+        ("is_point", "?"),  # a sight or an event, as against a patch of park or shore
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    covers: Array = field(default_factory=lambda: np.empty(0, COVER))
+    curves: Schedules = field(default_factory=lambda: Schedules.of([]))
+    count: int = 0
+
+    @classmethod
+    def stack(cls, parts: Sequence[Places], weights: Sequence[float]) -> Places:
+        """All the parts' places, numbered on from one part to the next."""
+        covers, places, curves = [np.empty(0, COVER)], 0, 0
+        for part, weight in zip(parts, weights, strict=True):
+            covers.append(own := part.covers.copy())
+            own["place"] += places
+            own["curve"] += curves
+            own["worth"] *= weight
+            places, curves = places + part.count, curves + len(part.curves)
+        return cls(np.concatenate(covers), Schedules.stack([p.curves for p in parts]), places)
+
+    @cached_property
+    def index(self) -> RowIndex:
+        return RowIndex(self.covers["street"])
+
+    def rows_along(self, streets: Array, begin: Array, end: Array) -> tuple[Array, Array]:
+        """The covers of these stretches of street: the position of each one's stretch, and its row."""
+        owner, row = self.index.rows_of(streets)
+        meets = (self.covers["begin"][row] <= end[owner]) & (
+            self.covers["end"][row] >= begin[owner]
+        )
+        return owner[meets], row[meets]
+
+    def value_at(self, covers: Array, time: float | Array) -> Array:
+        return covers["worth"] * self.curves.at(time, covers["curve"])

@@ -1,0 +1,110 @@
+"""One forgiving reader for each kind of quantity, shared by fields, flags and tables.
+
+What could mean two things is refused with both readings, and never guessed.
+"""
+
+from __future__ import annotations
+
+import re
+from unicodedata import normalize
+
+from planner.model.errors import InputError
+from planner.model.geo import Point
+
+_GROUP_SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
+
+_AMOUNT = r"(\d+(?:[.,]\d+)?|[.,]\d+)"
+_HOURS_MINUTES = re.compile(
+    rf"(?:{_AMOUNT} ?h(?:ours?|rs?)?\.?(?: ?(?:and|,))?)? ?(?:{_AMOUNT} ?(?:m(?:in(?:ute)?s?)?\.?|')?)?"
+)
+_KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6}
+_ANGLE = (
+    r"([+-]?\d{{1,3}}(?:{0}\d+)?)\s*°?\s*"
+    r"(?:(?<=[°\s])(\d\d?(?:{0}\d+)?)\s*'\s*(?:(\d\d?(?:{0}\d+)?)\s*(?:\"|'')\s*)?)?"
+)
+_POINTS = [
+    re.compile(rf"{before}{angle}{after}{between}{before}{angle}{after}", re.ASCII)
+    for mark, between in (
+        (r"\.", r"(?:\s*[,;/]\s*|\s+|(?<=[NSEW])|(?=[NSEW]))"),
+        (",", r"(?:\s*[;/]\s*|,?\s+|,)"),
+    )
+    for before, after in (("()", "([NSEW]?)"), (r"([NSEW])\s*", "()"))
+    for angle in [_ANGLE.format(mark)]
+]
+
+
+def _tidy(text: str) -> str:
+    text = text.replace("º", "°").replace("″", '"').replace("′", "'").replace("\u2212", "-")
+    return " ".join(normalize("NFKC", text).split())
+
+
+def parse_number(written: str, *, decimal: str = ".", may_be_thousands: bool = True) -> float:
+    """Read 4.5, 4,5, 1 234,5 or 1,234.5. `decimal` settles 1.234, and is empty if nothing does."""
+    text = _GROUP_SPACES.sub("", _tidy(written)).removesuffix("°")
+    if may_be_thousands and EITHER_WAY.fullmatch(text) and text[-4] != decimal:
+        plain, fraction = text[:-4] + text[-3:], f"{text[:-4]}{decimal or '.'}{text[-3:]}0"
+        raise InputError(f"“{written}” is ambiguous. Write {plain} or {fraction}.")
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(text) and text.count(".") + text.count(",") > 1:
+            text = text.replace(mark, "")
+    if not _PLAIN.fullmatch(text := text.replace(",", ".")):
+        raise InputError(f"“{written[:40]}” is not a number. Write it like 4.5.")
+    return float(text)
+
+
+def parse_minutes(written: str) -> float:
+    """Read 90, 30,5, 90 min, 1h30, 1.5 h or 1:30."""
+    text = _tidy(written).lower()
+    if match := re.fullmatch(r"(\d\d?):([0-5]\d)( ?h)?", text):
+        hours, minutes = int(match[1]), int(match[2])
+        if hours < 10 or match[3]:
+            return hours * 60.0 + minutes
+        raise InputError(
+            f"“{written}” is ambiguous. Write {hours}h{minutes:02} or {hours + minutes / 60:g} min."
+        )
+    if text and (match := _HOURS_MINUTES.fullmatch(text)):
+        return parse_number(match[1] or "0") * 60 + parse_number(match[2] or "0")
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    raise InputError(f"“{written[:40]}” is not a length of time. Write it like 90 or 1h30.")
+
+
+def parse_speed(written: str) -> float:
+    """Km/h, from 4.5, 4,5 km/h, 3 mph or 12 min/km."""
+    match = re.fullmatch(rf"{_AMOUNT}(?::([0-5]\d))? ?([a-z/]*)", _tidy(written).lower())
+    if match and match[3] in _KMH_PER_UNIT and not match[2]:
+        return parse_number(match[1]) * _KMH_PER_UNIT[match[3]]
+    if (
+        match
+        and match[3] == "min/km"
+        and (minutes := parse_number(match[1]) + int(match[2] or 0) / 60)
+    ):
+        return 60 / minutes
+    raise InputError(f"“{written[:40]}” is not a speed. Write it like 4.5, 3 mph or 12 min/km.")
+
+
+def parse_point(written: str) -> Point | None:
+    """Read 60.17,24.94, 60.17 24.94, 60,17;24,94, 60.17° N, 24.94° E or 60°10'12"N 24°56'24"E."""
+    text = _tidy(written).upper().removeprefix("GEO:").strip("()[] ")
+    readings = {_point(match) for pattern in _POINTS if (match := pattern.fullmatch(text))}
+    if text.count(",") == 2 and re.fullmatch(r"[-\d,]+", text):  # 60,17,24
+        return None
+    return readings.pop() if len(readings) == 1 else None
+
+
+def _point(match: re.Match[str]) -> Point | None:
+    angles, letters = [], []
+    for before, *parts, after in (match.groups()[:5], match.groups()[5:]):
+        degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+        letter, is_negative = before or after, parts[0].startswith("-")
+        if minutes >= 60 or seconds >= 60 or (letter and is_negative):
+            return None
+        size = abs(degrees) + minutes / 60 + seconds / 3600
+        angles.append(-size if is_negative or letter in ("S", "W") else size)
+        letters.append(letter)
+    if letters[0] in ("E", "W") and letters[1] in ("N", "S"):
+        return Point(*angles[::-1])
+    return Point(*angles) if letters[0] in "NS" and letters[1] in "EW" else None

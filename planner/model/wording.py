@@ -1,0 +1,22 @@
+"""Numbers and lists as people write them."""
+
+from collections.abc import Sequence
+
+
+def format_points(utility: float) -> str:
+    size = abs(utility)
+    if 0 < size < 0.01:
+        return "under 0.01"
+    return f"{utility:,.0f}" if size >= 100 else f"{utility:.3g}" if size >= 1 else f"{utility:.2g}"
+
+
+def format_distance(metres: float) -> str:
+    return f"{metres / 1000:.1f} km" if round(metres) >= 1000 else f"{metres:.0f} m"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -1,0 +1,89 @@
+"""What a traveller should know about a route: where it differs from what was asked, and its snags."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from planner.model.route import Route
+from planner.model.times import format_clock
+from planner.model.wording import format_distance, listed
+from planner.profiles.modes import PROFILES
+from planner.scenario import Scenario, measures_of
+from planner.values.hours import timing_of
+from planner.values.measures import cautions
+
+if TYPE_CHECKING:
+    from planner.search.result import Result
+
+NOTABLE_SNAP_METRES = 30
+NOTABLE_CAUTION_METRES = 10
+OLD_AREA = (
+    "This area was saved by Byway 0.1 and keeps that version's rules. Loading it again brings the "
+    "new features, such as gates' hours, safety rules, hills and starts in mid-street."
+)
+
+
+def plan_notes(scenario: Scenario, result: Result, route: Route) -> list[str]:
+    return [
+        *_about_the_search(scenario, result, route),
+        *_about_the_points(scenario, route),
+        *_about_the_way(scenario, route),
+    ]
+
+
+def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Iterator[str]:
+    solver = scenario.settings.solver
+    if result.stopped:
+        yield "The search was stopped early. This is the best route it had found."
+    if route.utility == 0 and solver != "fastest":
+        way = "most comfortable" if route.score > result.fastest.score else "fastest"
+        yield f"Nothing of value is in reach at this time, so this is the {way} route."
+    if solver == "encoder" and result.tree and result.tree.cut_count:
+        yield f"The cap on the encoder's tree cut {result.tree.cut_count:,} branches."
+
+
+def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:
+    query, waypoints = scenario.query, scenario.waypoints
+    for point in waypoints[: None if query.destination is not None else -1]:
+        if point.snap.metres >= NOTABLE_SNAP_METRES and not point.named:
+            yield f"The {point.role} is {point.snap.metres:,.0f} m from where the route reaches."
+        if point.named and point.named.namesakes:
+            yield f"Several places are called {point.named.name}, and the nearest is used."
+    for point, visit in zip(waypoints[1:-1], route.stops, strict=True):
+        if (feature := scenario.feature_at(point)) is None:
+            continue
+        timing, name = (
+            timing_of(scenario.area, feature, query.date),
+            scenario.area.feature_text(feature, "name"),
+        )
+        arrive, leave = (query.depart_seconds + visit[when] for when in ("arrive", "leave"))
+        if timing.is_closed_at(arrive):
+            hours = timing.caption(arrive).removeprefix("closed now").strip(" ()")
+            yield f"{name} is closed when you arrive at {format_clock(arrive)} ({hours})."
+        elif timing.is_closed_at(leave - 1) and leave > arrive:
+            yield f"{name} closes before you leave at {format_clock(leave)}."
+
+
+def _about_the_way(scenario: Scenario, route: Route) -> Iterator[str]:
+    stretches, points = cautions(route, scenario.travel)
+    met = [
+        f"{format_distance(metres)} {warning}"
+        for warning, metres in stretches.most_common()
+        if metres >= NOTABLE_CAUTION_METRES or "ford" in warning or "push" in warning
+    ]
+    met += [name if count == 1 else f"{name} ({count} times)" for name, count in points.items()]
+    if met:
+        yield f"On the way: {listed(met)}."
+    elevation = measures_of(scenario, route).elevation
+    if elevation and elevation.unknown_metres >= 1:
+        yield f"{format_distance(elevation.unknown_metres)} of the route has no heights, and is taken as flat."
+    if scenario.values.traffic == "typical":
+        if PROFILES[scenario.query.mode].meets_traffic:
+            yield "Rush-hour speeds are an assumption, not measured traffic."
+        else:
+            yield "Typical traffic slows cars only, so it plays no part here."
+    if scenario.query.speed_kmh and not PROFILES[scenario.query.mode].pace_kmh:
+        yield "A pace is for walking and cycling, so it plays no part here."
+    if scenario.area.predates_facts:
+        yield OLD_AREA

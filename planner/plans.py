@@ -1,0 +1,144 @@
+"""Planning a scenario, and the plan that comes of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from planner.model.errors import BlockedError, NoRouteError
+from planner.model.route import Route
+from planner.notes import plan_notes
+from planner.scenario import Scenario, measures_of
+
+if TYPE_CHECKING:
+    import geopandas
+
+    from planner.search.core.control import Halt, Listener
+    from planner.search.result import Result
+    from planner.search.solve import Prepared
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What `plan` returns.
+
+    Attributes:
+        scenario: What was planned.
+        utility: The points that the best route earns.
+        cost: The points that its discomfort costs. The search maximises utility less cost.
+        travel_seconds: How long it takes.
+    """
+
+    scenario: Scenario
+    result: Result
+
+    @property
+    def route(self) -> Route:
+        return self.result.route
+
+    @property
+    def utility(self) -> float:
+        return self.route.utility
+
+    @property
+    def cost(self) -> float:
+        return self.route.cost
+
+    @property
+    def travel_seconds(self) -> float:
+        return self.route.travel_seconds
+
+    @cached_property
+    def alternatives(self) -> list[Route]:
+        return self.result.alternatives(self.scenario.area)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `byway plan --json` prints."""
+        route, edges = self.route, []
+        for step, (u, v, key) in enumerate(self.scenario.area.edge_ids(route.edges)):
+            enter, earned = float(route.enter_seconds[step]), float(route.earned[step])
+            edges.append({"u": u, "v": v, "key": key, "enter_seconds": enter, "utility": earned})
+            if (shares := route.shares[step].tolist()) != [0, 1]:
+                edges[-1] |= {"from_share": shares[0], "to_share": shares[1]}
+        return {
+            **self._outline(route),
+            "search_seconds": round(self.result.search_seconds, 4),
+            "fastest": self._outline(self.result.fastest),
+            "stops": [
+                {"arrive_seconds": arrive, "leave_seconds": leave}
+                for _, arrive, leave in route.stops.tolist()
+            ],
+            "edges": edges,
+        }
+
+    def _outline(self, route: Route) -> dict[str, Any]:
+        return {
+            "utility": route.utility,
+            "cost": route.cost,
+            "travel_seconds": route.travel_seconds,
+            "facts": measures_of(self.scenario, route).to_dict(),
+        }
+
+    def to_geodataframe(self) -> geopandas.GeoDataFrame:
+        """The route's edges in order, indexed by (u, v, key) like OSMnx's `route_to_gdf`."""
+        import geopandas
+        import shapely
+
+        area, route = self.scenario.area, self.route
+        streets = route.streets(area).tolist()
+        ids = np.array(area.edge_ids(route.edges), np.int64).reshape(-1, 3)
+        columns = {
+            **dict(zip(("u", "v", "key"), ids.T, strict=True)),
+            "name": [area.street_name(street) for street in streets],
+            "highway": [area.road_class(street) for street in streets],
+            "length": route.step_metres(area),
+            "enter_seconds": route.enter_seconds,
+            "travel_time": route.leave_seconds - route.enter_seconds,
+            "utility": route.earned,
+        }
+        lines = [shapely.LineString(route.step_points(area, step)) for step in range(len(streets))]
+        frame = geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326")
+        return frame.set_index(["u", "v", "key"])
+
+    def notes(self) -> list[str]:
+        """What the traveller should know about this answer."""
+        return plan_notes(self.scenario, self.result, self.route)
+
+
+def plan(
+    scenario: Scenario,
+    *,
+    listener: Listener | None = None,
+    halt: Halt | None = None,
+    threads: int | None = None,
+    memo: list[Prepared] | None = None,
+) -> Plan:
+    """Find a scenario's best route.
+
+    Args:
+        scenario: What to plan.
+        listener: Not public. Called after each generation.
+        halt: Not public. Lets another thread end the search.
+        threads: How many threads may be used; by default, one for each core. Keyword-only.
+        memo: Not public. Lets a study's runs share their preparation.
+
+    Raises:
+        BywayError: If a point cannot be used, or no route fits the budget.
+    """
+    from planner.search.solve import solve
+    from planner.search.warmup import warm_up
+
+    problem = scenario.problem()
+    warm_up()
+    try:
+        result = solve(
+            problem, scenario.settings, listener=listener, halt=halt, threads=threads, memo=memo
+        )
+    except BlockedError as error:
+        closure = scenario.timed_access.describe(error.edge, error.time)
+        remedy = str(error) or "No other way leads there. Leave at another time, or move a point."
+        raise NoRouteError(f"{closure}. {remedy}") from None
+    return Plan(scenario, result)

@@ -1,0 +1,85 @@
+"""In an ordinary car."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from planner.model.facts import Tags
+from planner.profiles import ways
+from planner.profiles.access import parse_size, verdict
+from planner.profiles.profile import Discomfort, Profile, Size
+from planner.profiles.speeds import DRIVE_KMH, posted_speed
+
+VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+SIZE = Size(1.9, 1.9, 4.8, 2.0)
+OTHER_KMH = 15.0
+LOOSE_KMH, COMPACTED_KMH = 30.0, 50.0
+SMOOTHNESS_KMH = {"bad": 40.0, "very_bad": 20.0}
+# Any other barrier stops a car, also one of an unknown kind.
+OPENINGS = (
+    "no", "gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate",
+    "hampshire_gate", "entrance", "cattle_grid", "border_control", "checkpoint", "toll_booth",
+    "sally_port", "arch", "height_restrictor", "kerb", "coupure",
+)  # fmt: skip
+BACK_STREETS = {
+    "residential": Discomfort("Residential street", 8),
+    "living_street": Discomfort("Living street", 14),
+    "service": Discomfort("Service road or driveway", 12),
+    "track": Discomfort("Track", 14),
+}
+
+
+def is_fit(tags: Tags) -> bool:
+    is_for_emergencies = tags.get("service") == "emergency_access"
+    return (
+        tags.get("highway") not in ("steps", "elevator")
+        and tags.get("area") != "yes"
+        and not (is_for_emergencies and not any(verdict(tags, key) for key in VEHICLES))
+        and tags.get("smoothness") not in ways.OFF_ROAD_SMOOTHNESS
+        and not ways.values(tags, "surface") & ways.SOFT
+        and not ways.is_worst_track(tags)
+        and tags.get("4wd_only") != "yes"
+        and ways.values(tags, "sac_scale") <= {"strolling", "hiking", "t1"}
+        and not 0 < parse_size(tags.get("width", "")) < SIZE.width
+    )
+
+
+def speed_kmh(tags: Tags, direction: str) -> float:
+    speed = posted_speed(tags, direction) or DRIVE_KMH.get(tags.get("highway", ""), OTHER_KMH)
+    if surface := ways.values(tags, "surface") & ways.UNPAVED:
+        speed = min(speed, LOOSE_KMH if surface & ways.LOOSE else COMPACTED_KMH)
+    return min(speed, SMOOTHNESS_KMH.get(tags.get("smoothness", ""), speed))
+
+
+def discomforts(tags: Tags) -> Iterator[Discomfort]:
+    highway = tags.get("highway", "")
+    if ways.is_car_park(tags):
+        yield Discomfort("Car park", 20)
+    elif highway in BACK_STREETS:
+        yield BACK_STREETS[highway]
+    elif highway not in ways.ROADS:
+        yield Discomfort("Shared with walkers", 20)
+    if ways.is_unpaved(tags) or tags.get("smoothness") == "very_bad":
+        yield Discomfort("Rough road", 8)
+    if ways.is_enclosed(tags):
+        yield Discomfort("Tunnel", 1)
+
+
+DRIVE = Profile(
+    access_keys=(*VEHICLES, "access"),
+    road_classes=ways.ROADS,
+    is_fit=is_fit,
+    directions=lambda tags: ways.vehicle_directions(tags, *VEHICLES),
+    passes_barrier=lambda barrier: barrier in OPENINGS,
+    obeys_turn_restrictions=True,
+    size=SIZE,
+    speed_kmh=speed_kmh,
+    pace_kmh=None,
+    hills=None,
+    discomforts=discomforts,
+    is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
+    turn_points=6.0,
+    retraced_points=5.0,
+    patch_metres=100.0,
+    meets_traffic=True,
+)

@@ -1,0 +1,7 @@
+"""The profile of each mode in model/choices.py."""
+
+from planner.profiles.bike import BIKE
+from planner.profiles.drive import DRIVE
+from planner.profiles.walk import WALK
+
+PROFILES = {"walk": WALK, "bike": BIKE, "drive": DRIVE}

@@ -1,0 +1,51 @@
+"""What a mode of travel makes of a way's tags."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from planner.model.arrays import Array
+from planner.model.facts import Tags
+
+
+class Discomfort(NamedTuple):
+    reason: str
+    points: float  # for 100 m
+    warning: str = ""  # completes "120 m ...", if the traveller should be told
+
+
+class Size(NamedTuple):
+    """Metres and tonnes, named as in conditions such as weight>3.5."""
+
+    width: float
+    height: float
+    length: float
+    weight: float
+
+
+class Hills(NamedTuple):
+    speed_factor: Callable[[Array], Array]  # from the slope, as rise over run
+    steep: float  # the slope above which a climb costs comfort
+    points: float  # for 100 m, for each per cent above that
+
+
+@dataclass(frozen=True)
+class Profile:
+    access_keys: tuple[str, ...]  # from the most specific to the most general
+    road_classes: Collection[str]  # open unless a tag says otherwise
+    is_fit: Callable[[Tags], bool]  # safe and passable, whatever the access tags allow
+    directions: Callable[[Tags], tuple[bool, bool]]  # along the way's nodes, and against them
+    passes_barrier: Callable[[str], bool]
+    obeys_turn_restrictions: bool
+    size: Size
+    speed_kmh: Callable[[Tags, str], float]  # "forward" or "backward"
+    pace_kmh: float | None  # the speed that a traveller's own pace replaces
+    hills: Hills | None
+    discomforts: Callable[[Tags], Iterator[Discomfort]]
+    is_busy: Callable[[Tags], bool]
+    turn_points: float
+    retraced_points: float  # for 100 m
+    patch_metres: float  # how far one enjoys a patch of park, shore or quiet
+    meets_traffic: bool

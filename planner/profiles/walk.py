@@ -1,0 +1,111 @@
+"""On foot. https://wiki.openstreetmap.org/wiki/Key:sac_scale"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.model.facts import Tags
+from planner.profiles import ways
+from planner.profiles.access import verdict
+from planner.profiles.profile import Discomfort, Hills, Profile, Size
+
+PACE_KMH, STEPS_KMH = 4.8, 2.4
+WALLS = (
+    "wall",
+    "fence",
+    "hedge",
+    "retaining_wall",
+    "city_wall",
+    "ditch",
+    "wire_fence",
+    "guard_rail",
+)
+EASY_GRADES = {"strolling", "hiking", "mountain_hiking", "t1", "t2"}
+FOOTWAYS = ("footway", "pedestrian", "steps", "platform", "corridor", "pier", "elevator")
+STEEPEST = 0.25  # a steeper reading is more often noise than a street
+
+
+def is_fit(tags: Tags) -> bool:
+    is_walkway = ways.pavement(tags) == "yes" and tags.get("motorroad") != "yes"
+    return (
+        ways.values(tags, "sac_scale") <= EASY_GRADES
+        and tags.get("trail_visibility") not in ("horrible", "no")
+        and (is_walkway or not ways.is_expressway(tags))
+    )
+
+
+def directions(tags: Tags) -> tuple[bool, bool]:
+    for key in ("oneway:foot", "foot:oneway"):
+        if tags.get(key) in ways.ONEWAY:
+            return ways.ONEWAY[tags[key]]
+    if (conveying := tags.get("conveying")) in ("forward", "backward"):
+        return conveying == "forward", conveying == "backward"
+    # Where no vehicle may go, a one-way sign can only be meant for walkers.
+    is_for_walkers = tags.get("highway") in ("steps", "footway", "corridor") and not verdict(
+        tags, "bicycle"
+    )
+    if (is_for_walkers or ways.is_set(tags, "conveying")) and tags.get("oneway") in ("yes", "-1"):
+        return ways.ONEWAY[tags["oneway"]]
+    return True, True
+
+
+def speed_kmh(tags: Tags, direction: str) -> float:
+    return STEPS_KMH if tags.get("highway") == "steps" else PACE_KMH
+
+
+def tobler(slope: Array) -> Array:
+    """Tobler's hiking function (1993), as a share of the speed on level ground."""
+    return np.exp(-3.5 * (np.abs(slope.clip(-STEEPEST, STEEPEST) + 0.05) - 0.05))
+
+
+def discomforts(tags: Tags) -> Iterator[Discomfort]:
+    highway, pavement = tags.get("highway"), ways.pavement(tags)
+    if highway in ways.THROUGH_ROADS:
+        is_main = highway in ways.MAIN_ROADS
+        noise = max(0.0, ways.traffic_kmh(tags) - 30) / 8 + (8 if is_main else 0.5)
+        yield Discomfort("Main road" if is_main else "Through road", noise)
+        if pavement == "no":
+            yield Discomfort("No pavement", 2 * noise + 2, "with no pavement")
+        elif not pavement and is_main:
+            is_fast = ways.traffic_kmh(tags) >= ways.FAST_KMH
+            warning = "on a fast road with no known pavement" if is_fast else ""
+            yield Discomfort("No known pavement", noise * (1.5 if is_fast else 0.25), warning)
+    if highway in ways.ROADS and pavement == "separate":
+        yield Discomfort(
+            "Carriageway beside a pavement", 15 if highway in ways.THROUGH_ROADS else 3
+        )
+    if ways.is_car_park(tags):
+        yield Discomfort("Car park", 6)
+    elif highway == "service" or highway == "platform":
+        yield Discomfort(
+            "Service road" if highway == "service" else "Platform", 1 if highway == "service" else 4
+        )
+    if ways.is_enclosed(tags):
+        yield Discomfort("Tunnel or indoors", 6)
+    if highway == "steps":
+        yield Discomfort("Steps", 2)
+    if tags.get("sac_scale") == "mountain_hiking":
+        yield Discomfort("Mountain path", 2, "of mountain path")
+
+
+WALK = Profile(
+    access_keys=("foot", "access"),
+    road_classes={*ways.ROADS - ways.MOTORWAYS, "track", "path", *FOOTWAYS},
+    is_fit=is_fit,
+    directions=directions,
+    passes_barrier=lambda barrier: barrier not in WALLS,
+    obeys_turn_restrictions=False,
+    size=Size(0.0, 0.0, 0.0, 0.0),
+    speed_kmh=speed_kmh,
+    pace_kmh=PACE_KMH,
+    hills=Hills(tobler, steep=0.08, points=0.4),
+    discomforts=discomforts,
+    is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
+    turn_points=1.5,
+    retraced_points=6.0,
+    patch_metres=40.0,
+    meets_traffic=False,
+)

@@ -1,0 +1,91 @@
+"""What guides the paths between genes: penalties for discomfort, and landmarks for A*."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.search.core.control import Threads
+from planner.search.core.paths import BOUNDS, TICKS, Scratch, sweep_all, times_along
+from planner.search.core.region import Region
+
+
+class PenaltyParams(NamedTuple):
+    top_quantile: float = 0.95  # of the time in reach: the rate of value there counts as "top"
+    discount: float = 0.55  # of the seconds of an arc at the top rate or above
+    time_price: float = 0.45  # in top rates: what a second is taken to be worth, against costs
+    least_top_rate: float = 0.5  # in turns' costs a minute, for where there is little of value
+    # Where the budget is tight, the penalties are scaled down until the direct path fits.
+    scales: tuple[float, ...] = (1.0, 0.5, 0.2, 0.05)
+    direct_share: float = 0.7  # of the time to spare, which the direct path may use
+
+
+PENALTIES = PenaltyParams()
+
+
+def with_penalties(region: Region, params: PenaltyParams = PENALTIES) -> Region:
+    if region.is_additive:
+        return region
+    graph, earnings, cost = region.graph, region.earnings, region.clock.roads["cost"]
+    derived = earnings.mean * earnings.covers["share"] * ~earnings.is_own
+    enjoyed = earnings.by_arc(derived, region.size)
+    patches = earnings.by_arc(derived * ~earnings.covers["is_point"], region.size)
+    seconds = graph.seconds + 1e-9
+    best = np.quantile(
+        patches / seconds, params.top_quantile, weights=seconds, method="inverted_cdf"
+    )
+    least = params.least_top_rate * region.clock.turn_costs[90] / 60
+    top = float(max(best, least, enjoyed.sum() / seconds.sum()) or 1.0)
+    price = params.time_price * top
+    penalty = cost / price - params.discount * np.minimum(enjoyed / top, graph.seconds)
+
+    fastest = region.rest[region.start]
+    allowed = fastest + params.direct_share * (region.budget - fastest)
+    for scale in params.scales:
+        weight = graph.seconds + scale * penalty
+        graph = graph._replace(
+            penalty=scale * penalty, weight=weight, turn_penalty=scale / price, gain=enjoyed - cost
+        )
+        if not fastest or preferred_rest(replace(region, graph=graph))[region.start] <= allowed:
+            break
+    return replace(region, graph=graph)
+
+
+def preferred_rest(region: Region) -> Array:
+    """Seconds from entering each arc to the destination, by the path of least weight."""
+    graph = region.graph
+    return graph.seconds + times_along(graph.behind, graph.weight, graph.seconds, region.end)
+
+
+def with_landmarks(region: Region, threads: Threads, hurry: Callable[[], bool]) -> Region:
+    """Add the bounds that guide A*, from the trip's ends and the outermost arcs all round."""
+    graph = region.graph
+    angles = np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]
+    # At the rim, one-way streets lead out of the region and would bound nothing.
+    two_way = region.clock.roads["twin"] >= 0
+    choices = np.flatnonzero(two_way) if two_way.any() else np.arange(region.size)
+    x, y = region.head_xy[choices].T
+    marks = [int(choices[np.argmax(x * np.cos(angle) + y * np.sin(angle))]) for angle in angles]
+
+    scratches = [Scratch.over(graph.ahead) for _ in range(threads.count)]
+
+    def column(thread: int, landmark: tuple[int, bool]) -> Array:
+        mark, forward = landmark
+        if hurry():  # a column of zeros bounds nothing, which is slow but safe
+            return np.zeros(region.size, np.int32)
+        turns = graph.ahead if forward else graph.behind
+        between = sweep_all(turns, graph.weight, mark, graph.weight, np.inf, scratches[thread])
+        weights = between + graph.weight[slice(None) if forward else mark]
+        weights[mark] = 0
+        ticks = (weights * TICKS).clip(max=2**30).astype(np.int32)
+        return ticks if forward else -ticks
+
+    landmarks = [(mark, True) for mark in (region.start, *marks)]
+    landmarks += [(mark, False) for mark in (region.end, *marks)]
+    return replace(
+        region, graph=graph._replace(landmarks=np.column_stack(threads.map(column, landmarks)))
+    )

@@ -1,0 +1,182 @@
+"""The arcs that a trip can use in time, with a layer of them for each leg.
+
+A stop is the only arc from one layer to the next. So every path from the start to the end makes
+the stops in order, and no solver needs to know about them.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array, offsets, spans
+from planner.model.connectivity import arcs_at
+from planner.model.network import Adjacency, Network
+from planner.model.problem import Leg, Position, Problem
+from planner.search.core.paths import Scratch, sweep_all
+
+
+class Arcs(NamedTuple):
+    """The arcs along streets come first. Then come the stops, the start and the end."""
+
+    base: Array  # this and the next two are for those along streets: the network's arc
+    shares: Array
+    twin: Array
+    leg: Array
+    earliest: Array  # seconds from the departure to entering the arc, at the fastest speeds
+    rest: Array  # seconds from entering the arc to the destination, likewise
+    ahead: Adjacency
+    behind: Adjacency
+
+
+class _Layer:
+    """The whole network, with arcs added for one leg: parts of streets, its origin and target."""
+
+    def __init__(self, network: Network, leg: Leg, fastest: Array, limit: float) -> None:
+        parts, turns = _end_arcs(network, leg)
+        whole = len(network.edge)
+        self.base = np.append(np.arange(whole), [arc for arc, _, _ in parts]).astype(np.int64)
+        self.shares = np.array([(0.0, 1.0), *((begin, end) for _, begin, end in parts)])
+        self.start, self.end = len(self.base), len(self.base) + 1
+        self.ahead = _extended(network.ahead, self.end + 1, turns)
+        self.behind = _extended(network.behind, self.end + 1, [turn[::-1] for turn in turns])
+        seconds = fastest[self.base]
+        seconds[whole:] *= np.ptp(self.shares[1:], axis=1)
+        if leg.barred is not None:
+            seconds[leg.barred[self.base]] = np.inf
+        self.seconds, self.scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
+        self.earliest = sweep_all(
+            self.ahead, self.seconds, self.start, self.seconds, limit, self.scratch
+        )
+
+    def rest_within(self, limit: float) -> Array:
+        used = self.earliest + self.seconds
+        return self.seconds + sweep_all(
+            self.behind, self.seconds, self.end, used, limit, self.scratch
+        )
+
+
+def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None:
+    """Keep each arc through which the destination can be reached in time at the fastest speeds."""
+    network, whole = problem.network, len(problem.network.edge)
+    stays = np.array([leg.stay for leg in problem.legs])
+    layers, spare = [], limit - stays.sum()
+    for leg in problem.legs:
+        layers.append(layer := _Layer(network, leg, fastest, spare))
+        if np.isinf(layer.earliest[layer.end]):
+            return None
+        spare -= layer.earliest[layer.end]
+    least = np.array([layer.earliest[layer.end] for layer in layers])
+    begins = np.append(0, np.cumsum(least + stays))  # of each leg, and then the arrival
+    rests = [
+        layer.rest_within(limit - (begins[-1] - own))
+        for layer, own in zip(layers, least, strict=True)
+    ]
+    kept = [np.flatnonzero(np.isfinite(rest[:-2])) for rest in rests]
+
+    bounds, stops = offsets(np.array([len(arcs) for arcs in kept])), len(layers) - 1
+    size = bounds[-1] + stops + 2
+    joints = [size - 2, *range(bounds[-1], size - 2), size - 1]  # the start, the stops, the end
+    columns: dict[str, list[Array]] = defaultdict(list)
+    turns: dict[str, list[tuple[Array, Array, Array]]] = {"ahead": [], "behind": []}
+    for number, (layer, arcs, rest) in enumerate(zip(layers, kept, rests, strict=True)):
+        local = np.full(layer.end + 2, -1, np.int32)  # the spare slot maps -1 to -1
+        local[arcs] = np.arange(bounds[number], bounds[number + 1])
+        local[[layer.start, layer.end]] = joints[number : number + 2]
+        columns["base"].append(layer.base[arcs])
+        columns["shares"].append(layer.shares[(arcs - whole + 1).clip(min=0)])
+        columns["twin"].append(local[np.where(arcs < whole, network.twin[layer.base[arcs]], -1)])
+        columns["leg"].append(np.full(len(arcs), number))
+        columns["earliest"].append(begins[number] + layer.earliest[arcs])
+        columns["rest"].append(rest[arcs] + (begins[-1] - begins[number] - least[number]))
+        for name, adjacency in (("ahead", layer.ahead), ("behind", layer.behind)):
+            members = np.append(arcs, [layer.start, layer.end])
+            source, slot = spans(adjacency.first[members], adjacency.stop[members])
+            source, target = local[members[source]], local[adjacency.arcs[slot]]
+            group = adjacency.state[arcs].astype(np.int64) * len(layers) + number
+            turns[name].append((source[target >= 0], target[target >= 0], group))
+    arrivals = np.append((begins[:-1] + least)[:-1], [0, begins[-1]])
+    columns["leg"].append(np.array([*range(1, stops + 1), 0, stops]))
+    columns["earliest"].append(arrivals)
+    columns["rest"].append(begins[-1] - arrivals)
+    ahead, behind = (_joined(parts, stops + 2) for parts in turns.values())
+    return Arcs(
+        **{name: np.concatenate(parts) for name, parts in columns.items()},
+        ahead=ahead,
+        behind=behind,
+    )
+
+
+def _joined(parts: list[tuple[Array, Array, Array]], joints: int) -> Adjacency:
+    source, target, group = map(np.concatenate, zip(*parts, strict=True))
+    group = np.append(group, group.max(initial=0) + 1 + np.arange(joints))
+    return Adjacency.from_pairs(source, target, group)
+
+
+def _end_arcs(
+    network: Network, leg: Leg
+) -> tuple[list[tuple[int, float, float]], list[tuple[int, int]]]:
+    """The parts of arcs that a leg begins and ends on, and the turns that join them up.
+
+    They are numbered after the network's arcs. The leg's start and end come after them.
+    """
+    origin, target, whole = leg.origin, leg.target, len(network.edge)
+    leaving = arcs_at(network, origin, "tail")
+    leaving = leaving[leaving < len(network.area.edges)].tolist()  # one who sets out has no past
+    arriving = arcs_at(network, target, "head").tolist()
+
+    def share(position: Position, arc: int) -> float:
+        is_forward = network.area.edges["forward"][network.edge[arc]]
+        return position.share if is_forward else 1 - position.share
+
+    outward = [(arc, share(origin, arc), 1.0) for arc in leaving if origin.node < 0]
+    inward = [(arc, 0.0, share(target, arc)) for arc in arriving if target.node < 0]
+    direct = [
+        (arc, begin, share(target, arc))
+        for arc, begin, _ in outward
+        if origin.street == target.street and begin < share(target, arc)
+    ]
+    parts = outward + inward + direct
+    start, end = whole + len(parts), whole + len(parts) + 1
+    # Each part goes on, or is reached, as the arc that it is a part of.
+    ends_like = {whole + n: arc for n, (arc, _, _) in enumerate(outward)}
+    begins_like = {whole + len(outward) + n: arc for n, (arc, _, _) in enumerate(inward)}
+
+    turns = [(start, arc) for arc in (ends_like if origin.node < 0 else leaving)]
+    turns += [(part, onward) for part, arc in ends_like.items() for onward in network.ahead.of(arc)]
+    turns += [
+        (before, part) for part, arc in begins_like.items() for before in network.behind.of(arc)
+    ]
+    turns += [
+        (before, part)
+        for before, onward in turns
+        for part, arc in begins_like.items()
+        if onward == arc
+    ]
+    if target.node < 0:
+        turns += [(part, end) for part in begins_like]
+    else:
+        turns += [(arc, end) for arc in arriving]
+        turns += [(part, end) for part, arc in ends_like.items() if arc in arriving]
+    for part in range(start - len(direct), start):
+        turns += [(start, part), (part, end)]
+    return parts, [*turns, (start, end)] if origin == target else turns
+
+
+def _extended(turns: Adjacency, size: int, added: list[tuple[int, int]]) -> Adjacency:
+    """With more arcs and more turns. Changed lists of neighbours go after the unchanged ones."""
+    known = len(turns.first)
+    first, stop = (np.pad(bound, (0, size - known)) for bound in (turns.first, turns.stop))
+    lists: dict[int, list[int]] = {}
+    for source, target in added:
+        lists.setdefault(source, turns.of(source) if source < known else []).append(target)
+    at = len(turns.arcs)
+    for arc, neighbours in lists.items():
+        first[arc], stop[arc] = at, at + len(neighbours)
+        at += len(neighbours)
+    arcs = np.concatenate([turns.arcs, *lists.values()], dtype=np.int32)
+    return Adjacency(
+        first, stop, arcs, np.append(turns.state, np.arange(known, size, dtype=np.int32))
+    )

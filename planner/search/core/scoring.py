@@ -1,0 +1,131 @@
+"""What each arc of a region earns and costs, as the arrays that the clock reads."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array, offsets, records
+from planner.model.places import COVER, Places
+from planner.model.problem import Comfort, Problem
+from planner.model.schedule import Schedules
+from planner.search.core.clock import PASS, SPOT, U_TURN, Unrolled, unroll
+
+# A bend costs nothing up to the first angle, and one turn from the second on.
+STRAIGHT_DEGREES, TURN_DEGREES = 30, 65
+U_TURN_IN_TURNS = 3.0
+
+
+class Stretches(NamedTuple):
+    """The stretch of street that each arc runs along."""
+
+    street: Array
+    begin: Array  # shares of the street, from its first point
+    end: Array
+    forward: Array
+    metres: Array  # of the whole street
+
+
+class Earnings(NamedTuple):
+    """The covers of all arcs, arc by arc, each arc's best first."""
+
+    arc: Array
+    covers: Array  # as in model/places.py, with the region's numbers for places and curves
+    is_own: Array  # whether it is the street's own value
+    curves: Schedules
+    unrolled: Unrolled
+    place_count: int
+
+    @property
+    def passes(self) -> Array:
+        covers, first = self.covers, self.unrolled.first
+        return records(
+            PASS, worth=covers["worth"], place=covers["place"], curve=first[covers["curve"]]
+        )
+
+    def by_arc(self, amounts: Array, arcs: int) -> Array:
+        return np.bincount(self.arc, amounts, arcs).astype(float)
+
+    @property
+    def highest(self) -> Array:
+        """Each cover's highest value during the trip."""
+        return self.covers["worth"] * self.unrolled.highest[self.covers["curve"]]
+
+    @property
+    def mean(self) -> Array:
+        return self.covers["worth"] * self.unrolled.mean[self.covers["curve"]]
+
+
+def find_earnings(problem: Problem, stretches: Stretches, trip: tuple[float, float]) -> Earnings:
+    own_arc, own = _own_values(problem, stretches)
+    arc, rows = problem.places.rows_along(stretches.street, stretches.begin, stretches.end)
+    covers = problem.places.covers[rows]
+    used, covers["curve"] = np.unique(covers["curve"], return_inverse=True)
+    curves = problem.places.curves.take(used)
+    # Places that are worth nothing during the trip, as lit streets are by day, would only slow it.
+    counts = unroll(curves, *trip).highest[covers["curve"]] * covers["worth"] > 0
+    arc, covers = arc[counts], covers[counts]
+    places, covers["place"] = np.unique(covers["place"], return_inverse=True)
+    both = Places.stack([own, Places(covers, curves, len(places))], [1.0, 1.0])
+
+    arc, unrolled = np.append(own_arc, arc), unroll(both.curves, *trip)
+    is_own = np.arange(len(arc)) < len(own_arc)
+    highest = both.covers["worth"] * unrolled.highest[both.covers["curve"]]
+    order = np.lexsort((-highest, arc)) if len(covers) else np.argsort(arc, kind="stable")
+    return Earnings(
+        arc[order], both.covers[order], is_own[order], both.curves, unrolled, both.count
+    )
+
+
+def _own_values(problem: Problem, stretches: Stretches) -> tuple[Array, Places]:
+    """A street's own value is a place that only it covers. Where the trip begins, stops or ends in
+    the street, each piece between those points is a place with its share of the value."""
+    arc = np.flatnonzero(problem.values.highest[stretches.street] > 0)
+    streets, number = np.unique(stretches.street[arc], return_inverse=True)
+    covers = records(COVER, place=number, curve=number, worth=1.0, share=1.0, is_point=True)
+    positions = {end for leg in problem.legs for end in (leg.origin, leg.target)}
+    count, arcs, pieces = len(streets), [], []
+    cut_streets = np.intersect1d(streets, [position.street for position in positions])
+    for street in cut_streets:
+        cuts = sorted({0.0, 1.0, *(end.share for end in positions if end.street == street)})
+        for begin, end in pairwise(cuts):
+            middle = (begin + end) / 2
+            is_on = (stretches.begin[arc] < middle) & (middle < stretches.end[arc])
+            is_on &= stretches.street[arc] == street
+            piece = covers[is_on]
+            piece["place"], piece["worth"], count = count, end - begin, count + 1
+            arcs.append(arc[is_on])
+            pieces.append(piece)
+    is_whole = ~np.isin(stretches.street[arc], cut_streets)
+    places = Places(
+        np.concatenate([covers[is_whole], *pieces]), problem.values.take(streets), count
+    )
+    return np.concatenate([arc[is_whole], *arcs]), places
+
+
+def find_spots(comfort: Comfort | None, stretches: Stretches) -> tuple[Array, Array, int]:
+    """The spots of ground along all arcs, each arc's bounds among them, and how many differ."""
+    if comfort is None:
+        return np.empty(0, SPOT), np.zeros(len(stretches.street) + 1, np.int64), 0
+    arc, row = comfort.ground.index.rows_of(stretches.street)
+    rows = comfort.ground.rows[row]
+    is_on = (stretches.begin[arc] <= rows["share"]) & (rows["share"] <= stretches.end[arc])
+    arc, rows = arc[is_on], rows[is_on]
+    along = np.where(
+        stretches.forward[arc],
+        rows["share"] - stretches.begin[arc],
+        stretches.end[arc] - rows["share"],
+    )
+    distinct, spot = np.unique(rows["spot"], return_inverse=True)
+    cost = rows["metres"] * comfort.retraced_metre
+    spots = records(SPOT, spot=spot, along=along * stretches.metres[arc], cost=cost)
+    return spots, offsets(np.bincount(arc, minlength=len(stretches.street))), len(distinct)
+
+
+def turn_costs(comfort: Comfort | None) -> Array:
+    degrees = np.arange(U_TURN + 1)
+    turns = np.interp(np.minimum(degrees, 360 - degrees), (STRAIGHT_DEGREES, TURN_DEGREES), (0, 1))
+    turns[U_TURN] = U_TURN_IN_TURNS
+    return turns * (comfort.turn if comfort else 0.0)

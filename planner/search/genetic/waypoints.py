@@ -1,0 +1,92 @@
+"""The arcs that the local search steers by. The others still count when they are passed along."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.search.core.region import Region
+
+
+class WaypointParams(NamedTuple):
+    most_own: int = 20_000
+    few_own: int = 500
+    dense_share: float = (
+        0.25  # of the arcs: where more have their own value, the least are left out
+    )
+    negligible_share: float = 0.05  # of all that value, held by those that are left out
+    cells: int = 250  # of a grid over the region, from each of which one street is taken
+    rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid
+    rich_cells: int = 250  # of their own
+    most_sights: int = 200
+
+
+WAYPOINTS = WaypointParams()
+
+
+def rank_waypoints(region: Region, params: WaypointParams = WAYPOINTS) -> Array:
+    """Most valuable first."""
+    earnings = region.earnings
+    own = earnings.by_arc(earnings.highest * earnings.is_own, region.size)
+    arcs = _own_valued(own, params) if own.any() else np.empty(0, np.int64)
+    if earnings.is_own.all():
+        return arcs
+    spread = _spread(region, params)
+    twins = region.clock.roads["twin"][spread]
+    arcs = np.unique(np.concatenate([arcs, spread, twins[twins >= 0]]))
+    arcs = arcs[region.peak[arcs] > 0]
+    return arcs[np.argsort(-region.peak[arcs], kind="stable")]
+
+
+def _own_valued(own: Array, params: WaypointParams) -> Array:
+    order = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
+    if len(order) <= params.dense_share * len(own):
+        return order[: params.most_own]
+    running = np.cumsum(own[order])
+    weighty = int(np.searchsorted(running, (1 - params.negligible_share) * running[-1]))
+    return order[: min(max(weighty, params.few_own), params.most_own)]
+
+
+def _spread(region: Region, params: WaypointParams) -> Array:
+    """Places give nearly every street some value. Steering by a sample of them makes each move a
+    larger one, and leaves the streets in between to the path search."""
+    graph, earnings, leg = region.graph, region.earnings, region.clock.roads["leg"]
+    arcs = np.flatnonzero(region.peak)
+    # A scrap of a street has an erratic rate, so each is rated as if it were somewhat longer.
+    rate = graph.gain / (graph.seconds + np.median(graph.seconds[arcs]) + 1e-9)
+    arcs = arcs[np.lexsort((-rate[arcs], region.is_dead_end[arcs]))]
+    through = arcs[~region.is_dead_end[arcs]]
+    through = through if len(through) > params.cells else arcs
+    rich = through[: round((1 - params.rich_quantile) * len(through))]
+
+    rank = np.zeros(region.size, np.int64)
+    rank[arcs] = np.arange(len(arcs))
+    covers = np.flatnonzero(earnings.covers["is_point"] & ~earnings.is_own)
+    covers = covers[np.argsort(rank[earnings.arc[covers]], kind="stable")]
+    sights = (
+        earnings.covers["place"][covers].astype(np.int64) * (leg.max() + 1)
+        + leg[earnings.arc[covers]]
+    )
+    covers = covers[np.unique(sights, return_index=True)[1]]
+    covers = covers[np.argsort(-earnings.highest[covers], kind="stable")[: params.most_sights]]
+    samples = (
+        _one_per_cell(region, through, params.cells),
+        _one_per_cell(region, rich, params.rich_cells),
+    )
+    return np.concatenate([*samples, earnings.arc[covers]])
+
+
+def _one_per_cell(region: Region, arcs: Array, cells: int) -> Array:
+    """The first of the arcs in each cell of a grid of which they fill about this many."""
+    if len(arcs) <= cells:
+        return arcs
+    xy, leg = (region.tail_xy[arcs] + region.head_xy[arcs]) / 2, region.clock.roads["leg"][arcs]
+    xy -= xy.min(axis=0)
+    side = (xy.max() + 1) / np.sqrt(cells)
+    for _ in range(3):
+        column, row = (xy // side).astype(np.int64).T
+        firsts = np.unique((column << 40) + (row << 8) + leg, return_index=True)[1]
+        side *= np.sqrt(len(firsts) / cells)
+    return arcs[firsts]

@@ -1,0 +1,48 @@
+"""A route as JSON, for the variants that a scenario keeps."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from planner.archive import DamageError, check_shape
+from planner.model.area import Area
+from planner.model.route import STOP_VISIT, Route
+
+_NUMBER = int | float
+_TOTALS = ("utility", "cost", "travel_seconds")
+_OUTLINE = {
+    "steps": [(int, _NUMBER, _NUMBER, _NUMBER, _NUMBER, _NUMBER)],
+    "stops": [(int, _NUMBER, _NUMBER)],
+    **dict.fromkeys(_TOTALS, _NUMBER),
+}
+_LARGEST = 1e18
+
+
+def describe_route(route: Route) -> dict[str, Any]:
+    columns = route.edges, *route.shares.T, route.enter_seconds, route.leave_seconds, route.earned
+    return {
+        "steps": list(zip(*(column.tolist() for column in columns), strict=True)),
+        "stops": route.stops.tolist(),
+        **{name: getattr(route, name) for name in _TOTALS},
+    }
+
+
+def read_route(text: Any, area: Area, stop_count: int) -> Route:
+    check_shape(text, _OUTLINE, "route")
+    steps = np.array(text["steps"], float).reshape(-1, 6)
+    stops, totals = np.array(text["stops"], float).reshape(-1, 3), [text[name] for name in _TOTALS]
+    numbers = np.concatenate([steps.ravel(), stops.ravel(), totals])
+    is_sound = (
+        ((numbers >= 0) & (numbers < _LARGEST)).all()
+        and (steps[:, 0] < len(area.edges)).all()
+        and ((steps[:, 1] <= steps[:, 2]) & (steps[:, 2] <= 1)).all()
+        and len(stops) == stop_count
+        and (stops[:, 0] <= len(steps)).all()
+    )
+    if not is_sound:
+        raise DamageError("one of its routes does not fit its area")
+    visits = np.array([tuple(stop) for stop in text["stops"]], STOP_VISIT)
+    enter, leave, earned = steps[:, 3:].T
+    return Route(steps[:, 0].astype(np.int64), steps[:, 1:3], enter, leave, earned, visits, *totals)

@@ -1,0 +1,54 @@
+"""Trips drawn at random in a scenario's area, like its own in mode, time and length."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from planner.model import limits
+from planner.model.errors import InputError, NoRouteError
+from planner.model.geo import great_circle
+from planner.plans import plan
+from planner.scenario import Scenario
+
+FASTEST_SHARE = (0.25, 0.7)  # of the budget, which the fastest route of a drawn trip takes
+DRAWS_PER_TRIP = 25
+DETOUR = 1.35  # of a way through streets over the straight line
+
+
+def draw_trips(scenario: Scenario, count: int) -> list[dict[str, Any]]:
+    """Each is a set of changes to the scenario. A round trip gives round trips."""
+    limits.check_count("The number of trips", count, 1, limits.STUDY_TRIPS)
+    area, query, rng = scenario.area, scenario.query, np.random.default_rng(scenario.settings.seed)
+    nodes, seconds = area.nodes[scenario.snapper.central_nodes()], scenario.travel.seconds
+    usable = np.isfinite(seconds)
+    speed = area.streets["metres"][area.edges["street"][usable]].sum() / (
+        seconds[usable].sum() + 1e-9
+    )
+    plain = scenario.changed(
+        solver="fastest", weights=scenario.values.weights.only(), time_limit=None
+    )
+    trips: list[dict[str, Any]] = []
+    for _ in range(DRAWS_PER_TRIP * count * bool(len(nodes))):
+        start = rng.choice(nodes)
+        trip = {"start": int(start["id"]), "destination": None, "stops": ()}
+        if query.destination is not None:
+            wanted = rng.uniform(*FASTEST_SHARE) * query.budget_seconds * speed / DETOUR
+            misses = np.abs(great_circle(nodes["lonlat"], start["lonlat"]) - wanted)
+            trip["destination"] = int(
+                nodes["id"][rng.choice(np.argsort(misses)[: 1 + len(nodes) // 50])]
+            )
+        try:
+            if (
+                plan(plain.changed(**trip)).travel_seconds
+                <= FASTEST_SHARE[1] * query.budget_seconds
+            ):
+                trips.append(trip)
+        except NoRouteError:
+            continue
+        if len(trips) == count:
+            return trips
+    raise InputError(
+        f"Only {len(trips)} of {count} trips could be drawn in {area.name}. Raise the budget."
+    )

@@ -1,0 +1,1 @@
+"""Heights for an area's streets, from a raster or from Terrain Tiles."""

@@ -1,0 +1,101 @@
+"""What is selected for editing: streets, and the spot or region by which they were picked."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import streamlit as st
+
+from planner.model.errors import InputError
+from planner.model.gazetteer import gazetteer, whole_street
+from planner.model.geo import Point
+from planner.model.query import parse_place
+from planner.model.snapping import street_at, streets_within
+from planner.scenario import Scenario
+from planner.ui.live_map import Event
+from planner.views import style
+from planner.views.scene import Scene
+
+MOST_OUTLINED = 5_000
+
+
+class Selection(NamedTuple):
+    streets: list[int]
+    outline: tuple[tuple[float, float], ...]  # (lon, lat): one for a spot, or a ring
+    name: str = ""  # of the place that was searched for
+    is_whole: bool = False  # the whole of a named street
+
+    @property
+    def is_region(self) -> bool:
+        return len(self.outline) > 2
+
+
+def selected(scenario: Scenario) -> Selection | None:
+    box, selection = st.session_state.get("selection", (None, None))
+    return selection if box == (scenario.area.box, len(scenario.area.streets)) else None
+
+
+def _select(scenario: Scenario, selection: Selection) -> None:
+    st.session_state["selection"] = (scenario.area.box, len(scenario.area.streets)), selection
+
+
+def _select_at(scenario: Scenario, point: Point, name: str = "") -> None:
+    street = street_at(scenario.area, scenario.travel.open_streets, point)
+    _select(scenario, Selection([street], ((round(point.lon, 7), round(point.lat, 7)),), name))
+
+
+def select_on_map(scenario: Scenario, event: Event) -> None:
+    if event["kind"] == "region":
+        ring = np.array(event["ring"]).round(7)
+        streets = streets_within(scenario.area, scenario.travel.open_streets, ring)
+        _select(scenario, Selection(streets, tuple(map(tuple, ring.tolist()))))
+    elif event["kind"] in ("click", "sight"):
+        name = scenario.area.feature_text(event["feature"], "name") if "feature" in event else ""
+        _select_at(scenario, Point(event["lat"], event["lon"]), name)
+
+
+def select_by_text(scenario: Scenario, text: str) -> None:
+    """A street's name selects all of it, and any other place the street nearest to it."""
+    place = parse_place(text)
+    if isinstance(place, int):
+        raise InputError("Give a name or LAT,LON here, and not a node.")
+    if not isinstance(place, str):
+        return _select_at(scenario, Point(*place))
+    named = gazetteer(scenario.area).find(place, prefer_street=True)
+    if not len(named.streets):
+        return _select_at(scenario, named.point, named.name)
+    streets = whole_street(scenario.area, int(named.streets[0])).tolist()
+    return _select(scenario, Selection(streets, (named.point[::-1],), named.name, is_whole=True))
+
+
+def set_whole(scenario: Scenario, selection: Selection, wanted: bool) -> None:
+    if wanted:
+        streets = whole_street(scenario.area, selection.streets[0]).tolist()
+        name = scenario.area.name_beside(selection.streets[0])
+        _select(scenario, Selection(streets, selection.outline, name, is_whole=True))
+    else:
+        _select_at(scenario, Point(*selection.outline[0][::-1]))
+
+
+def draw_edits(scene: Scene, scenario: Scenario) -> None:
+    """Mark the edited streets and the selection, and let the visitor select on the map."""
+    area, selection = scenario.area, selected(scenario)
+    edited = list(scenario.values.edits.by_street(area))[:MOST_OUTLINED]
+    scene.line(
+        map(area.street_points, edited),
+        style.OWN_PLACE,
+        "Edited",
+        weight=3,
+        dash="2 5",
+        name="edited",
+    )
+    if selection:
+        outlined = map(area.street_points, selection.streets[:MOST_OUTLINED])
+        look = (
+            {"weight": 5, "casing": True}
+            if len(selection.streets) == 1
+            else {"weight": 3, "opacity": 0.7}
+        )
+        scene.line(outlined, style.SELECTED, "Selected", name="selected", **look)
+    scene.clickable, scene.draw, scene.sight_action = True, ("rectangle", "polygon"), "Select here"

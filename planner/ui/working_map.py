@@ -1,0 +1,42 @@
+"""The scene that the Plan, Values and What if pages share: the baseline, the plan and the pins."""
+
+from __future__ import annotations
+
+import contextlib
+
+from planner.model.errors import BywayError
+from planner.model.route import Route
+from planner.plans import Plan
+from planner.ui.work import Work
+from planner.views.maps import draw_baseline, draw_plan, draw_route, trip_scene
+from planner.views.scene import Scene
+
+
+def working_scene(
+    work: Work,
+    plan: Plan | None,
+    route: Route | None,
+    is_planning: bool,
+    label: str = "Best route",
+    *,
+    draggable: bool = False,
+    plays: bool = True,
+) -> Scene:
+    scenario, progress = work.scenario, work.job.progress if work.job and is_planning else None
+    baseline = [one.route for one in scenario.variants[:1]]
+    scene = trip_scene(scenario, [*filter(None, [route]), *baseline], str(work.view))
+    draw_baseline(scene, scenario)
+    under = len(scene.lines)
+    if progress:
+        scene.best_route(progress.best, "Best route so far")
+    elif plan and route:
+        plays = plays and not work.is_stale
+        if baseline:
+            draw_route(scene, plan.scenario, route, label, plays=plays)
+        else:
+            draw_plan(scene, plan, route, label, plays=plays)
+        for line in scene.lines[under:]:
+            line["faded"] = work.is_stale
+    with contextlib.suppress(BywayError):  # pressing Plan will say why the points are unusable
+        scene.trip_ends(scenario, draggable=draggable)
+    return scene

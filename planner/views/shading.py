@@ -1,0 +1,88 @@
+"""How strongly streets, parks and sights glow at a time of day."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.area import Kind
+from planner.model.arrays import Array
+from planner.model.problem import CLOSED, GATE_SHUT
+from planner.model.times import DAY
+from planner.scenario import Scenario
+from planner.values.hours import timing_of
+from planner.values.mix import Mix
+from planner.views import style
+from planner.views.basemap import marked_sights
+
+TOP_STREETS = 20
+CLOSED_LEVEL = len(style.VALUE_SHADES) + 1
+SAMPLED_HOURS = (0, 13)
+FAINTEST = 0.08  # of the top step: a lower value from the layers is not shown
+
+
+class Shading(NamedTuple):
+    levels: Array  # by street: 0 for no value, then each shade, then CLOSED_LEVEL
+    parks: dict[int, int]  # the level of each feature that has one
+    shut_sights: list[int]
+    gates: list[list[float]]  # (lat, lon) of those that are shut
+
+
+def shading_at(scenario: Scenario, time: float) -> Shading:
+    area, mix, access = scenario.area, scenario.mix, scenario.timed_access
+    levels, parks = _levels(mix, time % DAY)
+    levels = np.where(access.shut_streets(np.array([time])), CLOSED_LEVEL, levels)
+    levels[list(scenario.values.closed_streets(area))] = CLOSED_LEVEL
+    states = access.closures.states.at(time)[access.closures.row]
+    gates = np.unique(area.edges["tail"][(states == GATE_SHUT) & (states != CLOSED)])
+    shut = [
+        one
+        for one in marked_sights(area).tolist()
+        if timing_of(area, one, scenario.query.date).is_closed_at(time)
+    ]
+    return Shading(levels, parks, shut, area.nodes["lonlat"][gates][:, ::-1].tolist())
+
+
+@lru_cache(maxsize=32)
+def _levels(mix: Mix, time: float) -> tuple[Array, dict[int, int]]:
+    steps, own, rates = value_steps(mix), mix.own_values.at(time), mix.patch_rates(time)
+    is_shown = (own > 0) | (rates > FAINTEST * steps[-1])
+    levels = np.where(is_shown, 1 + np.searchsorted(steps, own + rates, "right"), 0)
+    glow = np.zeros(len(mix.area.features) + 1)  # the last is for places that are no feature
+    for weight, layer in mix.layers.values():
+        covers = layer.places.covers[~layer.places.covers["is_point"]]
+        rate = weight * layer.places.value_at(covers, time) * covers["share"]
+        features = layer.rows["feature"][covers["place"]]
+        pairs, pair = np.unique(
+            (features.astype(np.int64) << 32) + covers["street"], return_inverse=True
+        )
+        metres = mix.area.streets["metres"][pairs & 0xFFFFFFFF] + 1e-9
+        np.maximum.at(glow, pairs >> 32, 100 * np.bincount(pair, rate) / metres)
+    parks = mix.area.of_kind(Kind.PARK, Kind.WOOD)
+    parks = parks[glow[parks] > FAINTEST * steps[-1]]
+    shades = 1 + np.searchsorted(steps, glow[parks] * 1.001, "right")
+    return levels, dict(zip(parks.tolist(), shades.tolist(), strict=True))
+
+
+@lru_cache(maxsize=8)
+def value_steps(mix: Mix) -> list[float]:
+    """Round numbers that divide the values into shades, on a scale that holds for the whole day."""
+    rates = np.max([mix.patch_rates(hour * 3600) for hour in SAMPLED_HOURS], axis=0)
+    valued = np.sort(mix.own_values.highest + rates)
+    valued = valued[valued > 0]
+    best_few = (
+        min(TOP_STREETS, len(valued) // 10)
+        + len(valued) // 50 * bool(rates.any())
+        + len(valued) // 200
+    )
+    top = float(valued[-1 - best_few]) if len(valued) else 10.0
+    power = math.floor(math.log10(top))
+    series = [
+        float(f"{digit}e{exponent}")
+        for exponent in range(power - 2, power + 1)
+        for digit in (1, 2, 5)
+    ]
+    return [step for step in series if step <= top][1 - len(style.VALUE_SHADES) :]

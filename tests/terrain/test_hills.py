@@ -1,0 +1,198 @@
+"""Heights from rasters and tiles, and what they do to a trip."""
+
+import io
+import zipfile
+
+import numpy as np
+import pyproj
+import pytest
+import rasterio
+from PIL import Image
+
+import planner
+from planner import BywayError, Query, Scenario, plan
+from planner.elevation import with_raster
+from planner.model import facts, limits
+from planner.model.geo import METRES_PER_DEGREE
+from planner.osm.service import Service
+from planner.store.scenarios import scenario_bytes, scenario_from_bytes
+from planner.terrain.tiles import tile_heights
+from tests.builders import ROAD, at, osm_area, town
+
+NO_DATA = -9999
+
+
+def geotiff(height_at, crs="EPSG:32632", corner=(-300, 900), cells=160, **options):
+    """10 m cells. `height_at` is given metres east and north of the town's origin."""
+    to_map = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+    left, top = to_map.transform(*at(*corner)[1::-1])
+    size = 1e-4 if crs == "EPSG:4326" else 10
+    x, y = np.meshgrid(
+        left + size * (np.arange(cells) + 0.5), top - size * (np.arange(cells) + 0.5)
+    )
+    lon, lat = to_map.transform(x, y, direction="INVERSE")
+    heights = height_at((lon - 8) * METRES_PER_DEGREE * 0.6428, (lat - 50) * METRES_PER_DEGREE)
+    profile = {"width": cells, "height": cells, "count": 1, "dtype": "float32", "nodata": NO_DATA}
+    with rasterio.MemoryFile() as file:
+        with file.open(
+            driver="GTiff",
+            crs=crs,
+            transform=rasterio.Affine(size, 0, left, 0, -size, top),
+            **profile | options,
+        ) as raster:
+            raster.write(heights.astype("float32"), 1)
+        return file.read()
+
+
+def ramp(east, north):
+    return 100 + east / 10
+
+
+def road(**middle):
+    """600 m eastwards, with a point every 10 m. The middle third has tags of its own."""
+    nodes = {1 + n: at(10 * n, 0) for n in range(61)}
+    parts = [(range(1, 22), ROAD), (range(21, 42), ROAD | middle), (range(41, 62), ROAD)]
+    return Scenario(
+        osm_area(nodes, [(list(refs), tags) for refs, tags in parts]), Query(1, 61)
+    ).changed(solver="fastest")
+
+
+def climbs(scenario):
+    measured = plan(scenario).to_dict()["facts"]
+    return measured["ascent_metres"], measured["descent_metres"]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:4326"])
+def test_on_a_ramp_climbing_takes_longer_and_the_ascent_is_right(crs):
+    up = with_raster(road(), geotiff(ramp, crs), "ramp.tif")
+    down = up.changed(start=61, destination=1)
+    assert (climbs(up), climbs(down)) == (
+        pytest.approx((60, 0), abs=1),
+        pytest.approx((0, 60), abs=1),
+    )
+    assert [plan(one).travel_seconds for one in (up, down)] == pytest.approx(
+        [450 * np.exp(0.35), 450], rel=0.01
+    )
+    assert [plan(one.changed(mode="bike")).travel_seconds for one in (up, down)] == pytest.approx(
+        [432, 103], rel=0.02
+    )
+    assert plan(up).cost > plan(down).cost == 0
+    assert (
+        plan(up.changed(mode="drive")).travel_seconds
+        == plan(road().changed(mode="drive")).travel_seconds
+    )
+
+
+def test_noise_adds_no_climb_to_a_steady_descent_or_a_flat_street():
+    noise = np.random.default_rng(0).normal(0, 1, (160, 160))
+    descent = with_raster(road(), geotiff(lambda *xy: ramp(*xy) + noise), "a.tif").changed(
+        start=61, destination=1
+    )
+    flat = with_raster(road(), geotiff(lambda *_: 100 + noise), "b.tif")
+    assert (climbs(descent)[0], climbs(flat)[0] < 3) == (0, True)
+    assert plan(flat).travel_seconds == pytest.approx(450, rel=0.03)
+
+
+def test_a_loop_climbs_as_much_as_it_descends_also_with_a_stop():
+    hilly = geotiff(lambda east, north: 100 + 12 * np.sin(east / 70) + north / 20)
+    loop = with_raster(
+        Scenario(osm_area(*town()), Query(at(130, 0)[:2], budget_minutes=25)), hilly, "hills.tif"
+    )
+    for trip in (loop, loop.changed(stops=[(at(300, 250)[:2], 1)])):
+        ascent, descent = climbs(trip)
+        assert ascent == descent > 15
+
+
+@pytest.mark.parametrize(
+    ("middle", "least"), [({"bridge": "yes"}, 99.9), ({"tunnel": "yes"}, 99.9), ({}, 60)]
+)
+def test_a_bridge_does_not_dip_to_the_river(middle, least):
+    valley = geotiff(lambda east, _: np.where(np.abs(east - 300) < 80, 60, 100))
+    heights = with_raster(road(**middle), valley, "valley.tif").area.facts[facts.HEIGHT]
+    assert heights.min() == pytest.approx(least, abs=0.2 if middle else 5)
+
+
+def test_where_the_raster_has_no_data_it_is_said_how_much_is_flat():
+    half = with_raster(
+        road(),
+        geotiff(lambda east, north: np.where(east < 300, ramp(east, north), NO_DATA)),
+        "half.tif",
+    )
+    assert "taken as flat" in half.area.notes[-1]
+    assert plan(half).notes()[0].endswith("of the route has no heights, and is taken as flat.")
+    assert 290 <= int(plan(half).notes()[0].split()[0]) <= 310
+
+
+def test_an_hgt_file_plain_or_zipped_and_heights_in_a_saved_scenario_and_a_gpx(tmp_path):
+    north = np.linspace(1201, 1, 1201)[:, None] + np.zeros(1201)
+    north[:10] = -32768
+    content = north.astype(">i2").tobytes()
+    (tmp_path / "N50E008.hgt").write_bytes(content)
+    with zipfile.ZipFile(tmp_path / "tile.zip", "w") as file:
+        file.writestr("N50E008.hgt", content)
+    trip = Scenario(osm_area(*town()), Query(2, 22)).changed(solver="fastest")
+    plain, zipped = (
+        planner.with_elevation(trip, tmp_path / name) for name in ("N50E008.hgt", "tile.zip")
+    )
+    assert climbs(plain) == climbs(zipped) == pytest.approx((4.1, 0), abs=0.3)
+    assert scenario_from_bytes(scenario_bytes(plain), "") == plain
+    planner.export(plan(plain), tmp_path / "up.gpx")
+    assert (tmp_path / "up.gpx").read_text().count("<ele>") == 5
+
+
+GOOD = geotiff(ramp)
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "cause"),
+    [
+        (b"", "dem.tif", "is empty"),
+        (b"ncols 4\nnrows 4", "dem.asc", "is not a GeoTIFF"),
+        (GOOD[:200], "dem.tif", "damaged or cut short|does not say where"),
+        (GOOD[: len(GOOD) // 3], "dem.tif", "damaged or cut short"),
+        (
+            geotiff(ramp, corner=(9000, 9000)),
+            "dem.tif",
+            "has no heights in test, which lies between",
+        ),
+        (geotiff(ramp, count=3, dtype="uint8", nodata=0), "map.tif", "is a picture"),
+        (bytes(1000), "N50E008.hgt", "cut short"),
+        (bytes(200), "hills.hgt", "Keep its original name"),
+        (bytes(200), "S50W008.hgt", "has no heights"),
+        (b"PK\3\4 and no more", "N50E008.hgt.zip", "damaged"),
+    ],
+    ids=range(10),
+)
+def test_a_broken_or_misplaced_raster_gets_a_clear_message(content, name, cause):
+    with pytest.raises(BywayError, match=f"^{name} .*({cause})"):
+        with_raster(road(), content, name)
+
+
+@pytest.mark.parametrize(
+    ("limit", "cause"), [("RASTER_CELLS", "coarser"), ("RASTER_MEGABYTES", "Cut it")]
+)
+def test_a_huge_raster_is_refused(monkeypatch, limit, cause):
+    monkeypatch.setattr(limits, limit, 0)
+    with pytest.raises(BywayError, match=cause):
+        with_raster(road(), GOOD, "dem.tif")
+
+
+def terrarium(metres):
+    level = round((metres + 32_768) * 256)
+    Image.new("RGB", (256, 256), (level >> 16, level >> 8 & 255, level & 255)).save(
+        buffer := io.BytesIO(), "PNG"
+    )
+    return buffer.getvalue()
+
+
+def test_terrain_tiles_are_decoded_cached_and_checked(mock_service, tmp_path, monkeypatch):
+    monkeypatch.setenv("BYWAY_CACHE_DIR", str(tmp_path))
+    service, point = (
+        Service("The mock", "MOCK_URL", mock_service.url + "/{z}/{x}/{y}.png", 0, 2),
+        np.array([[8.0, 50.0]]),
+    )
+    mock_service.replies = [(200, b"<html>", {}), (200, terrarium(123.5), {})]
+    with pytest.raises(BywayError, match="not a tile"):
+        tile_heights(point, service=service)
+    assert tile_heights(point, service=service) == tile_heights(point, service=service) == [123.5]
+    assert [path for path, _ in mock_service.requests] == ["/13/4278/2778.png"] * 2
