@@ -138,14 +138,14 @@ class Reference:
         return sum(earned.values()), time - self.problem.depart
 
     def turns(self, last, step):
-        """A bend of 30° or less is none, and of 65° or more a whole turn. Turning back is three."""
+        """A bend of 25° or less is none, and of 55° or more a whole turn. Turning back is three."""
         (before, *one), (after, *other) = last, step
         if self.edges["street"][before] == self.edges["street"][after] and before != after:
             return 3 if one == other == [0, 1] else 0
         if not self.problem.network.is_junction[self.edges["tail"][after]]:
             return 0
         bend = (int(self.area.bearings[after, 0]) - int(self.area.bearings[before, 1])) % 360
-        return min(max((min(bend, 360 - bend) - 30) / 35, 0), 1)
+        return min(max((min(bend, 360 - bend) - 25) / 30, 0), 1)
 
     def cost(self, route):
         if not (comfort := self.problem.comfort):

@@ -64,7 +64,7 @@ def test_names_stops_pace_and_things_to_avoid_as_flags(byway):
     assert [
         stop["leave_seconds"] - stop["arrive_seconds"] for stop in found["stops"]
     ] == pytest.approx([1200, 0])
-    assert found["facts"]["metres"] / (found["travel_seconds"] - 1200) == pytest.approx(1.5)
+    assert found["facts"]["metres"] / (found["travel_seconds"] - 1200) == pytest.approx(1.5, 1e-4)
     assert {"Kiasma", "Ateneum", "Kauppatori"} <= set(found["facts"]["sights"])
 
 

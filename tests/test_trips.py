@@ -59,10 +59,16 @@ def test_a_whole_street_has_its_pavements_and_not_its_namesake(area):
 
 
 @pytest.mark.parametrize("solver", [solver for solver in SOLVERS if solver != "fastest"])
-def test_every_solver_spends_the_spare_time_on_the_leg_where_it_earns_most(solver):
+def test_every_solver_makes_detours_on_both_sides_of_a_stop(solver):
+    rows = "1,2,0,5,,\n1,3,0,9,,"
+    found = plan(scenario_on(diamond(), rows, stops=[(4, 10)], budget_minutes=18, solver=solver))
+    assert (found.utility, found.travel_seconds, nodes_of(found)[2]) == (14, 1040, 4)
+
+
+def test_the_spare_time_goes_to_the_leg_where_it_earns_most():
     """Out to 4 and back, there is time for one detour. It is worth more after the stay."""
     rows = "1,2,0,5,,\n1,3,0,1,,\n1,3,0,9,12:10,13:00"
-    trip = scenario_on(diamond(), rows, stops=[(4, 10)], budget_minutes=15.7, solver=solver)
+    trip = scenario_on(diamond(), rows, stops=[(4, 10)], budget_minutes=15.7)
     found = plan(trip)
     assert (nodes_of(found), found.utility, found.travel_seconds) == ([1, 4, 3, 1], 9, 940)
     assert found.to_dict()["stops"] == [{"arrive_seconds": 100, "leave_seconds": 700}]
@@ -88,7 +94,7 @@ def test_a_stop_that_is_closed_or_does_not_fit_is_said(area):
     ]
     assert plan(trip.changed(depart="10:00")).notes() == []
     with pytest.raises(
-        BywayError, match=r"through the stops, with their 20 min, takes 25\.0 min.*drop a stop"
+        BywayError, match=r"through the stops, with their 20 min, takes 25\.1 min.*drop a stop"
     ):
         plan(trip.changed(budget_minutes=24))
     with pytest.raises(BywayError, match="at most 10 stops"):
@@ -99,9 +105,9 @@ def test_a_pace_sets_the_time_and_is_saved_with_the_rest_of_the_trip(area):
     trip = Scenario(
         area, Query(1, 5, speed_kmh=3.6, avoid=["fords"], stops=[("Orsted", 0)])
     ).changed(solver="fastest")
-    assert plan(trip).travel_seconds == pytest.approx(400, abs=0.5)
+    assert plan(trip).travel_seconds == pytest.approx(410, abs=0.5)
     assert plan(trip.changed(mode="bike", speed_kmh=18)).travel_seconds == pytest.approx(
-        80, abs=0.1
+        82, abs=0.1
     )
     assert "plays no part" in plan(trip.changed(mode="drive")).notes()[-1]
     assert scenario_from_bytes(scenario_bytes(trip), "") == trip

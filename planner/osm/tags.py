@@ -23,11 +23,12 @@ _OPEN_BARRIERS = ("no", "gate", "lift_gate", "swing_gate", "entrance", "kerb", "
 
 _KEPT = re.compile(
     r"(access|foot|bicycle|vehicle|motor_vehicle|motorcar|oneway|cycleway|sidewalk|maxspeed"
-    r"|maxwidth|maxheight|maxweight|maxlength|restriction|toll|fee|mtb:scale|zone:maxspeed)(:.*)?"
+    r"|maxwidth|maxheight|maxweight|maxlength|restriction|toll|fee|mtb:scale|zone:maxspeed"
+    r"|locked)(:.*)?"
     r"|highway|area|junction|service|footway|motorroad|lanes|expressway|conveying|ramp:bicycle"
     r"|surface|smoothness|tracktype|sac_scale|via_ferrata_scale|trail_visibility|climbing:.*"
     r"|bridge|tunnel|indoor|covered|ford|tidal|hazard|impassable|status|ladder|seasonal"
-    r"|barrier|locked|entrance|exit|door|opening_hours|except|type|bicycle_road|cyclestreet"
+    r"|barrier|entrance|exit|door|opening_hours|except|type|bicycle_road|cyclestreet"
     r"|width|4wd_only|via_ferrata.*|shop|military|landuse|leisure|amenity|tourism"
 )
 _DROPPED = re.compile(r".*:(source|note|width|colour|lanes|surface|smoothness|kerb|check_date).*")

@@ -22,10 +22,10 @@ OPENINGS = (
     "sally_port", "arch", "height_restrictor", "kerb", "coupure",
 )  # fmt: skip
 BACK_STREETS = {
-    "residential": Discomfort("Residential street", 8),
-    "living_street": Discomfort("Living street", 14),
-    "service": Discomfort("Service road or driveway", 12),
-    "track": Discomfort("Track", 14),
+    "residential": Discomfort("Residential street", 4.5),
+    "living_street": Discomfort("Living street", 10),
+    "service": Discomfort("Service road or driveway", 8),
+    "track": Discomfort("Track", 10),
 }
 
 
@@ -54,13 +54,13 @@ def speed_kmh(tags: Tags, direction: str) -> float:
 def discomforts(tags: Tags) -> Iterator[Discomfort]:
     highway = tags.get("highway", "")
     if ways.is_car_park(tags):
-        yield Discomfort("Car park", 20)
+        yield Discomfort("Car park", 15)
     elif highway in BACK_STREETS:
         yield BACK_STREETS[highway]
     elif highway not in ways.ROADS:
-        yield Discomfort("Shared with walkers", 20)
+        yield Discomfort("Shared with walkers", 15)
     if ways.is_unpaved(tags) or tags.get("smoothness") == "very_bad":
-        yield Discomfort("Rough road", 8)
+        yield Discomfort("Rough road", 6)
     if ways.is_enclosed(tags):
         yield Discomfort("Tunnel", 1)
 
@@ -78,8 +78,9 @@ DRIVE = Profile(
     hills=None,
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
-    turn_points=6.0,
-    retraced_points=5.0,
+    turn_points=3.5,
+    retraced_points=6.0,
+    metre_worth=0.7,
     patch_metres=100.0,
     meets_traffic=True,
 )

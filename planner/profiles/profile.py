@@ -47,5 +47,6 @@ class Profile:
     is_busy: Callable[[Tags], bool]
     turn_points: float
     retraced_points: float  # for 100 m
+    metre_worth: float  # of scenery and quiet, against walking: a metre passes faster in a car
     patch_metres: float  # how far one enjoys a patch of park, shore or quiet
     meets_traffic: bool

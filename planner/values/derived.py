@@ -24,7 +24,7 @@ from planner.values.hours import ASSUMED_HOURS, Timing, timing_of
 from planner.values.layer import PLACE, Caption, Layer
 from planner.values.patches import patch_covers, point_covers
 from planner.values.sights import distinct_sights
-from planner.values.survey import BLUE, GREEN, Survey, points_along
+from planner.values.survey import BLUE, GREEN, Points, Survey, points_along
 
 SCENERY_PER_METRE, LIT_PER_METRE, QUIET_PER_METRE = 0.1, 0.05, 0.05
 NOISY_METRES, QUIET_METRES = 15.0, 100.0
@@ -37,8 +37,8 @@ def scenery(survey: Survey, date: dt.date) -> Layer:
     for kinds in (GREEN, BLUE):
         feature, view = survey.best_view(kinds)
         seen = np.flatnonzero(view)
-        points, radius = survey.points.select(seen), PROFILES[survey.mode].patch_metres
-        covers, centres = patch_covers(points, view[seen] * SCENERY_PER_METRE, radius)
+        points = survey.points.select(seen)
+        covers, centres = _patches(survey, points, view[seen] * SCENERY_PER_METRE)
         covers["place"] += sum(len(features) for _, features, _ in parts)
         parts.append((covers, feature[seen[centres]], points.xy[centres]))
     covers, features, xy = map(np.concatenate, zip(*parts, strict=True))
@@ -98,10 +98,15 @@ def by_length(
 ) -> Layer:
     """A layer worth `rate` a metre at each of the survey's points, times a curve by the minute."""
     points = survey.points.select(rate > 0)
-    covers, centres = patch_covers(points, rate[rate > 0], PROFILES[survey.mode].patch_metres)
+    covers, centres = _patches(survey, points, rate[rate > 0])
     curves = Schedules.in_equal_slots((np.ones(MINUTES) if curve is None else curve)[None])
     rows = records(PLACE, xy=points.xy[centres], feature=-1)
     return Layer(Places(covers, curves, len(rows)), rows, [title], [caption])
+
+
+def _patches(survey: Survey, points: Points, rate: Array) -> tuple[Array, Array]:
+    profile = PROFILES[survey.mode]
+    return patch_covers(points, rate * profile.metre_worth, profile.patch_metres)
 
 
 def _sights_of_kind(survey: Survey, kind: Kind) -> tuple[Array, Array, Array]:

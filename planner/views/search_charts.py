@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
 import altair as alt
@@ -69,21 +70,21 @@ def gene_strips(
     pick = alt.selection_point("pick", fields=["rank"], toggle=False)
     deadline = alt.Chart(pd.DataFrame({"begin": [(depart + budget) / MINUTE]})).encode(x)
     late = alt.Chart(trips[~trips["valid"]]).encode(y, x="end:Q")
+    label = partial(
+        alt.Chart(names_shown).encode(x, y, text="Gene").mark_text,
+        align="left",
+        dx=4,
+        fontSize=11,
+        limit=alt.expr("datum.share * width * 0.94 - 4"),
+    )
     return alt.layer(
         whole.mark_bar(size=3, color=style.MUTED),
         alt.Chart(genes)
         .mark_bar(size=22, stroke="white", strokeWidth=0.4, cornerRadius=0)
         .encode(x, y, origin_colours(used), x2="end", tooltip=["Gene", "Picked by"])
         .add_params(pick),
-        alt.Chart(names_shown)
-        .mark_text(
-            align="left",
-            dx=3,
-            fontSize=10,
-            color="#10141c",
-            limit=alt.expr("datum.share * width * 0.94 - 3"),
-        )
-        .encode(x, y, text="Gene"),
+        label(stroke="white", strokeWidth=2.5, strokeOpacity=0.75, strokeJoin="round"),
+        label(color="#10141c"),
         deadline.mark_rule(color=style.WARNING, strokeDash=[4, 3]),
         deadline.mark_text(
             text="Budget ends", color=style.WARNING, align="right", baseline="bottom", y=-2

@@ -67,6 +67,7 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.route(OUTSIDE, self._block)
         self.page = self.context.new_page()
+        self.page.set_default_timeout(20_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
     def _block(self, route):
@@ -75,12 +76,12 @@ class Visitor:
 
     def open(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")
-        expect(self.page.locator(".byway-brand")).to_be_visible(timeout=90_000)
+        expect(self.page.locator(".st-key-navigation")).to_be_visible(timeout=90_000)
         return self.settle()
 
     def reload(self):
         self.page.reload()
-        expect(self.page.locator(".byway-brand")).to_be_visible()
+        expect(self.page.locator(".st-key-navigation")).to_be_visible()
         return self.settle()
 
     def settle(self):
@@ -115,8 +116,11 @@ class Visitor:
         self.button(name).click()
         return self.settle()
 
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+
     def type(self, label, text, key="Enter"):
-        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        field = self.field(label)
         field.fill(text)
         field.press(key)
         return self.settle()
@@ -173,14 +177,6 @@ class Visitor:
     def draw_box(self, start, end):
         self.map.locator(".leaflet-draw-draw-rectangle").click()
         return self.drag(start, end)
-
-    def set_time(self, label, text):
-        self.page.get_by_test_id("stTimeInput").filter(has_text=label).get_by_role(
-            "spinbutton"
-        ).first.click()
-        self.page.keyboard.type(text.replace(":", ""))
-        self.page.keyboard.press("Enter")
-        return self.settle()
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).click()

@@ -22,7 +22,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor = visit("area")
     visitor.page.locator(".st-key-demo-evening button").click()
     expect(visitor.page).to_have_title("Plan · Byway")
-    visitor.settle().go("When to go").set_time("First departure", "16:00").choose(
+    visitor.settle().go("When to go").type("First departure", "16:00").choose(
         "Every", "180 min"
     )
     visitor.press("Sweep").sees("Best departure: 16:00")
@@ -53,7 +53,7 @@ def test_compare_inspect_the_winner_save_restart_and_reopen(visit, own_server, t
     visitor.type("Seeds", "2").press("Compare").sees("What is each rule worth?")
     assert len(visitor.download("Every run (CSV)", tmp_path).read_text().splitlines()) == 7
     leader = visitor.choose("Route to show", re.compile(r"^1\.")).line("route")
-    assert visitor.press("Open as the plan").line("route") == leader
+    assert visitor.press("Open as the plan (encoder alone)").line("route") == leader
     figures = visitor.figures()
 
     assert visitor.go("Chromosomes").line("route") == leader
@@ -79,7 +79,8 @@ def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
     visitor.sees("What each rule offered as gene 2")
     assert 0 < len(visitor.settle().line("route")[0][0]) < len(picked[0][0])
     for view, label in (
-        ("Encoder's tree", "Cut by the cap"),
+        ("Tree", "Cut by the cap"),
+        ("Breeding", "Child ·"),
         ("Timetable", "Time of entering"),
         ("Evolution", "Mean of the population"),
     ):
@@ -92,6 +93,7 @@ def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
         ("area", "junctions"),
         ("values", "Quiet streets"),
         ("chromosomes", "Budget ends"),
+        ("what_if", "What changes if"),
         ("compare", "Which rules"),
         ("when_to_go", "When is this trip"),
     ],

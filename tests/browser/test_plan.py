@@ -70,9 +70,9 @@ def test_visitors_planning_at_once_each_get_their_own_result(visit):
 
 
 def test_a_narrow_dark_window(visit):
-    visitor = visit(width=420, height=800, color_scheme="dark")
+    visitor = visit(width=390, height=800, color_scheme="dark")
     expect(visitor.map.locator("path.byway-route")).to_be_visible()
-    for page in ("Plan", "Values", "Area"):
+    for page in ("Plan", "Values", "Area", "What if", "Chromosomes", "Compare", "When to go"):
         visitor.go(page)
         overflow = visitor.page.get_by_test_id("stMain").evaluate(
             "e => e.scrollWidth - e.clientWidth"
@@ -82,3 +82,42 @@ def test_a_narrow_dark_window(visit):
         visitor.page.get_by_test_id("stApp").evaluate("e => getComputedStyle(e).colorScheme")
         == "dark"
     )
+
+
+def test_typing_is_read_as_people_write_and_what_is_unclear_stays_in_its_field(visit):
+    visitor = visit().type("Budget (min)", "1h30").type("Departure", "5pm")
+    expect(visitor.field("Budget (min)")).to_have_value("90")
+    expect(visitor.field("Departure")).to_have_value("17:00")
+    expect(visitor.type("Budget (min)", "30,5").field("Budget (min)")).to_have_value("30.5")
+    visitor.type("From", "60.17° N, 24.94° E")
+    assert visitor.pin("start") == pytest.approx((60.17, 24.94), abs=0.0005)
+    visitor.type("From", "Kiasmo museo").sees("Did you mean")
+    expect(visitor.field("From")).to_have_value("Kiasmo museo")
+    assert visitor.press("Undo").pin("start") != pytest.approx((60.17, 24.94), abs=0.0005)
+
+
+def test_stops_by_click_and_from_a_sight_are_dragged_and_removed_on_the_map(visit):
+    visitor = visit().press("+ Stop").click_map(*STATION)
+    assert visitor.pin("stop") == pytest.approx(STATION, abs=0.0007)
+    assert visitor.drag(visitor.pin("stop"), CATHEDRAL).pin("stop") == pytest.approx(CATHEDRAL, abs=0.0007)
+    visitor.click_map(*visitor.pin("stop")).map.get_by_role("button", name="Remove").click()
+    expect(visitor.settle().field("Stop 1")).to_have_count(0)
+    visitor.map.get_by_label("Vanha kirkko").first.click()
+    visitor.map.get_by_role("button", name="Add as a stop").click()
+    expect(visitor.settle().field("Stop 1")).to_have_value("Vanha kirkko")
+
+
+def test_my_location_sets_the_start(visit):
+    where = {"latitude": STATION[0], "longitude": STATION[1]}
+    visitor = visit(geolocation=where, permissions=["geolocation"])
+    visitor.map.get_by_title("My location").click()
+    expect(visitor.field("From")).to_have_value("60.17026,24.94302")
+
+
+def test_playing_the_trip_moves_the_clock_and_the_traveller(visit):
+    visitor = visit()
+    visitor.map.get_by_role("button", name="Play the trip").click()
+    traveller = visitor.map.locator(".byway-traveller")
+    before = traveller.bounding_box()
+    expect(visitor.map.locator(".byway-player output")).to_contain_text("15:1")
+    assert traveller.bounding_box() != before

@@ -17,9 +17,9 @@ def set_value(visitor, value, start="", end=""):
 
 def plan_at(visitor, time, folder):
     """The points of the itinerary's best leg, and whether the route takes the edited street."""
-    visitor.set_time("Departure", time).press("Plan")
+    visitor.type("Departure", time).press("Plan")
     legs = csv.DictReader(
-        visitor.download("Itinerary (CSV)", folder).read_text("utf-8-sig").splitlines()
+        visitor.download("Directions (CSV)", folder).read_text("utf-8-sig").splitlines()
     )
     ((points,),) = visitor.line("route")
     ends = {tuple(round(x, 6) for x in at(east, 400)[:2]) for east in (100, 200)}
@@ -37,17 +37,21 @@ def test_a_window_is_earned_in_time_a_closure_is_absolute_and_both_survive_a_rel
     assert plan_at(visitor, "18:00", tmp_path) == (True, True)
     assert not plan_at(visitor, "12:00", tmp_path)[0]
 
-    visitor.go("Values").press("Close to all routes").go("Plan")
+    visitor.go("Values")
+    for label in ("From", "Until"):
+        visitor.type(label, "", "Tab")
+    visitor.press("Close").go("Plan")
     assert plan_at(visitor, "18:00", tmp_path) == (False, False)
     visitor.press("Bike").go("Values").reload().click_map(*NORTH_STREET).sees("100 m · closed")
     visitor.sees("Your edit: 500 points, 18:00 to 18:30")
-    visitor.press("Undo").sees("Close to all routes")
+    expect(visitor.press("Undo").press("Undo").button("Reopen")).to_have_count(0)
 
 
-def test_editing_by_region_in_the_table_and_by_file(in_town, tmp_path):
+def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
     visitor = in_town.go("Values").draw_box(at(20, 20)[:2], at(180, 180)[:2])
     visitor.sees("4 streets")
-    set_value(visitor, "7").press("Table")
+    visitor.type("Name of a new place here", "Fair", "Tab").press("Add the place").sees("◆ Fair: 50")
+    set_value(visitor.type("Find a street or place", "Avenue 2"), "28").press("Table")
     visitor.page.locator(".dvn-scroller").dblclick(position={"x": 170, "y": 52})
     visitor.page.locator(".gdg-input").fill("9")
     visitor.page.keyboard.press("Enter")

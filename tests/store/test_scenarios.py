@@ -196,7 +196,7 @@ def test_a_cached_plan_is_the_plan(saved, monkeypatch):
     monkeypatch.delattr("planner.store.plan_cache.plan")
     second = cached_plan(saved[1])
     assert second.to_dict() == first.to_dict()
-    assert second.result.tree.branches.tolist() == first.result.tree.branches.tolist()
+    assert second.result.tree.branches.tobytes() == first.result.tree.branches.tobytes()
     assert [one.merit for one in second.result.evolved] == [
         one.merit for one in first.result.evolved
     ]

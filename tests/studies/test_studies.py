@@ -1,4 +1,7 @@
 import math
+import os
+import signal
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from types import SimpleNamespace
@@ -6,12 +9,14 @@ from types import SimpleNamespace
 import pytest
 
 from planner import BywayError, demo, plan
-from planner.studies.compare import Comparison, Effect, all_combinations, start_comparison
-from planner.studies.runner import Run
+from planner.studies.compare import Comparison, ComparisonStudy, Effect, Entry, all_combinations
+from planner.studies.runner import Outcome, Run
 from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
+from planner.studies.trips import draw_trips
 from tests.builders import diamond, scenario_on
 
 CITY = demo("synthetic").changed(generations=1)
+PAIR = [("number",), ("value",)]
 
 
 def finished(study):
@@ -21,58 +26,93 @@ def finished(study):
 
 def made_up_run(utility, **changes):
     route = replace(plan(CITY.changed(solver="fastest")).route, utility=utility)
-    return Run(CITY.changed(**changes), route, route, route)
+    return Run(CITY.changed(**changes), Outcome(route, route, route))
 
 
 def test_a_comparison_covers_every_combination_and_seed_with_baselines():
-    comparison = Comparison.of(finished(start_comparison(CITY, all_combinations(), 2)))
+    comparison = finished(ComparisonStudy(CITY, all_combinations(), 2)).comparison()
     runs = comparison.to_dict()["runs"]
     assert len({(tuple(run["rules"]), run["seed"]) for run in runs}) == len(runs) == 30
     assert all(run["utility"] >= run["encoder_utility"] for run in runs)
-    assert (
-        comparison.baselines()["insertion"].utility
-        == plan(CITY.changed(solver="insertion")).utility
-    )
-    best = comparison.ranking("encoder")[0].best_run
-    assert best.at_stage("encoder").reopened().utility == best.encoder_route.utility
+    assert list(comparison.baselines()) == ["fastest", "insertion", "memetic"]
+    assert comparison.baselines()["insertion"] == plan(CITY.changed(solver="insertion")).utility
+    leader = comparison.ranking("encoder")[0]
+    best = leader.best_run
+    assert best.from_the_encoder().reopened().utility == best.outcome.encoder_route.utility
+    assert best.reopened().to_dict()["edges"] == plan(best.scenario).to_dict()["edges"]
+    assert 0 < max(run["diversity"] for run in runs) <= 1
 
 
 def test_rankings_and_rule_effects_by_hand():
     table = {("number",): (10, 12, 14), ("value",): (30, 20, 40), ("number", "value"): (31, 31, 34)}
-    runs = [
-        made_up_run(utility, rules=rules, seed=seed)
+    entries = [
+        Entry(1, made_up_run(utility, rules=rules, seed=seed))
         for rules, row in table.items()
         for seed, utility in enumerate(row)
     ]
-    comparison = Comparison(CITY, runs, None)
+    comparison = Comparison(CITY, entries, [])
     standings = [
-        (s.rules, s.mean, s.lowest, s.highest, s.behind_best.is_noise)
+        (s.rules, s.mean, s.lowest, s.highest, s.behind_best.is_noise, s.wins)
         for s in comparison.ranking("genetic")
     ]
     assert standings == [
-        (("number", "value"), 32, 31, 34, True),
-        (("value",), 30, 20, 40, True),
-        (("number",), 12, 10, 14, False),
+        (("number", "value"), 32, 31, 34, True, 2),
+        (("value",), 30, 20, 40, True, 1),
+        (("number",), 12, 10, 14, False, 0),
     ]
     effects = comparison.rule_effects("genetic")
     assert effects["value"] == pytest.approx((20, 4.303 / math.sqrt(3)), abs=0.01)
-    assert (effects["number"].mean, effects["number"].is_noise, Effect.of([5]).is_noise) == (
-        2,
-        True,
-        True,
-    )
+    assert (effects["number"].mean, effects["number"].is_noise) == (2, True)
+    assert Effect.of([5]).is_noise
+
+
+def test_across_trips_a_rich_trip_counts_no_more_than_a_poor_one():
+    table = {("number",): (1000, 5, 5), ("value",): (900, 10, 10)}
+    entries = [
+        Entry(trip, made_up_run(utility, rules=rules))
+        for rules, row in table.items()
+        for trip, utility in enumerate(row, 1)
+    ]
+    first, second = Comparison(CITY, entries, [], has_trips=True).ranking("genetic")
+    assert (first.rules, first.mean, first.wins) == (("value",), pytest.approx(290 / 3), 2)
+    assert (second.mean, second.wins) == (pytest.approx(200 / 3), 1)
+    assert first.lowest == pytest.approx(290 / 3 - 4.303 * 10 / 3, abs=0.01)
+
+
+def test_drawn_trips_follow_the_seed_and_fit_the_budget():
+    trips = draw_trips(CITY, 4)
+    assert trips == draw_trips(CITY, 4) != draw_trips(CITY.changed(seed=2), 4)
+    for trip in trips:
+        fastest = plan(CITY.changed(**trip, solver="fastest"))
+        assert 0 < fastest.travel_seconds <= 0.7 * CITY.query.budget_seconds
 
 
 def test_a_stopped_study_keeps_only_whole_runs():
-    study = start_comparison(CITY.changed(generations=100_000), all_combinations(), 3, workers=1)
-    study.futures[0].result()
+    study = ComparisonStudy(CITY.changed(generations=100_000), all_combinations(), 3, workers=1)
+    study.futures[1].result()
     study.halt.set()
-    assert [run.scenario.settings.solver for run in finished(study).runs()] == ["insertion"]
+    solvers = [run.scenario.settings.solver for run in finished(study).runs()]
+    assert solvers == ["insertion", "memetic"]
 
 
 def test_too_many_runs_are_refused():
     with pytest.raises(BywayError, match="1,515 runs"):
-        start_comparison(CITY, all_combinations(), 101)
+        ComparisonStudy(CITY, all_combinations(), 101)
+
+
+def test_a_cluster_gives_the_same_figures_though_a_worker_is_ended():
+    from distributed import LocalCluster
+
+    alone = finished(ComparisonStudy(CITY, PAIR, 3, trips=4)).comparison().to_dict()
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        study = ComparisonStudy(CITY, PAIR, 3, trips=4, scheduler=cluster.scheduler_address)
+        while not study.done:
+            time.sleep(0.01)
+        os.kill(cluster.workers[0].pid, signal.SIGKILL)
+        assert study.is_running
+        assert finished(study).comparison().to_dict() == alone
 
 
 def test_a_sweep_names_the_best_departure_and_skips_impossible_budgets():

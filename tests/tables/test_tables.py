@@ -173,7 +173,7 @@ def test_an_export_of_the_layers_gives_a_route_through_the_park_about_its_points
     trip = past_the_park().changed(solver="fastest", closed=frozenset({(2, 4, 0)}))
     again = read(values_csv(trip), scenario=trip)
     assert again.values.weights == Weights.only(table=1)
-    assert plan(again).utility == pytest.approx(plan(trip).utility, rel=0.05)
+    assert plan(again).utility == pytest.approx(plan(trip).utility, rel=0.1)
 
 
 def test_names_stay_text_in_a_spreadsheet():

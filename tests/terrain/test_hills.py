@@ -194,5 +194,6 @@ def test_terrain_tiles_are_decoded_cached_and_checked(mock_service, tmp_path, mo
     mock_service.replies = [(200, b"<html>", {}), (200, terrarium(123.5), {})]
     with pytest.raises(BywayError, match="not a tile"):
         tile_heights(point, service=service)
-    assert tile_heights(point, service=service) == tile_heights(point, service=service) == [123.5]
+    for _ in range(2):
+        assert tile_heights(point, service=service) == pytest.approx([123.5])
     assert [path for path, _ in mock_service.requests] == ["/13/4278/2778.png"] * 2

@@ -48,7 +48,7 @@ def test_scenery_is_by_length_and_fades_after_that_date_s_sunset():
         winter.mix.explain(winter.area.find_street((1, 3, 0)), hour * HOUR)[0] for hour in (12, 19)
     ]
     assert [reason.text for reason in reasons] == [
-        "Green (park), until sunset at 16:27",
+        "Green (park), until sunset at 16:29",
         "Green (park), after dark",
     ]
     assert [reason.points for reason in reasons] == pytest.approx([40, 6], abs=0.1)

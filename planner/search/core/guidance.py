@@ -17,7 +17,7 @@ from planner.search.core.region import Region
 class PenaltyParams(NamedTuple):
     top_quantile: float = 0.95  # of the time in reach: the rate of value there counts as "top"
     discount: float = 0.55  # of the seconds of an arc at the top rate or above
-    time_price: float = 0.45  # in top rates: what a second is taken to be worth, against costs
+    time_price: float = 0.7  # in top rates: what a second is taken to be worth, against costs
     least_top_rate: float = 0.5  # in turns' costs a minute, for where there is little of value
     # Where the budget is tight, the penalties are scaled down until the direct path fits.
     scales: tuple[float, ...] = (1.0, 0.5, 0.2, 0.05)

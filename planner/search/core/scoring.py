@@ -14,7 +14,7 @@ from planner.model.schedule import Schedules
 from planner.search.core.clock import PASS, SPOT, U_TURN, Unrolled, unroll
 
 # A bend costs nothing up to the first angle, and one turn from the second on.
-STRAIGHT_DEGREES, TURN_DEGREES = 30, 65
+STRAIGHT_DEGREES, TURN_DEGREES = 25, 55
 U_TURN_IN_TURNS = 3.0
 
 

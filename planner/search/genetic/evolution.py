@@ -52,7 +52,8 @@ class EvolutionParams(NamedTuple):
 ADDITIVE = EvolutionParams()
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
-    AnnealingParams(MoveParams(), steps=400, most_inserted=1, estimate_margin=1.0)
+    AnnealingParams(MoveParams(near_share=0.7), steps=400, most_inserted=1, estimate_margin=1.0),
+    temperature=(0.7, 0.1),
 )
 
 TINY_CIRCLE_COST = 0.02  # of the route's utility
