@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import exact, paper, quality, responsiveness, scale
+from benchmarks import exact, paper, quality, responsiveness, scale, trips
 from benchmarks.cases import Case, bundled_cases, read_cases
 from planner import storage
 from planner.model.geo import Point
@@ -16,6 +16,8 @@ from planner.model.geo import Point
 PARTS = (
     "quality",
     "seeds",
+    "trips",
+    "stops",
     "peer",
     "oplib",
     "exact",
@@ -31,6 +33,8 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 @click.option("--cases", type=FILE, help="A case file, in place of the bundled cases.")
+@click.option("--trips", "trips_file", type=FILE, help="A file of trips, in place of the demos.")
+@click.option("--seed", default=0, help="The first seed of the tiny exact cases.")
 @click.option("--oplib", type=FILE, help="A case file of OPLib instances.")
 @click.option("--peer", type=FILE, help="A script that solves --cases with another solver.")
 @click.option("--area", "areas", multiple=True, metavar="FILE[@LAT,LON]", help="An OSM extract.")
@@ -38,6 +42,8 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 def main(
     parts: tuple[str, ...],
     cases: Path | None,
+    trips_file: Path | None,
+    seed: int,
     oplib: Path | None,
     peer: Path | None,
     areas: tuple[str, ...],
@@ -56,8 +62,10 @@ def main(
     runners: dict[str, Callable[[], object]] = {
         "quality": lambda: quality.against_time(chosen(), plot),
         "seeds": lambda: quality.over_seeds(chosen()),
-        "exact": exact.run,
-        "paper": paper.run,
+        "trips": lambda: trips.against_long_search(trips.read_trips(trips_file)),
+        "stops": lambda: trips.cost_of_stops(trips.read_trips(trips_file)),
+        "exact": lambda: exact.run(seed),
+        "paper": lambda: paper.run(sources[0][0]),
         "scale": scale.generated,
         "areas": lambda: scale.extracts(sources),
         "commands": responsiveness.commands,

@@ -15,12 +15,16 @@ import networkx as nx
 import planner
 from benchmarks.report import table
 from planner import Query, Scenario, Weights
+from planner.model.errors import NoRouteError
+from planner.model.query import Stop
 from planner.osm.graphml import area_from_graph
 from planner.values.table import ALL_DAY, TRAFFIC_ROW, VALUE_ROW, Table
 from planner.values.values import Values
 
 DEPART, MINUTES, NODES = 17 * 3600, 12, 8
 CLASSES = ("primary", "residential")
+KINDS = ("plain", "closures", "a stop")
+Earned = dict[tuple[int, int], float]
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Tiny:
     speeds: dict[str, list[float]]
     destination: int
     u_turns: str
+    closures: dict[tuple[int, int], tuple[int, int]]  # from and until which minute
+    stop: tuple[int, float] | None  # its node, and the minutes there
 
     def leave(self, edge: tuple[int, int], time: float) -> float:
         left, road_class = self.roads[edge]
@@ -42,22 +48,31 @@ class Tiny:
             left, time = left - span * speed, time + span
         return time
 
+    def is_open(self, street: tuple[int, int], enter: float, leave: float) -> bool:
+        begin, end = self.closures.get(street, (0, 0))
+        return leave <= 60 * begin or enter >= 60 * end
+
     def optimum(self) -> float | None:
         onward = {node: [v for u, v in self.roads if u == node] for node in range(NODES)}
 
-        def best(node: int, last: int, time: float, earned: dict[tuple[int, int], float]) -> float:
-            found = sum(earned.values()) if node == self.destination else -1.0
+        def best(node: int, last: int, time: float, earned: Earned, has_stopped: bool) -> float:
+            if time > MINUTES * 60:
+                return -1.0
+            found = sum(earned.values()) if node == self.destination and has_stopped else -1.0
+            if self.stop and not has_stopped and node == self.stop[0]:
+                found = best(node, -1, time + 60 * self.stop[1], earned, True)
             choices = [v for v in onward[node] if v != last or self.u_turns == "allow"]
             for there in choices or onward[node]:
-                if (leave := self.leave((node, there), time)) <= MINUTES * 60:
-                    street, then = (min(node, there), max(node, there)), earned
-                    if street in self.values:
-                        value = self.values[street][int(time // 60)]
-                        then = earned | {street: max(value, earned.get(street, 0))}
-                    found = max(found, best(there, node, leave, then))
+                street, then = (min(node, there), max(node, there)), earned
+                leave = self.leave((node, there), time)
+                if street in self.values:
+                    value = self.values[street][int(time // 60)]
+                    then = earned | {street: max(value, earned.get(street, 0))}
+                if self.is_open(street, time, leave):
+                    found = max(found, best(there, node, leave, then, has_stopped))
             return found
 
-        found = best(0, -1, 0.0, {})
+        found = best(0, -1, 0.0, {}, not self.stop)
         return found if found >= 0 else None
 
     def scenario(self) -> Scenario:
@@ -82,11 +97,14 @@ class Tiny:
         values = Values(
             Weights.only(table=1.0), Table.of(worth, VALUE_ROW), traffic=Table.of(flow, TRAFFIC_ROW)
         )
-        query = Query(0, self.destination, "17:00", MINUTES, u_turns=self.u_turns)
+        for street, (begin, end) in self.closures.items():
+            values = values.with_closure([(*street, 0)], DEPART + 60 * begin, DEPART + 60 * end)
+        stops = (Stop(*self.stop),) if self.stop else ()
+        query = Query(0, self.destination, "17:00", MINUTES, u_turns=self.u_turns, stops=stops)
         return Scenario(area_from_graph(graph, "tiny"), query, values)
 
 
-def tiny_case(seed: int, u_turns: str) -> Tiny:
+def tiny_case(seed: int, u_turns: str, kind: str = "plain") -> Tiny:
     rng = random.Random(seed)
 
     def curve(levels: list[float]) -> list[float]:
@@ -107,23 +125,41 @@ def tiny_case(seed: int, u_turns: str) -> Tiny:
         for street in rng.sample(tree + extra, 6)
     }
     speeds = {name: curve([0.5, 0.8, 1.0]) for name in CLASSES}
-    return Tiny(roads, values, speeds, rng.choice([0, rng.randrange(NODES)]), u_turns)
+    destination = rng.choice([0, rng.randrange(NODES)])
+    begins = {street: rng.randrange(MINUTES - 1) for street in rng.sample(tree + extra, 3)}
+    closures = {street: (begin, begin + rng.randint(1, 5)) for street, begin in begins.items()}
+    stop = rng.randrange(1, NODES), rng.choice([0.0, 1.0, 2.5])
+    return Tiny(
+        roads,
+        values,
+        speeds,
+        destination,
+        u_turns,
+        closures if kind == "closures" else {},
+        stop if kind == "a stop" else None,
+    )
 
 
-def gaps(count: int, u_turns: str) -> list[float]:
+def gaps(count: int, u_turns: str, kind: str = "plain", first_seed: int = 0) -> list[float]:
     """How far default settings fall short of the optimum, where something can be earned."""
     found: list[float] = []
-    for seed in range(10 * count):
-        case = tiny_case(seed, u_turns)
+    for seed in range(first_seed, first_seed + 10 * count):
+        case = tiny_case(seed, u_turns, kind)
         if len(found) < count and (optimum := case.optimum()):
-            found.append(1 - planner.plan(case.scenario()).utility / optimum)
+            try:
+                found.append(1 - planner.plan(case.scenario()).utility / optimum)
+            except NoRouteError:
+                found.append(1.0)
     return found
 
 
-def run() -> None:
-    rows = (
-        (u_turns, f"{sum(abs(gap) < 1e-9 for gap in found)} of {len(found)}", f"{fmean(found):.2%}")
-        for u_turns in ("allow", "avoid")
-        for found in [gaps(100, u_turns)]
+def run(first_seed: int) -> None:
+    def cell(kind: str, u_turns: str) -> str:
+        found = gaps(100, u_turns, kind, first_seed)
+        return f"{sum(abs(gap) < 1e-9 for gap in found)} of {len(found)}, {fmean(found):.2%}"
+
+    table(
+        f"Tiny cases against exhaustive search, from seed {first_seed}: optimal, and the mean gap",
+        ("Cases", "U-turns avoided", "U-turns allowed"),
+        ((kind, cell(kind, "avoid"), cell(kind, "allow")) for kind in KINDS),
     )
-    table("Tiny cases against exhaustive search", ("U-turns", "Optimal", "Mean gap"), rows)

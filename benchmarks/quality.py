@@ -15,7 +15,8 @@ import pandas as pd
 import planner
 from benchmarks.cases import Case
 from benchmarks.report import table
-from planner.views.style import ACCENT, MUTED, WARNING
+from planner.values.table import ALL_DAY
+from planner.views.style import ACCENT, MUTED, START, WARNING
 
 LIMITS = (0.1, 0.25, 0.5, 1.0, 2.0)
 REFERENCE_SECONDS = 10.0
@@ -23,7 +24,7 @@ SEEDS = range(1, 11)
 
 
 def _utility(case: Case, **settings: Any) -> float:
-    return planner.plan(case.scenario.changed(**settings)).utility
+    return planner.plan(case.scenario.changed(**settings)).route.score
 
 
 def _references(cases: Sequence[Case]) -> list[float]:
@@ -42,6 +43,7 @@ def against_time(cases: Sequence[Case], plot: Path | None) -> None:
         "GA, default generations": {},
         "Encoder alone": {"solver": "encoder"},
         "Insertion": {"solver": "insertion"},
+        "Memetic": {"solver": "memetic"},
     }
     rows, points, found = [], [], {}
     for name, chosen in settings.items():
@@ -50,8 +52,8 @@ def against_time(cases: Sequence[Case], plot: Path | None) -> None:
             plans = [
                 planner.plan(case.scenario.changed(u_turns=u_turns, **chosen)) for case in cases
             ]
-            found[name, u_turns] = [plan.utility for plan in plans]
-            shares = [plan.utility / known for plan, known in zip(plans, best, strict=True)]
+            found[name, u_turns] = [plan.route.score for plan in plans]
+            shares = [plan.route.score / known for plan, known in zip(plans, best, strict=True)]
             seconds = [plan.result.search_seconds for plan in plans]
             overrun = max(overrun, max(seconds) - chosen.get("time_limit", 0))
             cells += [f"{fmean(shares):.1%}", f"{min(shares):.1%}"]
@@ -84,7 +86,7 @@ def against_time(cases: Sequence[Case], plot: Path | None) -> None:
 
     gains = (
         [rival, gain(rival, "allow"), gain(rival, "avoid")]
-        for rival in ("Encoder alone", "Insertion")
+        for rival in ("Encoder alone", "Insertion", "Memetic")
     )
     table(
         "The GA at 2 s against the other solvers",
@@ -96,7 +98,10 @@ def against_time(cases: Sequence[Case], plot: Path | None) -> None:
 
 
 def _plot(points: pd.DataFrame, path: Path) -> None:
-    palette = alt.Scale(domain=["GA", "Insertion", "Encoder alone"], range=[ACCENT, MUTED, WARNING])
+    palette = alt.Scale(
+        domain=["GA", "Insertion", "Encoder alone", "Memetic"],
+        range=[ACCENT, MUTED, WARNING, START],
+    )
     base = alt.Chart(points, width=520, height=280).encode(
         alt.X(
             "seconds:Q",
@@ -144,9 +149,14 @@ def against_peer(cases: Sequence[Case], path: Path, peer: Path) -> None:
     command = [sys.executable, "-B", str(peer), "--time-limit", "2", str(path)]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     theirs = {line.split()[0]: float(line.split()[1]) for line in lines}
-    ratios = [_utility(case, u_turns="allow", time_limit=2.0) / theirs[case.name] for case in cases]
-    table(
-        "Against the peer, both at 2 s",
-        ("Mean ratio", "Least"),
-        [(f"{fmean(ratios):.2f}", f"{min(ratios):.2f}")],
+    ratios: dict[str, list[float]] = {"Constant": [], "Timed": []}
+    for case in cases:
+        is_timed = (case.scenario.values.table.rows["start"] != ALL_DAY).any()
+        ours = _utility(case, u_turns="allow", time_limit=2.0)
+        ratios["Timed" if is_timed else "Constant"].append(ours / theirs[case.name])
+    rows = (
+        (kind, len(found), f"{fmean(found):.2f}", f"{min(found):.2f}")
+        for kind, found in ratios.items()
+        if found
     )
+    table("Against the peer, both at 2 s", ("Values", "Cases", "Mean ratio", "Least"), rows)

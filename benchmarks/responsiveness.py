@@ -66,6 +66,7 @@ def commands() -> None:
             _spread([timed(lambda: planner.plan(demo)) for _ in range(REPEATS)]),
         ),
         ("`byway compare`: 15 combinations × 3 seeds", f"{_byway('compare'):.1f} s"),
+        ("`byway compare --trips 20`", f"{_byway('compare', '--trips', '20'):.0f} s"),
         ("Memory growth over 200 plans", f"{in_new_process(_memory_growth):+.1%}"),
     ]
     table("Commands", ("Measure", "Median (range)"), rows)

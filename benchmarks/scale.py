@@ -7,6 +7,7 @@ import os
 import re
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
@@ -74,13 +75,19 @@ def _scattered(area: Area, streets: Any) -> Values:
     return Values(Weights.only(table=1.0), Table.of(rows, VALUE_ROW))
 
 
-def _search_in_grid(side: int) -> tuple[int, float]:
+def _plan_in_grid(side: int) -> tuple[int, float, float, float]:
+    """The edges, the search's seconds, and the whole wait for a first and a later plan."""
+    planner.plan(planner.demo("synthetic"))  # so that loading the compiled code is not timed
     area = synthetic_city(rows=side, columns=side, mean_metres=120.0)
     tenth = np.flatnonzero(np.random.default_rng(0).random(len(area.streets)) < 0.1)
     trip = Scenario(area, Query(area.box.centre, budget_minutes=25), _scattered(area, tenth))
-    return len(area.edges), median(
-        planner.plan(trip.changed(seed=seed)).result.search_seconds for seed in range(3)
-    )
+    searches: list[float] = []
+
+    def run(depart: str) -> None:
+        searches.append(planner.plan(trip.changed(depart=depart)).result.search_seconds)
+
+    first, *later = (timed(partial(run, f"{hour}:00")) for hour in range(10, 14))
+    return len(area.edges), median(searches), first, median(later)
 
 
 def _read_rows(rows: int) -> float:
@@ -110,22 +117,18 @@ def generated() -> None:
             )
     table("Building an area", ("Ways", "Time", "Time per way", "Memory per way"), rows)
 
-    (small, quick), (large, slow) = _search_in_grid(100), _search_in_grid(317)
+    (small, *quick), (large, *slow) = _plan_in_grid(100), _plan_in_grid(317)
     few, many = _read_rows(10_000), _read_rows(100_000)
-    ratios = [
-        (
-            f"The same query in {large:,} edges and in {small:,}",
-            f"{slow:.2f} s",
-            f"{quick:.2f} s",
-            f"{slow / quick:.2f}",
-        ),
-        (
-            "Reading a table of 100,000 rows and of 10,000",
-            f"{many:.2f} s",
-            f"{few:.2f} s",
-            f"{many / few:.1f}",
-        ),
-    ]
+    measures = (
+        f"The search alone, in {large:,} edges and in {small:,}",
+        "From click to route, the first plan in the area",
+        "From click to route, a later plan",
+        "Reading a table of 100,000 rows and of 10,000",
+    )
+    ratios = (
+        (measure, f"{more:.2f} s", f"{less:.2f} s", f"{more / less:.1f}")
+        for measure, more, less in zip(measures, (*slow, many), (*quick, few), strict=True)
+    )
     table("Ten times the input", ("Measure", "Large", "Small", "Ratio"), ratios)
 
 

@@ -1,4 +1,4 @@
-"""What a traveller should know about a route: where it differs from what was asked, and its snags."""
+"""What a traveller should know about a route: how it differs from the query, and its snags."""
 
 from __future__ import annotations
 
@@ -77,7 +77,10 @@ def _about_the_way(scenario: Scenario, route: Route) -> Iterator[str]:
         yield f"On the way: {listed(met)}."
     elevation = measures_of(scenario, route).elevation
     if elevation and elevation.unknown_metres >= 1:
-        yield f"{format_distance(elevation.unknown_metres)} of the route has no heights, and is taken as flat."
+        yield (
+            f"{format_distance(elevation.unknown_metres)} of the route has no heights, "
+            "and is taken as flat."
+        )
     if scenario.values.traffic == "typical":
         if PROFILES[scenario.query.mode].meets_traffic:
             yield "Rush-hour speeds are an assumption, not measured traffic."

@@ -58,13 +58,15 @@ def synthetic_city(
     )
 
 
-def synthetic_values(area: Area, density: float = 0.1, seed: int = 0) -> Table:
+def synthetic_values(
+    area: Area, density: float = 0.1, seed: int = 0, periods: tuple[int, ...] = PERIOD_MINUTES
+) -> Table:
     """A share of the streets, each with its own base value and period of change."""
     rng = np.random.default_rng(seed)
     streets = rng.permutation(len(area.streets))[: round(density * len(area.streets))]
     rows = []
     for edge in area.street_ids(streets):
-        base, period = round(rng.uniform(*BASE_VALUES), 1), int(rng.choice(PERIOD_MINUTES)) * MINUTE
+        base, period = round(rng.uniform(*BASE_VALUES), 1), int(rng.choice(periods)) * MINUTE
         swing, phase = rng.uniform(0.1, 0.9), int(rng.integers(3))
         rows.append((*edge, base, ALL_DAY, ALL_DAY))
         for slot, start in enumerate(range(0, DAY, period), phase):

@@ -48,7 +48,7 @@ class Reference:
         )
 
     def leave(self, edge, enter, begin=0.0, end=1.0):
-        """Infinite if it is closed at any time on the way. Speeds and closures change on the minute."""
+        """Infinite if it is closed on the way. Speeds and closures change on the minute."""
         left, speeds, time = (
             self.problem.network.seconds[edge] * (end - begin),
             self.speeds(edge),

@@ -55,7 +55,10 @@ def test_the_json_of_a_plan(byway):
 
 
 def test_names_stops_pace_and_things_to_avoid_as_flags(byway):
-    line = "plan --from kiasma --to kauppatori --via ateneum@20 --via 60,1675;24,9476 --budget 1h --speed 5,4"
+    line = (
+        "plan --from kiasma --to kauppatori --via ateneum@20 --via "
+        "60,1675;24,9476 --budget 1h --speed 5,4"
+    )
     found = json.loads(
         byway(f"{line} --avoid stairs,unpaved --layers scenery=1,5,sights --generations 1 --json")[
             1

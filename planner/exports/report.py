@@ -94,7 +94,8 @@ def comparison_report(comparison: Comparison) -> str:
         findings.verdict(comparison),
         [
             *findings.findings(comparison),
-            f"The maps and the chart are all ranked by: {stage}. The maps show the best seed{trip}.",
+            f"The maps and the chart are all ranked by: {stage}. "
+            f"The maps show the best seed{trip}.",
         ],
         [
             Section("", charts=charts),

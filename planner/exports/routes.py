@@ -62,7 +62,8 @@ def gpx(plan: Plan, route: Route) -> bytes:
     scenario, area, query = plan.scenario, plan.scenario.area, plan.scenario.query
     if not len(route.edges):
         raise InputError(
-            "This route goes nowhere, so there is no track to export. Raise the budget, or add a destination or a stop."
+            "This route goes nowhere, so there is no track to export. Raise the budget, "
+            "or add a destination or a stop."
         )
     midnight = dt.datetime.combine(query.date, dt.time(), time_zone(area.box.centre))
     depart = (midnight + dt.timedelta(seconds=query.depart_seconds)).astimezone(dt.UTC)

@@ -1,4 +1,4 @@
-"""Which arcs are joined to the bulk of a network, and which streets for local traffic lead there."""
+"""Which arcs are joined to the bulk of a network, also by streets for local traffic."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def arcs_at(network: Network, position: Position, end: str) -> Array:
 def barred_arcs(
     network: Network, is_local: Array, public: Connectivity, origin: Position, target: Position
 ) -> Array:
-    """The arcs for local traffic, but for those by which one leaves `origin` or reaches `target`."""
+    """The arcs for local traffic, but for those that leave `origin` or reach `target`."""
     barred = is_local.copy()
     leaving, arriving = arcs_at(network, origin, "tail"), arcs_at(network, target, "head")
     barred[_way_out(network.ahead, leaving, public.leads_in)] = False

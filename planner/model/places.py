@@ -50,7 +50,7 @@ class Places:
         return RowIndex(self.covers["street"])
 
     def rows_along(self, streets: Array, begin: Array, end: Array) -> tuple[Array, Array]:
-        """The covers of these stretches of street: the position of each one's stretch, and its row."""
+        """The covers of these stretches of street: each one's stretch, and its row."""
         owner, row = self.index.rows_of(streets)
         meets = (self.covers["begin"][row] <= end[owner]) & (
             self.covers["end"][row] >= begin[owner]

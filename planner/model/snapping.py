@@ -1,4 +1,4 @@
-"""From points on the map to the network: a trip's ends and stops, and the streets that are picked."""
+"""From points on the map to the network: a trip's ends and stops, and selected streets."""
 
 from __future__ import annotations
 

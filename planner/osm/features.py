@@ -44,7 +44,9 @@ FEATURE_TAGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "landuse": ("military",),
         "hazard": ("minefield", "shooting_range", "unexploded_ordnance"),
     },
-    Kind.GROUNDS: {"landuse": ("cemetery",), "amenity": ("grave_yard",), "tourism": ("theme_park",)},
+    Kind.GROUNDS: {
+        "landuse": ("cemetery",), "amenity": ("grave_yard",), "tourism": ("theme_park",),
+    },
     Kind.STATION: {
         "railway": ("station", "halt"), "amenity": ("bus_station", "ferry_terminal"),
         "public_transport": ("station",),

@@ -106,6 +106,6 @@ class Service:
         if was_connected or isinstance(error, requests.exceptions.ChunkedEncodingError):
             return "dropped the connection", AFTER_FAILURE_SECONDS
         raise ServiceError(
-            f"Cannot reach {self.in_sentence}: this computer seems to be offline, or {self.variable} "
-            f"is wrong. {self.instead}"
+            f"Cannot reach {self.in_sentence}: this computer seems to be offline, "
+            f"or {self.variable} is wrong. {self.instead}"
         ) from None

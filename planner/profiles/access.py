@@ -23,7 +23,9 @@ class Access(IntEnum):
 
 DIRECTIONS = ("forward", "backward")
 _VERDICTS = {
-    Access.YES: {"yes", "designated", "official", "permissive", "dismount", "public", "optional_sidepath"},
+    Access.YES: {
+        "yes", "designated", "official", "permissive", "dismount", "public", "optional_sidepath",
+    },
     Access.LOCAL: {"destination"},
     Access.NO: {
         "no", "private", "agricultural", "forestry", "delivery", "customers", "military",

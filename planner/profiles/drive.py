@@ -22,7 +22,7 @@ OPENINGS = (
     "sally_port", "arch", "height_restrictor", "kerb", "coupure",
 )  # fmt: skip
 BACK_STREETS = {
-    "residential": Discomfort("Residential street", 4.5),
+    "residential": Discomfort("Residential street", 6),
     "living_street": Discomfort("Living street", 10),
     "service": Discomfort("Service road or driveway", 8),
     "track": Discomfort("Track", 10),
@@ -79,8 +79,8 @@ DRIVE = Profile(
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
     turn_points=3.5,
-    retraced_points=6.0,
-    metre_worth=0.7,
+    retraced_points=8.0,
+    metre_worth=0.8,
     patch_metres=100.0,
     meets_traffic=True,
 )

@@ -43,7 +43,7 @@ def paths_inside(area: Area, feature: int) -> Array:
 
 
 def on_military_land(area: Area) -> Array:
-    """All ways there but through roads, unless the land is open to the public and holds no danger."""
+    """All ways there but through roads, unless the land is public and holds no danger."""
     found = [np.empty(0, np.int64)]
     for feature in area.of_kind(Kind.MILITARY).tolist():
         tags = area.tags_of(facts.FEATURE_TAGS, feature)

@@ -139,7 +139,7 @@ class _Finder:
 
 
 def local_side(area: Area, edges: Array) -> Array:
-    """A node for local traffic only cannot be passed without the shortest street that meets there."""
+    """A node for local traffic only passes its rule to the shortest street that meets there."""
     streets = edges // 2
     return _both_edges(streets[[np.argmin(area.streets["metres"][streets])]])
 

@@ -47,6 +47,6 @@ class Profile:
     is_busy: Callable[[Tags], bool]
     turn_points: float
     retraced_points: float  # for 100 m
-    metre_worth: float  # of scenery and quiet, against walking: a metre passes faster in a car
+    metre_worth: float  # scales what is valued by length, against sights
     patch_metres: float  # how far one enjoys a patch of park, shore or quiet
     meets_traffic: bool

@@ -60,8 +60,8 @@ def _why_not(problem: Problem) -> NoRouteError:
         remedy = "shorten or drop a stop" if through else "pick a nearer destination"
         too_slow = (
             f"Even the fastest route{through} takes {minutes:.1f} min, and the budget is "
-            f"{problem.budget / MINUTE:g} min. Raise the budget to at least {int(minutes) + 1} min, "
-            f"or {remedy}."
+            f"{problem.budget / MINUTE:g} min. Raise the budget to at least {int(minutes) + 1} "
+            f"min, or {remedy}."
         )
     if problem.closures.row.any():
         always_open = Closures.none(len(problem.closures.row))

@@ -45,7 +45,7 @@ class ComparisonStudy(Study):
     ) -> None:
         check_run_count(len(combos) * seeds * (trips or 1))
         first = scenario.settings.seed
-        # The memetic algorithm has no local search, so it gets a plan's generations, and not a study's.
+        # The memetic algorithm has no local search, so it gets a plan's full generations.
         baselines = [
             {"solver": solver, "generations": Settings.generations} for solver in BASELINES
         ]

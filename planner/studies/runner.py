@@ -23,7 +23,7 @@ _of_thread = threading.local()
 
 
 class Outcome(NamedTuple):
-    """Only the routes and a few figures: a whole result for each of many runs would fill the memory."""
+    """Only the routes and a few figures: many whole results would fill the memory."""
 
     route: Route
     encoder_route: Route
@@ -98,7 +98,7 @@ class Study:
         scheduler: str | None = None,
     ) -> None:
         base.problem()  # fails early on a bad query, and derives the values once for all the runs
-        self.base, self.halt, self.token = base.inputs, Halt(), uuid.uuid4().hex
+        self.base, self.halt, self.token = base.changed(variants=()), Halt(), uuid.uuid4().hex
         self.scenarios = [self.base.changed(**changes) for changes in runs]
         self.futures: list[Future[Outcome | NoRouteError | None]]
         if scheduler := scheduler or os.environ.get("BYWAY_SCHEDULER"):

@@ -93,7 +93,7 @@ class Row:
         return (self.clock("start"), self.clock("end")) if start else (ALL_DAY, ALL_DAY)
 
     def event_window(self, zone: dt.tzinfo) -> tuple[int, int]:
-        """From `time` or `start`, and `end`, or one cell such as 18:00-21:00. ALL_DAY for no end."""
+        """From two cells, or from one such as 18:00-21:00. ALL_DAY stands for no end."""
         column = "start" if self.text("start") or "time" not in self.cells else "time"
         if span := _SPAN.fullmatch(self.text(column)):
             return self.clock(column, span[1]) % DAY, self.clock(column, span[2])

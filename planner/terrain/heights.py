@@ -35,7 +35,10 @@ def with_heights(area: Area, terrain: Array, source: str) -> Area:
     note = f"{NOTE}{source}."
     if is_unknown.any():
         share = metres[is_unknown].sum() / metres.sum()
-        note += f" Streets with none, taken as flat: {metres[is_unknown].sum() / 1000:,.1f} km ({share:.0%})."
+        note += (
+            " Streets with none, taken as flat: "
+            f"{metres[is_unknown].sum() / 1000:,.1f} km ({share:.0%})."
+        )
     notes = (*(one for one in area.notes if not one.startswith(NOTE)), note)
     return replace(area, facts={**area.facts, facts.HEIGHT: heights}, notes=notes)
 
@@ -48,7 +51,7 @@ def height_credit(area: Area) -> str:
 
 
 def _smoothed(area: Area, terrain: Array) -> Array:
-    """The heights that best balance following the terrain against changing gently, in least squares.
+    """The heights that best balance following the terrain and changing gently, in least squares.
 
     A junction has one height for all its streets, so a loop climbs as much as it descends. Bridges
     and tunnels do not follow the terrain at all, which makes them run evenly from end to end.
@@ -82,7 +85,7 @@ def _smoothed(area: Area, terrain: Array) -> Array:
 
 
 def _vertices(area: Area) -> tuple[Array, int]:
-    """A number for each point, which those at one junction share, and how many numbers there are."""
+    """A number for each point, shared by those at one junction, and the count of numbers."""
     edges = area.edges[area.street_edge]
     vertex = len(area.nodes) + np.arange(len(area.points))
     vertex[area.streets["first_point"]] = np.where(edges["forward"], edges["tail"], edges["head"])

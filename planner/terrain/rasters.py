@@ -37,7 +37,7 @@ def read_heights(content: bytes, name: str, lonlat: Array) -> Array:
 
 
 def interpolate(grid: Array, row: Array, column: Array) -> Array:
-    """Bilinear, between the centres of the cells, which lie at whole numbers. Voids are left out."""
+    """Bilinear, between cell centres, which lie at whole numbers. Voids are left out."""
     top, left = np.floor(row).astype(np.int64), np.floor(column).astype(np.int64)
     total, weights = np.zeros((2, len(row)))
     for down, right in ((0, 0), (0, 1), (1, 0), (1, 1)):

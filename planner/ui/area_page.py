@@ -205,7 +205,8 @@ def _hills(work: Work) -> None:
         widgets.notify("success", f"Added the heights in {name}.")
 
     st.caption(
-        "With heights, climbs take longer on foot and by bike, and steep ones cost comfort. They are stored with the area."
+        "With heights, climbs take longer on foot and by bike, and steep ones cost comfort. "
+        "They are stored with the area."
     )
     widgets.say(
         height_credit(work.scenario.area) or "This area has no heights, and is taken as flat.",

@@ -23,8 +23,13 @@ from planner.views.tree_charts import TREE_LEVELS
 
 STRIPS_PER_PAGE = 12
 BREEDING = {
-    "crossover": "Where the parents pass close in place and time, a stretch of the father takes the place of the mother's.",
-    "mutation": "A stretch of the parent is dropped, and the rules pick genes to fill the same time.",
+    "crossover": (
+        "Where the parents pass close in place and time, "
+        "a stretch of the father takes the place of the mother's."
+    ),
+    "mutation": (
+        "A stretch of the parent is dropped, and the rules pick genes to fill the same time."
+    ),
 }
 
 
@@ -193,9 +198,9 @@ def _chromosome(
 
 def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_key: str) -> None:
     st.caption(
-        "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: a sight, a stretch "
-        "or a valuable street, and the way to it, coloured by what picked it. Click a strip to see it on the "
-        "map."
+        "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: a sight, "
+        "a stretch or a valuable street, and the way to it, coloured by what picked it. "
+        "Click a strip to see it on the map."
     )
     strips, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
     with footer:
@@ -263,7 +268,8 @@ def _timetable(plan: Plan, chromosome: Chromosome) -> None:
 
 def _breeding(plan: Plan, birth: Birth, family: dict[str, Chromosome], chosen: str) -> None:
     st.caption(
-        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child is then cut back to the budget, as shown here, and fine-tuned."
+        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child is then "
+        "cut back to the budget, as shown here, and fine-tuned."
     )
     members = dict(enumerate(family.values()))
     widgets.chart(

@@ -148,9 +148,9 @@ def _routes(
 def _details(work: Work, comparison: Comparison, stage: str) -> None:
     st.subheader("Every combination", anchor=False)
     st.caption(
-        "The maps share their bounds, and the lines their scale: the best route in each generation. "
-        "*Diversity* is the share of their streets in which two of the encoder's chromosomes differ, "
-        "on average. The paper's argument for mixing rules is that it raises this."
+        "The maps share their bounds, and the lines their scale: the best route in each "
+        "generation. *Diversity* is the share of their streets in which two of the encoder's "
+        "chromosomes differ, on average. The paper mixes its rules in order to raise this."
     )
     st.html(cards_html(comparison, stage))
     if (chart := compare_charts.rule_effects(comparison)) is not None:
@@ -162,8 +162,8 @@ def _details(work: Work, comparison: Comparison, stage: str) -> None:
             st.dataframe(findings.effect_rows(comparison), hide_index=True)
             st.caption(
                 "Each combination is set against the same one without the rule. A gain is within "
-                "the noise if its 95% interval over the seeds or trips includes zero. Evolution can "
-                "make up for weak rules, so it tends to hide their differences."
+                "the noise if its 95% interval over the seeds or trips includes zero. "
+                "Evolution can make up for weak rules, so it tends to hide their differences."
             )
     name = f"{work.scenario.name} comparison"
     with st.container(horizontal=True):

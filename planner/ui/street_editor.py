@@ -74,7 +74,10 @@ def _describe(scenario: Scenario, selection: Selection, time: float) -> None:
         length = format_distance(area.streets["metres"][streets].sum())
         widgets.say(f"{title} · {length}{' · closed' * is_closed}", "headline small")
         edges = np.flatnonzero(area.edges["street"] == first)
-        if closure := max(scenario.timed_access.describe(int(edge), time) for edge in edges):
+        if windows := scenario.values.closures.by_street(area).get(first):
+            spans = (f"{format_clock(start)} to {format_clock(end)}" for _, start, end in windows)
+            widgets.say(f"You have closed it from {', and from '.join(spans)}.", "note")
+        elif closure := max(scenario.timed_access.describe(int(edge), time) for edge in edges):
             widgets.say(f"{closure}.", "note")
         if len(streets) == 1:
             for line in _earned_and_cost(
@@ -94,7 +97,8 @@ def _earned_and_cost(scenario: Scenario, street: int, edge: int, time: float) ->
     costs = [(one.reason, scale * one.points) for one in scenario.travel.discomforts(edge) if scale]
     earned, cost = sum(reason.points for reason in reasons), sum(points for _, points in costs)
     return [
-        f"At {format_clock(time)} it earns {format_points(earned)} points, and costs {format_points(cost)}.",
+        f"At {format_clock(time)} it earns {format_points(earned)} points, "
+        f"and costs {format_points(cost)}.",
         *(f"+{format_points(reason.points)}  {reason.text}" for reason in reasons[:MOST_REASONS]),
         *(f"−{format_points(points)}  {reason}" for reason, points in costs),
     ]

@@ -54,7 +54,7 @@ def edits(work: Work) -> None:
 
 
 def _shown(work: Work, name: str) -> Scenario:
-    """The scenario that a table shows. While it is being applied, that is the one it was drawn for."""
+    """The scenario that a table shows: while it is applied, the one it was drawn for."""
     if (
         not st.session_state.get(f"apply {name}")
         or st.session_state[f"shown {name}"].area != work.scenario.area

@@ -62,7 +62,8 @@ def show(work: Work) -> None:
                 _verdict(work, scenario, present)
             else:
                 status.headline(work, plan, shown, is_planning)
-        scene = working_scene(work, plan, shown, is_planning, present.name if present else PRESENT)
+        label = present.name if present and present not in scenario.variants[:1] else PRESENT
+        scene = working_scene(work, plan, shown, is_planning, label)
         scene.shade(scenario, scenario.query.depart_seconds)
         draw_edits(scene, scenario)
         show_map(scene, "what-if-map", on_event=partial(_select, work))

@@ -59,7 +59,7 @@ class TimedAccess:
 
     @cached_property
     def _rules(self) -> list[tuple[TimedRule, Array]]:
-        """Each rule with its access by minute of the day. Those before the departure are tomorrow's."""
+        """Each rule's access by the minute. Minutes before the departure are tomorrow's."""
         place, is_today = self.travel.area.box.centre, np.arange(MINUTES) >= self.depart // MINUTE
         days = self.date, self.date + dt.timedelta(1)
         return [
@@ -147,8 +147,11 @@ class TimedAccess:
                     kind = (
                         tags.get("barrier", "entrance").replace("_", " ").replace("yes", "barrier")
                     )
-                    name = f"The {kind} on {name[0].lower() + name[1:] if name.startswith('Unnamed') else name}"
-                return f"{rule.name or name} is closed at {format_clock(time)}, {self._lifting(rule, time)}"
+                    name = f"The {kind} on {name.replace('Unnamed', 'an unnamed')}"
+                return (
+                    f"{rule.name or name} is closed at {format_clock(time)}, "
+                    f"{self._lifting(rule, time)}"
+                )
         if street not in self._own_windows:
             return ""
         states = Schedules.of([self._own_windows[street]])

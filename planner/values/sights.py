@@ -16,7 +16,7 @@ WORTH = {
     "palace": 20.0, "zoo": 20.0, "aquarium": 20.0, "viewpoint": 20.0, "fort": 20.0,
     "gallery": 5.0, "memorial": 2.0, "artwork": 2.0,
 }  # fmt: skip
-OTHER_WORTH = 14.0
+OTHER_WORTH = 18.0
 NAMELESS_SHARE = 0.4
 WELL_KNOWN_WORTH = 5.0  # more, for having an article in Wikipedia or Wikidata
 NOTABLE_WORTH = 10.0  # a named sight of this worth is counted in the headline, and marked on maps

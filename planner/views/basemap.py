@@ -1,4 +1,4 @@
-"""An area's own streets, water, parks, names and buildings, as the data that assets/basemap.js draws."""
+"""An area's streets, water, parks, names and buildings, as data for assets/basemap.js."""
 
 from __future__ import annotations
 

@@ -30,7 +30,10 @@ def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
         if one.behind_best.is_noise and math.isfinite(one.behind_best.margin)
     ]
     marked = f"(indexof({close}, datum.value) >= 0 ? '≈ ' : '') + datum.value"
-    title = f"Rank, {style.STAGE_TITLES[ranked_by].lower().replace('ga', 'GA')} (≈ within the leader's noise)"
+    title = (
+        f"Rank, {style.STAGE_TITLES[ranked_by].lower().replace('ga', 'GA')} "
+        "(≈ within the leader's noise)"
+    )
     y = alt.Y("rank:O", title=title, axis=alt.Axis(ticks=False, domain=False, labelExpr=marked))
     height = ROW_PIXELS * max(len(order), 9)
     dots = pd.DataFrame(

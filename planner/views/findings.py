@@ -36,9 +36,15 @@ def verdict(comparison: Comparison) -> str:
     encoded, evolved = (comparison.ranking(stage) for stage in STAGES)
     leader, close = style.rules_title(encoded[0].rules), _close_rivals(encoded)
     if len(encoded) == 1:
-        return f"{leader} reaches {amount(comparison, encoded[0].mean)} alone, and {amount(comparison, evolved[0].mean)} with evolution."
+        return (
+            f"{leader} reaches {amount(comparison, encoded[0].mean)} alone, "
+            f"and {amount(comparison, evolved[0].mean)} with evolution."
+        )
     if _cannot_tell(encoded):
-        return f"{leader} leads, but one {'trip' if comparison.has_trips else 'seed'} cannot tell that from chance."
+        return (
+            f"{leader} leads, "
+            f"but one {'trip' if comparison.has_trips else 'seed'} cannot tell that from chance."
+        )
     if close == len(encoded) - 1:
         first = "No combination of rules is clearly the best"
     else:
@@ -54,11 +60,17 @@ def findings(comparison: Comparison) -> list[str]:
     sentences = []
     for stage in STAGES:
         best, *others = ranking = comparison.ranking(stage)
-        text = f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads with a mean of {amount(comparison, best.mean)}"
+        text = (
+            f"{style.STAGE_TITLES[stage]}: {style.rules_title(best.rules)} leads "
+            f"with a mean of {amount(comparison, best.mean)}"
+        )
         if others and best.mean > 0:
             text += f"; the last is {1 - others[-1].mean / best.mean:.0%} behind"
         if others and not _cannot_tell(ranking):
-            text += f". Within the noise of the leader: {_close_rivals(ranking)} of {counted(len(others), 'other')}"
+            text += (
+                ". Within the noise of the leader: "
+                f"{_close_rivals(ranking)} of {counted(len(others), 'other')}"
+            )
         sentences.append(f"{text}.")
     return sentences
 
@@ -103,7 +115,8 @@ def ranking_text(comparison: Comparison) -> str:
     ]
     for encoded in comparison.ranking("encoder"):
         cells = (
-            f"{'≈ ' * one.behind_best.is_noise}{one.mean:.1f} ({one.lowest:.1f} to {one.highest:.1f}), {one.wins:2}"
+            f"{'≈ ' * one.behind_best.is_noise}{one.mean:.1f} ({one.lowest:.1f} "
+            f"to {one.highest:.1f}), {one.wins:2}"
             for one in (encoded, evolved[encoded.rules])
         )
         lines.append(

@@ -91,9 +91,9 @@ def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, ge
     if not is_whole:
         scene.route(
             route,
-            style.MUTED,
+            style.FASTEST,
             "Still to come",
-            weight=2,
+            weight=3,
             dash="2 6",
             arrows=False,
             casing=False,

@@ -43,7 +43,10 @@ def cards_html(comparison: Comparison, stage: str) -> str:
     for rank, (standing, route, history) in enumerate(
         zip(ranking, routes, histories, strict=True), 1
     ):
-        line = f'<path d="{_path(pixels(route))}" fill="none" stroke="{style.ROUTE}" stroke-width="2.2" stroke-linejoin="round"/>'
+        line = (
+            f'<path d="{_path(pixels(route))}" fill="none" stroke="{style.ROUTE}" '
+            'stroke-width="2.2" stroke-linejoin="round"/>'
+        )
         dots = "".join(
             f'<span style="color:{style.ORIGINS[rule].colour}">●</span>' for rule in standing.rules
         )
@@ -54,9 +57,12 @@ def cards_html(comparison: Comparison, stage: str) -> str:
         cards.append(
             f'<div class="byway-card"><b>{rank}. {dots} {title}</b><span>{facts}</span>'
             f"{_image(line, HEIGHT, f'The route of {title}', 'byway-small-map')}"
-            f"{_image(_progress(history, scores), CHART_HEIGHT, 'Its best by generation', '')}</div>"
+            f"{_image(_progress(history, scores), CHART_HEIGHT, 'Best by generation', '')}</div>"
         )
-    background = f"<style>.byway-small-map {{ background: url({_uri(ground, HEIGHT)}) 0 0 / cover; }}</style>"
+    background = (
+        "<style>.byway-small-map "
+        f"{{ background: url({_uri(ground, HEIGHT)}) 0 0 / cover; }}</style>"
+    )
     return f'<div class="byway-cards">{background}{"".join(cards)}</div>'
 
 
@@ -82,10 +88,12 @@ def _progress(history: Array, every_score: Array) -> str:
     )
     text = f'font-family="sans-serif" font-size="11" fill="{style.MUTED}"'
     return (
-        f'<path d="{_path(np.column_stack([x, y]))}" fill="none" stroke="{style.ACCENT}" stroke-width="2"/>'
+        f'<path d="{_path(np.column_stack([x, y]))}" fill="none" '
+        f'stroke="{style.ACCENT}" stroke-width="2"/>'
         f'<text x="30" y="{y[0] + 4:.0f}" text-anchor="end" {text}>{history[0]:,.0f}</text>'
         f'<text x="{WIDTH - 30}" y="{y[-1] + 5:.0f}" {text}>{history[-1]:,.0f}</text>'
-        f'<text x="{WIDTH / 2}" y="{CHART_HEIGHT - 2}" text-anchor="middle" {text}>generation 0 to {len(history) - 1}</text>'
+        f'<text x="{WIDTH / 2}" y="{CHART_HEIGHT - 2}" text-anchor="middle" '
+        f"{text}>generation 0 to {len(history) - 1}</text>"
     )
 
 
@@ -114,7 +122,8 @@ def _ground(
     return "".join(
         [
             *parts,
-            f'<path d="{drawn(area.lines[streets])}" fill="none" stroke="#fff" stroke-width="1.2"/>',
+            f'<path d="{drawn(area.lines[streets])}" fill="none" '
+            'stroke="#fff" stroke-width="1.2"/>',
         ]
     )
 

@@ -28,7 +28,7 @@ MOST_CLOSURES_NAMED = 12
 
 
 def outcome(plan: Plan, route: Route | None = None) -> str:
-    """One sentence of things that can be checked on the map, with the fastest route's beside them."""
+    """One sentence of things that can be checked on the map, beside the fastest route's."""
     route, fastest, scenario = route or plan.route, plan.result.fastest, plan.scenario
     duration = format_duration(route.travel_seconds)
     if not len(route.edges):
@@ -71,12 +71,10 @@ def _gains(scenario: Scenario, route: Route, rival: Route | None) -> str:
             mine, other = _length(ours.busy_metres), _length(theirs.busy_metres)
             if ours.busy_metres < 1:
                 parts.append("no main road")
-            elif mine != "none" or other != "none":
-                parts.append(
-                    against(
-                        f"{format_distance(ours.busy_metres)} of main road", other, mine == other
-                    )
-                )
+            elif mine == "none":
+                parts.append("next to no main road")
+            else:
+                parts.append(against(f"{mine} of main road", other, mine == other))
     if not parts or not {"events", "table"}.isdisjoint(in_use):
         points, other = (
             format_points(route.utility),
@@ -116,7 +114,10 @@ def figures(plan: Plan, route: Route | None = None) -> str:
     measures = measures_of(plan.scenario, route)
     points = f"{format_points(route.score)} points"
     if route.cost:
-        points += f" ({format_points(route.utility)} earned, less {format_points(route.cost)} for discomfort)"
+        points += (
+            f" ({format_points(route.utility)} earned, "
+            f"less {format_points(route.cost)} for discomfort)"
+        )
     parts = [
         f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}",
         format_duration(route.travel_seconds),

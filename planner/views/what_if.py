@@ -61,7 +61,10 @@ def verdict(scenario: Scenario, before: Variant, after: Variant, noise: float | 
     if abs(difference) < 1e-9:
         return f"{shared}, and worth the same"
     share = f" ({difference / old.score:+.0%})" if old.score > 0 else ""
-    text = f"{shared}, and worth {format_points(abs(difference))} points {'more' if difference > 0 else 'less'}{share}"
+    text = (
+        f"{shared}, and worth {format_points(abs(difference))} points "
+        f"{'more' if difference > 0 else 'less'}{share}"
+    )
     if (
         noise is not None
         and not is_same

@@ -179,7 +179,10 @@ class Visitor:
         return self.drag(start, end)
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.scroll_into_view_if_needed()  # scrolling later would close its list
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.page.keyboard.press("Escape")
         return self.settle()

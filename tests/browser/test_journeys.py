@@ -22,9 +22,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor = visit("area")
     visitor.page.locator(".st-key-demo-evening button").click()
     expect(visitor.page).to_have_title("Plan · Byway")
-    visitor.settle().go("When to go").type("First departure", "16:00").choose(
-        "Every", "180 min"
-    )
+    visitor.settle().go("When to go").type("First departure", "16:00").choose("Every", "180 min")
     visitor.press("Sweep").sees("Best departure: 16:00")
     afternoon = visitor.line("route")
     visitor.page.locator(
@@ -76,7 +74,7 @@ def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
     assert picked != first
     visitor.page.get_by_role("slider").press("Home")
     visitor.settle().page.get_by_role("slider").press("ArrowRight")
-    visitor.sees("What each rule offered as gene 2")
+    visitor.sees("What each rule offered as gene 1")
     assert 0 < len(visitor.settle().line("route")[0][0]) < len(picked[0][0])
     for view, label in (
         ("Tree", "Cut by the cap"),

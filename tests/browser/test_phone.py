@@ -1,4 +1,5 @@
 from importlib.metadata import distribution
+from itertools import pairwise
 
 import gpxpy
 import xmlschema
@@ -21,7 +22,7 @@ def test_two_names_and_a_stop_give_a_valid_gpx_and_a_guide(visit, tmp_path):
     file = gpxpy.parse(gpx.read_text())
     assert any("Helsingin tuomiokirkko" in point.name for point in file.waypoints)
     times = [point.time.timestamp() for point in file.tracks[0].segments[0].points]
-    assert 20 * 60 <= max(b - a for a, b in zip(times, times[1:], strict=False)) < 22 * 60
+    assert 20 * 60 <= max(b - a for a, b in pairwise(times)) < 22 * 60
 
     page.goto(visitor.download("Report (HTML)", tmp_path).as_uri())
     visitor.sees("Helsingin tuomiokirkko")

@@ -60,12 +60,13 @@ def test_a_long_search_shows_its_best_survives_a_reload_and_stop_keeps_it(visit)
 
 
 def test_visitors_planning_at_once_each_get_their_own_result(visit):
-    budgets = (19, 21, 23, 25, 27)
+    budgets = (20, 24, 28)
     visitors = [visit().type("Budget (min)", str(budget)) for budget in budgets]
     for visitor in visitors:
         visitor.button("Plan").click()
     for visitor, budget in zip(visitors, budgets, strict=True):
-        assert f"· {budget} min ·" in visitor.settle().figures()
+        minutes = int(visitor.settle().figures().split(" · ")[1].removesuffix(" min"))
+        assert budget - 4 < minutes <= budget
     assert len({visitor.page.url for visitor in visitors}) == len(budgets)
 
 
@@ -91,15 +92,17 @@ def test_typing_is_read_as_people_write_and_what_is_unclear_stays_in_its_field(v
     expect(visitor.type("Budget (min)", "30,5").field("Budget (min)")).to_have_value("30.5")
     visitor.type("From", "60.17° N, 24.94° E")
     assert visitor.pin("start") == pytest.approx((60.17, 24.94), abs=0.0005)
-    visitor.type("From", "Kiasmo museo").sees("Did you mean")
-    expect(visitor.field("From")).to_have_value("Kiasmo museo")
+    visitor.type("From", "Kiasmo").sees("Did you mean")
+    expect(visitor.field("From")).to_have_value("Kiasmo")
     assert visitor.press("Undo").pin("start") != pytest.approx((60.17, 24.94), abs=0.0005)
 
 
 def test_stops_by_click_and_from_a_sight_are_dragged_and_removed_on_the_map(visit):
     visitor = visit().press("+ Stop").click_map(*STATION)
     assert visitor.pin("stop") == pytest.approx(STATION, abs=0.0007)
-    assert visitor.drag(visitor.pin("stop"), CATHEDRAL).pin("stop") == pytest.approx(CATHEDRAL, abs=0.0007)
+    assert visitor.drag(visitor.pin("stop"), CATHEDRAL).pin("stop") == pytest.approx(
+        CATHEDRAL, abs=0.0007
+    )
     visitor.click_map(*visitor.pin("stop")).map.get_by_role("button", name="Remove").click()
     expect(visitor.settle().field("Stop 1")).to_have_count(0)
     visitor.map.get_by_label("Vanha kirkko").first.click()

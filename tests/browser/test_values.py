@@ -44,13 +44,17 @@ def test_a_window_is_earned_in_time_a_closure_is_absolute_and_both_survive_a_rel
     assert plan_at(visitor, "18:00", tmp_path) == (False, False)
     visitor.press("Bike").go("Values").reload().click_map(*NORTH_STREET).sees("100 m · closed")
     visitor.sees("Your edit: 500 points, 18:00 to 18:30")
-    expect(visitor.press("Undo").press("Undo").button("Reopen")).to_have_count(0)
+    expect(visitor.press("Reopen").button("Reopen")).to_have_count(0)
+    visitor.press("Undo").sees("100 m · closed")
 
 
 def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
     visitor = in_town.go("Values").draw_box(at(20, 20)[:2], at(180, 180)[:2])
     visitor.sees("4 streets")
-    visitor.type("Name of a new place here", "Fair", "Tab").press("Add the place").sees("◆ Fair: 50")
+    visitor.type("Name of a new place here", "Fair", "Tab").press("Add the place").sees(
+        "◆ Fair: 50"
+    )
+    visitor.press("Remove")
     set_value(visitor.type("Find a street or place", "Avenue 2"), "28").press("Table")
     visitor.page.locator(".dvn-scroller").dblclick(position={"x": 170, "y": 52})
     visitor.page.locator(".gdg-input").fill("9")

@@ -25,12 +25,12 @@ def test_a_closure_and_a_market_against_the_baseline_through_a_restart(visit, ow
     server.kill()
     server.start()
     visitor.open(link).sees("Gained: Flea market")
-    visitor.sees(f"Closed: {STREET}")
+    visitor.sees(f"Closed {STREET}")
     assert (visitor.line("baseline"), visitor.line("route")) == ([before], after)
 
     report = visitor.download("Report of them all (HTML)", tmp_path)
     visitor.context.set_offline(True)
     visitor.page.goto(report.as_uri())
     expect(visitor.page.locator("path.byway-route").first).to_be_visible()
-    for text in ("Market day", f"Closed: {STREET}", "Flea market"):
+    for text in ("Market day", f"Closed {STREET}", "Flea market"):
         visitor.sees(text)

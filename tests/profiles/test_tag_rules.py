@@ -235,7 +235,7 @@ def test_a_timed_restriction(depart, turns_left):
 
 
 def dual_carriageway(rule, to):
-    """Out by 1, 2, 3 and back by 4, 5, 6. A gap joins 2 to 5 through 9, where a side road from 10 ends."""
+    """Out by 1, 2, 3 and back by 4, 5, 6. A gap joins 2, 9 and 5. A side road joins 10 to 9."""
     places = {
         1: (0, 0),
         2: (200, 0),

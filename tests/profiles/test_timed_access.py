@@ -84,7 +84,7 @@ def test_a_timed_way_or_gate(way, node, shut, is_open):
 
 
 def test_a_gate_counts_when_it_is_reached_and_a_way_for_as_long_as_one_is_on_it():
-    """The walker enters the short way after 75 s, passes its middle at 300 s, and leaves at 525 s."""
+    """The walker enters the short way at 75 s, is halfway at 300 s, and leaves at 525 s."""
     gated, timed = (
         fork("highway=path", "barrier=gate | opening_hours=08:00-20:00"),
         fork("highway=path | opening_hours=08:00-20:00"),

@@ -45,7 +45,8 @@ def past_the_park():
 def test_the_outcome_is_in_things_that_a_person_can_check():
     found = plan(past_the_park())
     assert summary.outcome(found) == (
-        "8 minutes more: 0.4 km through parks in place of none, 1 sight in place of none, and no main road"
+        "8 minutes more: 0.4 km through parks in place of none, 1 sight in place of none, "
+        "and no main road"
     )
     ours, fastest = found.to_dict()["facts"], found.to_dict()["fastest"]["facts"]
     assert (ours["scenic_metres"], ours["busy_metres"], ours["sights"]) == (

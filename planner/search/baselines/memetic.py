@@ -1,7 +1,7 @@
 """The paper's memetic baseline (MA), and the foil to its mixed rules.
 
-One heuristic builds every chromosome: it picks nearer genes with a higher probability. Crossover and
-mutation follow. The details are ours.
+One heuristic builds every chromosome: it picks nearer genes with a higher probability. Crossover
+and mutation follow. The details are ours.
 """
 
 from __future__ import annotations

@@ -36,7 +36,7 @@ class Chromosome:
     def along(
         cls, region: Region, trace: Trace, steps: int, positions: Array, **parts: Any
     ) -> Chromosome:
-        """The path in the trace, whose genes are the arcs at these positions unless `lengths` is given."""
+        """The path in the trace. Its genes end at these positions, and are one arc by default."""
         route = region.route(trace, steps)
         on_street = trace.path[:steps] < len(region.edges)
         positions = positions[on_street[positions]]

@@ -63,6 +63,13 @@ class Region:
         return self.clock.deadline - self.clock.depart
 
     @property
+    def speed(self) -> float:
+        """Metres a second, on average over the streets. Never zero, so that it can divide."""
+        streets = slice(len(self.edges))
+        metres, seconds = self.clock.roads["metres"][streets], self.graph.seconds[streets]
+        return float((metres.sum() + 1e-9) / (seconds.sum() + 1e-9))
+
+    @property
     def has_closures(self) -> bool:
         return bool(self.clock.roads["closure"].any())
 

@@ -14,20 +14,37 @@ from planner.model.arrays import Array
 from planner.model.query import Settings
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Stopwatch
+from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams
 from planner.search.genetic.breeding import Genome, cross, regrow, repair
 from planner.search.genetic.local_search import LocalSearch, SearchPool
 from planner.search.genetic.moves import MoveParams
 from planner.search.genetic.recreate import Prices
-from planner.search.genetic.shapes import CoarseGraph
+from planner.search.genetic.shapes import CoarseGraph, ShapeParams
 from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import rule_mask
+
+
+class Effort(NamedTuple):
+    """A longer trip gets more steps of annealing, as far as their cost allows."""
+
+    usual_metres: float = 5_000.0
+    most_work: float = 500.0  # the factor on the steps, times the cost of one
+    arcs_per_edge: float = 200.0  # of the region, that cost as much as an edge of the route
+    factor: tuple[float, float] = (0.3, 2.5)  # the least and the most
+
+    def of(self, region: Region, best: Chromosome) -> float:
+        wanted = max(1.0, region.speed * region.budget / self.usual_metres)
+        affordable = self.most_work / (len(best.route.edges) + region.size / self.arcs_per_edge)
+        return float(np.clip(min(wanted, affordable), *self.factor))
 
 
 class EvolutionParams(NamedTuple):
     """The search narrows as it goes. Each pair is a setting at its start and at its end."""
 
     annealing: AnnealingParams = AnnealingParams()
+    effort: Effort | None = None
+    coarse: ShapeParams = ShapeParams()
     children: int = 6
     crossover_share: float = 0.55
     mutation_share: float = 0.2
@@ -35,10 +52,7 @@ class EvolutionParams(NamedTuple):
     shapes: int = 4  # in each of those generations
     shape_steps: float = 0.5  # of a child's
     temperature: tuple[float, float] = (2.0, 0.15)  # in units of the mean value of a gene
-    most_alike: tuple[float, float] = (
-        0.6,
-        1.0,
-    )  # the share of genes that survivors may have in common
+    most_alike: tuple[float, float] = (0.6, 1.0)  # the share of genes that survivors have in common
     most_alike_shapes: tuple[float, float] = (0.7, 1.3)  # likewise, of where they are when
     last_population: int = 3
     spare_time_price: float = 0.5  # of the best route's utility per second
@@ -52,8 +66,16 @@ class EvolutionParams(NamedTuple):
 ADDITIVE = EvolutionParams()
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
-    AnnealingParams(MoveParams(near_share=0.7), steps=400, most_inserted=1, estimate_margin=1.0),
-    temperature=(0.7, 0.1),
+    AnnealingParams(
+        MoveParams(far_share=0.06, far_bias=2.0, near_share=0.7, ruin_length=14.0),
+        steps=440,
+        most_inserted=1,
+        estimate_margin=1.0,
+    ),
+    temperature=(1.5, 0.15),
+    spare_time_price=0.15,
+    effort=Effort(),
+    coarse=ShapeParams(clusters=40, dwell=(0.5, 2.0), forced_share=0.9, forced_bias=0.2),
 )
 
 TINY_CIRCLE_COST = 0.02  # of the route's utility
@@ -122,7 +144,7 @@ class Evolution:
         self.pool, self.settings, self.watch = pool, settings, watch
         self.region, self.genes, self.candidates = pool.region, genes, candidates
         self.params = ADDITIVE if self.region.is_additive else PLACES
-        self.coarse = CoarseGraph(self.region, pool.genes)
+        self.coarse = CoarseGraph(self.region, pool.genes, self.params.coarse)
         self.floor = self.best = max(founders, key=lambda one: one.merit)
         self.population = self._survivors(founders, 0.0)
         self.archive: list[Chromosome] = []
@@ -204,8 +226,10 @@ class Evolution:
             wander_share=float(np.clip(params.wander_arcs / region.size, *params.wander_share))
             * is_timed,
         )
+        effort = params.effort.of(region, best) if params.effort else 1.0
         return params.annealing._replace(
             moves=moves,
+            steps=round(effort * params.annealing.steps),
             temperature=utility / max(1, len(earned)) * hot * (cold / hot) ** progress,
             prices=Prices(params.spare_time_price * rate, rate),
             circle_cost=TINY_CIRCLE_COST * best.route.utility * region.avoids_u_turns,

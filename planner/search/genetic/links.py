@@ -104,7 +104,7 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
 
 @inline
 def _shared_neighbours(store: Links, ahead_first: int, ahead_stop: int) -> int:
-    """List the genes that are near both of a link's ends, with the totals of the way through each."""
+    """List the genes near both of a link's ends, with the totals of the way through each."""
     count = 0
     for slot in range(ahead_first, ahead_stop):
         near = store.near[slot]

@@ -1,4 +1,4 @@
-"""A chromosome as the local search holds it: waypoints from the start to the end, joined by links."""
+"""A chromosome as the local search holds it: waypoints from start to end, joined by links."""
 
 from __future__ import annotations
 

@@ -13,9 +13,7 @@ from planner.search.core.region import Region
 class WaypointParams(NamedTuple):
     most_own: int = 20_000
     few_own: int = 500
-    dense_share: float = (
-        0.25  # of the arcs: where more have their own value, the least are left out
-    )
+    dense_share: float = 0.25  # of the arcs: where more have a value, the least are left out
     negligible_share: float = 0.05  # of all that value, held by those that are left out
     cells: int = 250  # of a grid over the region, from each of which one street is taken
     rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid

@@ -23,12 +23,10 @@ from planner.search.core.region import Region
 class GeneParams(NamedTuple):
     most_stretches: int = 16  # this and the next are for each leg of the trip
     most_sights: int = 14
-    longest_stretch: float = 0.14  # of the budget
+    longest_stretch: float = 0.1  # of the budget
     least_value: float = 0.2  # of the best gene of the same kind
     least_fresh: float = 0.65  # of a stretch's value, which better ones must have left to it
-    rate_quantile: float = (
-        0.75  # a stretch goes on while it earns more than this much of the region
-    )
+    rate_quantile: float = 0.75  # a stretch goes on while it beats this much of the region
     straight_degrees: int = 50
     most_tried: int = 250
 
