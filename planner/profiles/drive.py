@@ -22,10 +22,10 @@ OPENINGS = (
     "sally_port", "arch", "height_restrictor", "kerb", "coupure",
 )  # fmt: skip
 BACK_STREETS = {
-    "residential": Discomfort("Residential street", 6),
-    "living_street": Discomfort("Living street", 10),
-    "service": Discomfort("Service road or driveway", 8),
-    "track": Discomfort("Track", 10),
+    "residential": Discomfort("Residential street", 7),
+    "living_street": Discomfort("Living street", 12),
+    "service": Discomfort("Service road or driveway", 10),
+    "track": Discomfort("Track", 12),
 }
 
 
@@ -79,8 +79,8 @@ DRIVE = Profile(
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
     turn_points=3.5,
-    retraced_points=8.0,
-    metre_worth=0.8,
+    retraced_points=10.0,
+    metre_worth=0.95,
     patch_metres=100.0,
     meets_traffic=True,
 )

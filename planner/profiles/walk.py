@@ -104,9 +104,9 @@ WALK = Profile(
     hills=Hills(tobler, steep=0.08, points=0.4),
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
-    turn_points=4.0,
-    retraced_points=13.0,
-    metre_worth=1.0,
+    turn_points=5.0,
+    retraced_points=20.0,
+    metre_worth=1.1,
     patch_metres=40.0,
     meets_traffic=False,
 )

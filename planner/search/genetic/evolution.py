@@ -28,13 +28,13 @@ from planner.search.two_td.rules import rule_mask
 class Effort(NamedTuple):
     """A longer trip gets more steps of annealing, as far as their cost allows."""
 
-    usual_metres: float = 5_000.0
-    most_work: float = 500.0  # the factor on the steps, times the cost of one
+    usual_metres: float = 4_500.0
+    most_work: float = 520.0  # the factor on the steps, times the cost of one
     arcs_per_edge: float = 200.0  # of the region, that cost as much as an edge of the route
-    factor: tuple[float, float] = (0.3, 2.5)  # the least and the most
+    factor: tuple[float, float] = (0.35, 2.5)  # the least and the most
 
     def of(self, region: Region, best: Chromosome) -> float:
-        wanted = max(1.0, region.speed * region.budget / self.usual_metres)
+        wanted = region.speed * region.budget / self.usual_metres
         affordable = self.most_work / (len(best.route.edges) + region.size / self.arcs_per_edge)
         return float(np.clip(min(wanted, affordable), *self.factor))
 
@@ -67,8 +67,8 @@ ADDITIVE = EvolutionParams()
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
     AnnealingParams(
-        MoveParams(far_share=0.06, far_bias=2.0, near_share=0.7, ruin_length=14.0),
-        steps=440,
+        MoveParams(far_share=0.06, far_bias=2.0, near_share=0.7, ruin_length=12.0),
+        steps=400,
         most_inserted=1,
         estimate_margin=1.0,
     ),

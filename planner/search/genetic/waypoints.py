@@ -15,9 +15,11 @@ class WaypointParams(NamedTuple):
     few_own: int = 500
     dense_share: float = 0.25  # of the arcs: where more have a value, the least are left out
     negligible_share: float = 0.05  # of all that value, held by those that are left out
-    cells: int = 250  # of a grid over the region, from each of which one street is taken
-    rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid
-    rich_cells: int = 250  # of their own
+    # One street is taken from each cell of a grid over the region. A short trip gets fewer cells,
+    # since its moves would otherwise reach beyond the waypoints' rows.
+    cells: tuple[int, int] = (100, 250)
+    metres_per_cell: float = 24.0  # of the trip's length
+    rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid too
     most_sights: int = 200
 
 
@@ -56,7 +58,8 @@ def _spread(region: Region, params: WaypointParams) -> Array:
     rate = graph.gain / (graph.seconds + np.median(graph.seconds[arcs]) + 1e-9)
     arcs = arcs[np.lexsort((-rate[arcs], region.is_dead_end[arcs]))]
     through = arcs[~region.is_dead_end[arcs]]
-    through = through if len(through) > params.cells else arcs
+    cells = round(np.clip(region.speed * region.budget / params.metres_per_cell, *params.cells))
+    through = through if len(through) > cells else arcs
     rich = through[: round((1 - params.rich_quantile) * len(through))]
 
     rank = np.zeros(region.size, np.int64)
@@ -69,10 +72,7 @@ def _spread(region: Region, params: WaypointParams) -> Array:
     )
     covers = covers[np.unique(sights, return_index=True)[1]]
     covers = covers[np.argsort(-earnings.highest[covers], kind="stable")[: params.most_sights]]
-    samples = (
-        _one_per_cell(region, through, params.cells),
-        _one_per_cell(region, rich, params.rich_cells),
-    )
+    samples = _one_per_cell(region, through, cells), _one_per_cell(region, rich, cells)
     return np.concatenate([*samples, earnings.arc[covers]])
 
 

@@ -26,6 +26,7 @@ GREW, LEAF, CUT = range(3)
 MOST_CHILDREN = 2 * RULE_COUNT
 # Each pick costs a path search, so the more edges are in reach, the fewer branches stay alive.
 CAPS = ((12_000, 12), (50_000, 8), (math.inf, 4))
+FEW_GENES, CAP_WITH_FEW_GENES = 100, 32  # the tree is then shallow, so it may be wide
 FAMILY_TURN = 0.5  # a family's best is kept after each rule's first pick, and before its second
 
 BRANCH = np.dtype(
@@ -163,7 +164,7 @@ def encode(
     hurry: Callable[[], bool],
 ) -> Tree:
     rules = rule_mask(settings.rules)
-    cap = settings.branches or next(cap for edges, cap in CAPS if region.size < edges)
+    cap = settings.branches or _usual_cap(region, len(candidates))
     expansions = [
         new_expansion(region, candidates.copy(), Scratch.over(region.graph.ahead))
         for _ in range(threads.count)
@@ -190,6 +191,12 @@ def encode(
         count += len(children)
     branches["fate"][unfinished] = LEAF
     return Tree(branches[:count], hurried=bool(unfinished))
+
+
+def _usual_cap(region: Region, genes: int) -> int:
+    if genes <= FEW_GENES and region.size < CAPS[0][0] and not region.is_additive:
+        return CAP_WITH_FEW_GENES
+    return next(cap for edges, cap in CAPS if region.size < edges)
 
 
 def _survivors(children: Array, cap: int, depart: float) -> list[int]:

@@ -21,10 +21,11 @@ from planner.search.core.region import Region
 
 
 class GeneParams(NamedTuple):
-    most_stretches: int = 16  # this and the next are for each leg of the trip
+    most_stretches: int = 10  # this and the next are for each leg of the trip
     most_sights: int = 14
-    longest_stretch: float = 0.1  # of the budget
-    least_value: float = 0.2  # of the best gene of the same kind
+    longest_stretch: float = 0.07  # of the budget
+    least_stretch: float = 0.2  # this and the next are shares of the best gene of that kind
+    least_sight: float = 0.35
     least_fresh: float = 0.65  # of a stretch's value, which better ones must have left to it
     rate_quantile: float = 0.75  # a stretch goes on while it beats this much of the region
     straight_degrees: int = 50
@@ -32,6 +33,7 @@ class GeneParams(NamedTuple):
 
 
 GENES = GeneParams()
+FEWEST_OF_A_KIND = 8  # or one outstanding gene would leave the rules no choice
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +79,11 @@ def find_genes(region: Region, params: GeneParams = GENES) -> Genes:
         stretches = _stretches(region, params)
         for leg in np.unique(region.clock.roads["leg"]):
             in_leg = region.clock.roads["leg"] == leg
-            found += _best(_sights(region, in_leg), params.most_sights, params)
+            found += _best(_sights(region, in_leg), params.most_sights, params.least_sight)
             found += _best(
-                _unclaimed(region, stretches, in_leg, params), params.most_stretches, params
+                _unclaimed(region, stretches, in_leg, params),
+                params.most_stretches,
+                params.least_stretch,
             )
     chains = [
         (row, chain) for row, one in enumerate(found) for chain in _both_ways(region, one.arcs)
@@ -100,11 +104,12 @@ def find_genes(region: Region, params: GeneParams = GENES) -> Genes:
     )
 
 
-def _best(genes: Iterator[_Found], most: int, params: GeneParams) -> list[_Found]:
+def _best(genes: Iterator[_Found], most: int, least: float) -> list[_Found]:
     """The genes come roughly best first, so only a few more than are wanted are looked at."""
     listed = [gene for _, gene in zip(range(2 * most), genes, strict=False)]
     listed.sort(key=lambda gene: -gene.value)
-    return [gene for gene in listed[:most] if gene.value >= params.least_value * listed[0].value]
+    worthy = sum(gene.value >= least * listed[0].value for gene in listed)
+    return listed[: min(max(worthy, FEWEST_OF_A_KIND), most)]
 
 
 def _both_ways(region: Region, arcs: Array) -> list[Array]:
