@@ -71,7 +71,7 @@ def _what_if() -> Scenario:
     values = before.values.with_closure(
         area.street_ids(paths_inside(area, park)), 14 * HOUR, 17 * HOUR
     )
-    market = OwnPlace("Harvest market", SENATE_SQUARE, ((60.0, 10 * HOUR, 18 * HOUR),))
+    market = OwnPlace("Harvest market", SENATE_SQUARE, ((150.0, 10 * HOUR, 18 * HOUR),))
     pinned = before.with_variant("Baseline", cached_plan(before).route)
     return pinned.changed(values=values.with_place(market))
 

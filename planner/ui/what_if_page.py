@@ -126,6 +126,8 @@ def _panels(work: Work, present: Variant | None) -> None:
     baseline, states = scenario.variants[0], [*scenario.variants]
     states += [present] if present and present not in states else []
     first = "Edit" if len(states) == 1 else "Differences"
+    if not present and work.is_planning:
+        return  # the first plan is on its way, and decides which panel opens
     widgets.keep("what-if-panel", widgets.recall("what-if-panel", first))
     panel = widgets.tabs("what-if-panel", "Edit", "Differences", "Variants")
     with st.container(gap="xsmall"):

@@ -98,7 +98,7 @@ def gene_strips(
             .otherwise(alt.value(0)),
             tooltip=alt.value(None),
         ),
-    ).properties(height=100 + 32 * len(trips))
+    ).properties(height=max(300, 100 + 32 * len(trips)))
 
 
 def timetable_rows(plan: Plan, chromosome: Chromosome | None) -> tuple[Array, Array]:
@@ -151,7 +151,7 @@ def timetable_bars(plan: Plan, chromosome: Chromosome | None) -> Chart:
     dots = base.mark_circle(
         size=50, color=style.ROUTE, stroke="white", opacity=1, clip=True
     ).encode(x="entered:Q")
-    return (zones + dots if chromosome else zones).properties(height=100 + 6 * len(bars))
+    return (zones + dots if chromosome else zones).properties(height=max(260, 100 + 6 * len(bars)))
 
 
 def evolution(generations: Sequence[Generation], chosen: int | None = None) -> Chart:

@@ -58,6 +58,8 @@ def test_the_itinerary_adds_up_and_runs_no_formula(walk, tmp_path):
     legs = list(csv.DictReader(exported(walk, tmp_path / "walk.csv").splitlines()))
     assert sum(float(leg["utility"]) for leg in legs) == pytest.approx(walk.utility)
     assert sum(float(leg["seconds"]) for leg in legs) == pytest.approx(walk.travel_seconds, abs=2)
+    along = planner.plan(walk.scenario.changed(start=16, destination=18, solver="fastest"))
+    legs = list(csv.DictReader(exported(along, tmp_path / "along.csv").splitlines()))
     assert "'=1+1" in {leg["street"] for leg in legs}
 
 

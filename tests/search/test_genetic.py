@@ -12,6 +12,7 @@ from planner.search.core.control import Halt
 from planner.search.core.guidance import with_penalties
 from planner.search.core.region import find_region
 from planner.search.genetic import link_store
+from planner.search.genetic.evolution import PLACES
 from planner.search.genetic.shapes import CoarseGraph
 from planner.search.genetic.waypoints import rank_waypoints
 
@@ -136,7 +137,7 @@ print(before, signatures())
 
 def test_new_shapes_go_both_ways_round_a_loop():
     region = with_penalties(find_region(demo("loop").problem()))
-    coarse, areas = CoarseGraph(region, rank_waypoints(region)), []
+    coarse, areas = CoarseGraph(region, rank_waypoints(region), PLACES.coarse), []
     for seed in range(20):
         corners = region.head_xy[[region.start, *coarse.shape(np.random.default_rng(seed))]]
         (x, y), (next_x, next_y) = corners.T, np.roll(corners, -1, axis=0).T

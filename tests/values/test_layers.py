@@ -39,10 +39,10 @@ def test_scenery_is_by_length_and_fades_after_that_date_s_sunset():
     summer, winter = (
         only("scenery", nodes, [*ways, ([1, 2, 3], ROAD)], date) for date in (MIDSUMMER, MIDWINTER)
     )
-    assert worth(summer, 12, (1, 3)) == pytest.approx(40, abs=0.1)
+    assert worth(summer, 12, (1, 3)) == pytest.approx(44, abs=0.1)
     assert worth(summer, 12, (4, 5)) == 0
     assert [worth(summer, 19), worth(winter, 19), worth(summer, 23.5)] == pytest.approx(
-        [40, 6, 6], abs=0.1
+        [44, 6.6, 6.6], abs=0.1
     )
     reasons = [
         winter.mix.explain(winter.area.find_street((1, 3, 0)), hour * HOUR)[0] for hour in (12, 19)

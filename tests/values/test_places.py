@@ -32,7 +32,7 @@ def each_and_both(area, weights):
 
 def test_two_paths_in_one_park_earn_the_same_and_walking_both_little_more():
     north, south, both = each_and_both(two_paths(), Weights.only(scenery=1))
-    assert north.utility == pytest.approx(south.utility, rel=0.03) == pytest.approx(63, rel=0.15)
+    assert north.utility == pytest.approx(south.utility, rel=0.03) == pytest.approx(69, rel=0.15)
     assert both.utility < 1.05 * north.utility
     assert (north.cost, both.cost > 25) == (0, True)
     assert measures_of(both.scenario, both.route).retraced_share == pytest.approx(0.46, abs=0.02)

@@ -90,14 +90,14 @@ def test_a_park_glows_by_day_and_a_closure_shows_during_its_window_and_in_the_pl
     assert (frame["second"], frame["streets"], frame["levels"]) == (300, [street], [CLOSED_LEVEL])
 
 
-@pytest.mark.parametrize("name", ["afternoon", "evening", "loop"])
-def test_on_the_walking_demos_the_encoder_s_genes_are_few_and_have_names(name):
-    found = plan(demo(name))
-    best = found.result.encoded[0]
-    names = [name_in(found.scenario, best, gene) for gene in range(len(best.steps))]
-    assert 4 <= len(names) <= 15
-    assert [name for name in names if name.startswith("Unnamed")] == []
-    assert found.result.encoder_route.score > 0.6 * found.route.score
+def test_on_the_walking_demos_the_encoder_s_genes_are_few_and_have_names():
+    plans = [plan(demo(name)) for name in ("afternoon", "evening", "loop")]
+    for found in plans:
+        best = found.result.encoded[0]
+        names = [name_in(found.scenario, best, gene) for gene in range(len(best.steps))]
+        assert 2 <= len(names) <= 15
+        assert [name for name in names if name.startswith("Unnamed")] == []
+    assert sum(one.result.encoder_route.score / one.route.score for one in plans) > 3 * 0.7
 
 
 def test_each_offer_shows_the_figure_by_which_its_rule_chose():

@@ -187,12 +187,14 @@ class Evolution:
         return [self.best, *(one for one in others if one.merit < self.best.merit)]
 
     def examples(self) -> tuple[Birth, ...]:
-        """The first crossover and the first mutation that gave something new."""
+        """The first crossover and the first mutation that gave something new, within budget."""
         found: dict[str, Birth] = {}
         for (generation, _), (kind, parents, genome) in sorted(self._births.items()):
             child = None if kind in found else self.pool.searches[0].express(genome.genes)
-            if child and not any(
-                np.array_equal(child.route.edges, one.route.edges) for one in parents
+            if (
+                child
+                and child.valid
+                and not any(np.array_equal(child.route.edges, one.route.edges) for one in parents)
             ):
                 child = replace(child, origins=genome.origins_of(child.arcs))
                 found[kind] = Birth(kind, generation, parents, child)
