@@ -51,7 +51,7 @@ def test_scenery_is_by_length_and_fades_after_that_date_s_sunset():
         "Green (park), until sunset at 16:29",
         "Green (park), after dark",
     ]
-    assert [reason.points for reason in reasons] == pytest.approx([40, 6], abs=0.1)
+    assert [reason.points for reason in reasons] == pytest.approx([44, 6.6], abs=0.1)
 
 
 @pytest.mark.parametrize("layer", ["scenery", "sights", "lit", "quiet"])
