@@ -17,7 +17,7 @@ class LayerInfo(NamedTuple):
     is_derived: bool  # from the area, by the function of the same name in values/derived.py
 
 
-def _layer(weight: float, title: str, hint: str, *, derived: bool = True) -> Any:
+def _layer(weight: float | None, title: str, hint: str, *, derived: bool = True) -> Any:
     return field(default=weight, metadata={"layer": LayerInfo(title, hint, derived)})
 
 
@@ -32,24 +32,28 @@ class Weights:
         quiet: Streets away from main roads.
         events: The scenario's table of events.
         table: The scenario's table of utilities.
+        ground: On foot, any street not yet walked. Its default is like that of `comfort`.
         comfort: What discomfort costs. Keyword-only. By default it is the highest weight of a
             layer that comes from the area, and so 0 where only your own values count.
     """
 
-    # Callers may pass these by position, so a new layer goes after them.
+    # Callers may pass these by position, so a new layer goes after them. Its default is None,
+    # so that it is off for a caller who has turned these off.
     scenery: float = _layer(1.0, "Scenery", "parks, woods, water and views, until sunset")
     sights: float = _layer(1.0, "Sights", "museums, monuments and markets, while open")
     lit: float = _layer(0.3, "Lit streets", "for walking after dark")
     quiet: float = _layer(0.3, "Quiet streets", "away from main roads")
     events: float = _layer(1.0, "Your events", "by the hour, where they happen", derived=False)
     table: float = _layer(1.0, "Your table", "the values that you imported", derived=False)
+    ground: float = _layer(None, "New ground", "on foot, any street that you have not yet walked")
     comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:
-        if self.comfort is None:
-            derived = (getattr(self, name) for name, layer in LAYERS.items() if layer.is_derived)
-            object.__setattr__(self, "comfort", max(derived))
+        derived = [getattr(self, name) for name, layer in LAYERS.items() if layer.is_derived]
         for name, weight in asdict(self).items():
+            if weight is None and name in _FOLLOWERS:
+                weight = max(one for one in derived if one is not None)
+                object.__setattr__(self, name, weight)
             limits.check_range(f"The weight of {name}", weight, 0, MOST_WEIGHT)
 
     @classmethod
@@ -67,3 +71,4 @@ class Weights:
 LAYERS: dict[str, LayerInfo] = {
     one.name: one.metadata["layer"] for one in fields(Weights) if one.metadata
 }
+_FOLLOWERS = {one.name for one in fields(Weights) if one.default is None}

@@ -65,30 +65,30 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
     highway, pavement = tags.get("highway"), ways.pavement(tags)
     if highway in ways.THROUGH_ROADS:
         is_main = highway in ways.MAIN_ROADS
-        noise = max(0.0, ways.traffic_kmh(tags) - 30) / 8 + (8 if is_main else 0.5)
+        noise = max(0.0, ways.traffic_kmh(tags) - 30) / 10 + (6.4 if is_main else 0.4)
         yield Discomfort("Main road" if is_main else "Through road", noise)
         if pavement == "no":
-            yield Discomfort("No pavement", 2 * noise + 2, "with no pavement")
+            yield Discomfort("No pavement", 2 * noise + 1.6, "with no pavement")
         elif not pavement and is_main:
             is_fast = ways.traffic_kmh(tags) >= ways.FAST_KMH
             warning = "on a fast road with no known pavement" if is_fast else ""
             yield Discomfort("No known pavement", noise * (1.5 if is_fast else 0.25), warning)
     if highway in ways.ROADS and pavement == "separate":
         yield Discomfort(
-            "Carriageway beside a pavement", 15 if highway in ways.THROUGH_ROADS else 3
+            "Carriageway beside a pavement", 12 if highway in ways.THROUGH_ROADS else 2.4
         )
     if ways.is_car_park(tags):
-        yield Discomfort("Car park", 6)
-    elif highway == "service" or highway == "platform":
-        yield Discomfort(
-            "Service road" if highway == "service" else "Platform", 1 if highway == "service" else 4
-        )
+        yield Discomfort("Car park", 4.8)
+    elif highway == "service":
+        yield Discomfort("Service road", 0.8)
+    elif highway == "platform":
+        yield Discomfort("Platform", 3.2)
     if ways.is_enclosed(tags):
-        yield Discomfort("Tunnel or indoors", 6)
+        yield Discomfort("Tunnel or indoors", 4.8)
     if highway == "steps":
-        yield Discomfort("Steps", 2)
+        yield Discomfort("Steps", 1.6)
     if tags.get("sac_scale") == "mountain_hiking":
-        yield Discomfort("Mountain path", 2, "of mountain path")
+        yield Discomfort("Mountain path", 1.6, "of mountain path")
 
 
 WALK = Profile(
@@ -104,8 +104,8 @@ WALK = Profile(
     hills=Hills(tobler, steep=0.08, points=0.4),
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
-    turn_points=5.0,
-    retraced_points=20.0,
+    turn_points=6.0,
+    retraced_points=16.0,
     metre_worth=1.1,
     patch_metres=40.0,
     meets_traffic=False,

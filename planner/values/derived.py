@@ -27,6 +27,7 @@ from planner.values.sights import distinct_sights
 from planner.values.survey import BLUE, GREEN, Points, Survey, points_along
 
 SCENERY_PER_METRE, LIT_PER_METRE, QUIET_PER_METRE = 0.1, 0.05, 0.05
+GROUND_PER_METRE = 0.03
 NOISY_METRES, QUIET_METRES = 15.0, 100.0
 # One who drives is the noise, and wants only to be away from the largest roads.
 NOISE_FOR_DRIVERS = ("motorway", "motorway_link", "trunk", "trunk_link")
@@ -81,11 +82,19 @@ def quiet(survey: Survey, date: dt.date) -> Layer:
     return by_length(survey, calm * QUIET_PER_METRE, "Away from main roads")
 
 
+def ground(survey: Survey, date: dt.date) -> Layer:
+    """Without this, a round trip through plain streets would not be worth its turns."""
+    if survey.mode != "walk":
+        return Layer.empty("New ground counts only on foot.")
+    return by_length(survey, np.full(len(survey.points.xy), GROUND_PER_METRE), "New ground")
+
+
 DERIVED: dict[str, Callable[[Survey, dt.date], Layer]] = {
     "scenery": scenery,
     "sights": sights,
     "lit": lit,
     "quiet": quiet,
+    "ground": ground,
 }
 
 

@@ -91,14 +91,17 @@ class Mix:
         raise IndexError(row)
 
     def patch_rates(self, time: float) -> Array:
-        """For each street, the points for 100 m of it from patches of park, shore and so on."""
-        covers = self.places.covers[~self.places.covers["is_point"]]
-        value = self.places.value_at(covers, time) * covers["share"]
-        return (
-            100
-            * np.bincount(covers["street"], value, len(self.area.streets))
-            / (self.area.streets["metres"] + 1e-9)
-        )
+        """For each street, the points for 100 m of it from patches of park, shore and so on.
+
+        New ground is left out: it is the same everywhere, and would hide the rest on a map.
+        """
+        points = np.zeros(len(self.area.streets))
+        for name, (weight, layer) in self.layers.items():
+            if name != "ground":
+                covers = layer.places.covers[~layer.places.covers["is_point"]]
+                value = weight * layer.places.value_at(covers, time) * covers["share"]
+                points += np.bincount(covers["street"], value, len(points))
+        return 100 * points / (self.area.streets["metres"] + 1e-9)
 
     def street_values(self, streets: Array, *, whole_sights: bool = False) -> Schedules:
         """What each street adds to a line. A sight goes to one street, or in whole to all."""

@@ -65,8 +65,11 @@ def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
         .press("Files")
         .download("Export the values (CSV)", tmp_path)
     )
-    values = [row["value"] for row in csv.DictReader(exported.read_text("utf-8-sig").splitlines())]
-    assert (values.count("7.0"), values.count("9.0")) == (3, 1)
+    values = [
+        round(float(row["value"]), 2)
+        for row in csv.DictReader(exported.read_text("utf-8-sig").splitlines())
+    ]
+    assert (values.count(7), values.count(9)) == (3, 1)
 
     (wrong := tmp_path / "wrong.csv").write_text("u;v;value\n1;2;4,5\n1;2;-3")
     visitor.upload("Import values", wrong).sees("row 3, column “value”")

@@ -133,3 +133,17 @@ def test_the_demo_goes_through_the_park_and_not_along_the_main_road_beside_it(de
         shapely.LineString(area.box.to_metres(route.points(area))).intersection(park).length > 300
     )
     assert measures_of(demo_plan.scenario, route).busy_metres < 100
+
+
+def test_a_round_trip_through_plain_streets_beside_a_main_road_is_worth_its_turns():
+    corners = {1: at(0, 0), 2: at(300, 0), 3: at(300, 60), 4: at(0, 60), 5: at(-50, 30)}
+    nodes = corners | {6: at(350, 30), 7: at(0, -20), 8: at(300, 80)}
+    ways = [
+        ([1, 2, 3, 4, 1], ROAD),
+        ([5, 6], {"highway": "motorway"}),
+        ([1, 7], ROAD),
+        ([3, 8], ROAD),
+    ]
+    trip = Scenario(osm_area(nodes, ways), Query(1, budget_minutes=10))
+    assert plan(trip).route.metres(trip.area) == pytest.approx(720, abs=3)
+    assert plan(trip.changed(weights=Weights(ground=0))).travel_seconds == 0
