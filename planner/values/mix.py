@@ -95,12 +95,11 @@ class Mix:
 
         New ground is left out: it is the same everywhere, and would hide the rest on a map.
         """
-        points = np.zeros(len(self.area.streets))
-        for name, (weight, layer) in self.layers.items():
-            if name != "ground":
-                covers = layer.places.covers[~layer.places.covers["is_point"]]
-                value = weight * layer.places.value_at(covers, time) * covers["share"]
-                points += np.bincount(covers["street"], value, len(points))
+        sizes = np.array([len(layer.places.covers) for _, layer in self.layers.values()], int)
+        is_ground = np.repeat(np.array([name == "ground" for name in self.layers], bool), sizes)
+        covers = self.places.covers[~self.places.covers["is_point"] & ~is_ground]
+        value = self.places.value_at(covers, time) * covers["share"]
+        points = np.bincount(covers["street"], value, len(self.area.streets))
         return 100 * points / (self.area.streets["metres"] + 1e-9)
 
     def street_values(self, streets: Array, *, whole_sights: bool = False) -> Schedules:

@@ -8,7 +8,7 @@ from planner.model.gazetteer import gazetteer
 from planner.model.times import HOUR
 from planner.scenario import measures_of
 from planner.values.own_places import OwnPlace
-from tests.builders import at, fork, nodes_of, osm_area, town, with_rows
+from tests.builders import ROAD, at, fork, nodes_of, osm_area, town, with_rows
 
 PATH = {"highway": "footway"}
 NORTH = (1, 2, 0)
