@@ -62,7 +62,7 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
     if ways.is_unpaved(tags) or tags.get("smoothness") == "very_bad":
         yield Discomfort("Rough road", 6)
     if ways.is_enclosed(tags):
-        yield Discomfort("Tunnel", 1)
+        yield Discomfort("Tunnel", 2)
 
 
 DRIVE = Profile(
@@ -78,8 +78,8 @@ DRIVE = Profile(
     hills=None,
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
-    turn_points=3.5,
-    retraced_points=10.0,
+    turn_points=3.0,
+    retraced_points=11.0,
     metre_worth=0.95,
     patch_metres=100.0,
     meets_traffic=True,
