@@ -15,6 +15,19 @@ from tests.reference import Reference
 seeds = st.integers(0, 10_000)
 
 
+def checked_routes(found):
+    """Some of a plan's routes, once the reference has confirmed the budget and their totals."""
+    reference, result = Reference(found.scenario), found.result
+    assert found.travel_seconds <= reference.problem.budget + 1e-6
+    others = (one.route for one in result.encoded[:3] + result.evolved[:3])
+    routes = [found.route, result.fastest, *others]
+    for route in routes:
+        assert reference.replay(route) == pytest.approx((route.utility, route.travel_seconds))
+        assert route.earned.sum() == pytest.approx(route.utility)
+        assert reference.cost(route) == pytest.approx(route.cost, rel=1e-5)
+    return routes
+
+
 def planned(scenario):
     try:
         return plan(scenario)
@@ -28,17 +41,10 @@ def planned(scenario):
 @given(seeds, st.sampled_from(list(SOLVERS)))
 def test_routes_are_connected_in_budget_and_truly_scored(seed, solver):
     found = planned(random_scenario(seed, side=4, valued=10).changed(solver=solver))
-    reference, result = Reference(found.scenario), found.result
-    assert found.travel_seconds <= reference.problem.budget + 1e-6
-    for route in (
-        found.route,
-        result.fastest,
-        *(one.route for one in result.encoded[:3] + result.evolved[:3]),
-    ):
-        assert reference.replay(route) == pytest.approx((route.utility, route.travel_seconds))
-        assert route.earned.sum() == pytest.approx(route.utility)
-    for one in result.encoded:
-        assert one.valid == (one.route.travel_seconds <= reference.problem.budget)
+    checked_routes(found)
+    budget = found.scenario.problem().budget
+    for one in found.result.encoded:
+        assert one.valid == (one.route.travel_seconds <= budget)
 
 
 @given(seeds)
@@ -109,19 +115,10 @@ def check_by_the_reference(scenario):
         found = plan(scenario)
     except NoRouteError:
         assume(False)
-    reference, result = Reference(scenario), found.result
-    assert found.travel_seconds <= reference.problem.budget + 1e-6
-    for route in (
-        found.route,
-        result.fastest,
-        *(one.route for one in result.encoded[:2] + result.evolved[:2]),
-    ):
-        assert reference.replay(route) == pytest.approx((route.utility, route.travel_seconds))
-        assert route.earned.sum() == pytest.approx(route.utility)
-        assert reference.cost(route) == pytest.approx(route.cost, rel=1e-5)
+    for route in checked_routes(found):
         stays = route.stops["leave"] - route.stops["arrive"]
         assert stays == pytest.approx([60 * stop.minutes for stop in scenario.query.stops])
-    assert found.route.merit >= result.fastest.merit
+    assert found.route.merit >= found.result.fastest.merit
 
 
 @settings(max_examples=150)
