@@ -94,7 +94,7 @@ def demo(name: str = "afternoon") -> Scenario:
         "afternoon": Query(KIASMA, SOUTH_HARBOUR, "15:00", 30.0, date=date),
         "evening": Query(KIASMA, SOUTH_HARBOUR, "21:00", 30.0, date=date),
         "loop": Query(RAILWAY_STATION, None, "11:00", 50.0, date=date),
-        "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 12.0, "drive", date),
+        "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 8.0, "drive", date),
     }[name]
     values = Values(traffic="typical" if query.mode == "drive" else "none")
     return Scenario(_helsinki(), query, values, name=title)

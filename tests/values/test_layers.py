@@ -186,7 +186,9 @@ def test_the_demos_make_their_points(demo_plan):
     assert measures_of(loop.scenario, loop.route).retraced_share < 0.1
     assert loop.result.evolved[0].tiny_circles == 0
     rush = demo("rush-hour")
-    assert plan(rush).utility < 0.95 * plan(rush.changed(traffic="none")).utility
+    slowed, free = plan(rush).route, plan(rush.changed(traffic="none")).route
+    assert slowed.score < 0.95 * free.score
+    assert slowed.metres(area) < 0.95 * free.metres(area)
 
 
 def test_the_synthetic_city_has_the_paper_s_figures():
