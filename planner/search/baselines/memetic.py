@@ -15,7 +15,7 @@ from planner.model.arrays import Array
 from planner.model.query import Settings
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.guidance import preferred_rest
-from planner.search.genetic.breeding import Genome, cross, repair
+from planner.search.genetic.breeding import CrossoverParams, Genome, cross, repair
 from planner.search.genetic.link_store import AHEAD
 from planner.search.genetic.links import search_rows
 from planner.search.genetic.local_search import MOST_WAYPOINTS, LocalSearch
@@ -66,7 +66,7 @@ class Memetic:
             Genome.of(population[rng.integers(len(population), size=2).min()]) for _ in range(2)
         )
         if rng.random() < self.params.crossover_share:
-            child = cross(child, father, self.region, rng)
+            child = cross(child, father, self.search, 0.0, CrossoverParams(brood=1), rng)
         if rng.random() < self.params.mutation_share:
             kept = int(rng.integers(len(child.genes) + 1))
             child = self._grown(child.genes[:kept], child.leave[kept - 1] if kept else 0.0)

@@ -25,6 +25,7 @@ class PenaltyParams(NamedTuple):
 
 
 PENALTIES = PenaltyParams()
+MOST_WEIGHT = 2**30 / TICKS  # so that the difference of two bounds fits their type
 
 
 def with_penalties(region: Region, params: PenaltyParams = PENALTIES) -> Region:
@@ -62,30 +63,38 @@ def preferred_rest(region: Region) -> Array:
 
 
 def with_landmarks(region: Region, threads: Threads, hurry: Callable[[], bool]) -> Region:
-    """Add the bounds that guide A*, from the trip's ends and the outermost arcs all round."""
-    graph = region.graph
-    angles = np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]
-    # At the rim, one-way streets lead out of the region and would bound nothing.
-    two_way = region.clock.roads["twin"] >= 0
-    choices = np.flatnonzero(two_way) if two_way.any() else np.arange(region.size)
-    x, y = region.head_xy[choices].T
-    marks = [int(choices[np.argmax(x * np.cos(angle) + y * np.sin(angle))]) for angle in angles]
-
+    """Add the bounds that guide A*, from the trip's ends and each leg's outermost arcs."""
+    graph, leg = region.graph, region.clock.roads["leg"]
     scratches = [Scratch.over(graph.ahead) for _ in range(threads.count)]
+    in_legs = [leg == number for number in range(leg[region.end] + 1)]
+    ahead = [[(region.start, np.ones(region.size, bool))]]
+    behind = [[(region.end, np.ones(region.size, bool))]]
+    for angle in np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]:
+        marks = [(_outermost(region, in_leg, angle), in_leg) for in_leg in in_legs]
+        ahead.append(marks)
+        behind.append(marks)
 
-    def column(thread: int, landmark: tuple[int, bool]) -> Array:
-        mark, forward = landmark
+    def column(thread: int, job: tuple[list[tuple[int, Array]], bool]) -> Array:
+        marks, forward = job
         if hurry():  # a column of zeros bounds nothing, which is slow but safe
             return np.zeros(region.size, np.int32)
-        turns = graph.ahead if forward else graph.behind
-        between = sweep_all(turns, graph.weight, mark, graph.weight, np.inf, scratches[thread])
-        weights = between + graph.weight[slice(None) if forward else mark]
-        weights[mark] = 0
-        ticks = (weights * TICKS).clip(max=2**30).astype(np.int32)
+        turns, weights = graph.ahead if forward else graph.behind, np.full(region.size, np.inf)
+        for mark, served in marks:
+            barred = np.where(served, 0.0, np.inf)
+            between = sweep_all(turns, graph.weight, mark, barred, MOST_WEIGHT, scratches[thread])
+            weights[served] = (between + graph.weight[slice(None) if forward else mark])[served]
+            weights[mark] = 0
+        ticks = (weights.clip(max=MOST_WEIGHT) * TICKS).astype(np.int32)
         return ticks if forward else -ticks
 
-    landmarks = [(mark, True) for mark in (region.start, *marks)]
-    landmarks += [(mark, False) for mark in (region.end, *marks)]
-    return replace(
-        region, graph=graph._replace(landmarks=np.column_stack(threads.map(column, landmarks)))
-    )
+    jobs = [(marks, True) for marks in ahead] + [(marks, False) for marks in behind]
+    landmarks = np.column_stack(threads.map(column, jobs))
+    return replace(region, graph=graph._replace(landmarks=landmarks))
+
+
+def _outermost(region: Region, among: Array, angle: float) -> int:
+    # At the rim, one-way streets lead out of the region and would bound nothing.
+    two_way = among & (region.clock.roads["twin"] >= 0)
+    choices = np.flatnonzero(two_way if two_way.any() else among)
+    x, y = region.head_xy[choices].T
+    return int(choices[np.argmax(x * np.cos(angle) + y * np.sin(angle))])

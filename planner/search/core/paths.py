@@ -12,6 +12,7 @@ from planner.search.core.clock import Clock, leave_time, turn_cost
 from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
 
 BOUNDS = 16  # a time from and a time to each of eight landmarks
+FROM_START, TO_END = 0, BOUNDS // 2  # two of those columns
 TICKS = 4096  # to a second: as integers, all the bounds are compared in one instruction
 LABEL = np.dtype([("time", "f8"), ("penalty", "f8"), ("parent", "i4"), ("visit", "i4")])
 ARRIVAL = np.dtype([("time", "f8"), ("visit", "i8")])
@@ -207,11 +208,20 @@ def times_along(graph: Adjacency, weight: Array, seconds: Array, source: int) ->
 
 
 @inline
-def lower_bound(landmarks: Array, source: int, target: int) -> float:
+def lower_bound(landmarks: Array, roads: Array, source: int, target: int) -> float:
     """No path from leaving the source to leaving the target weighs less (Goldberg and Harrelson).
 
-    Each column holds weights from a landmark, or negated weights to one.
+    Each column holds weights from a landmark, or negated weights to one. Each leg has landmarks of
+    its own, but for the trip's start and end.
     """
+    start, end = len(roads) - 2, len(roads) - 1
+    if roads[end]["leg"] > 0 and roads[source]["leg"] != roads[target]["leg"]:
+        if roads[source]["leg"] > roads[target]["leg"]:
+            return np.inf
+        # The paths from the start to the target, and from the source to the end, meet at a stop.
+        whole = max(as_int(landmarks[end, FROM_START]), -as_int(landmarks[start, TO_END]))
+        both = as_int(landmarks[target, FROM_START]) - as_int(landmarks[source, TO_END])
+        return max(both - whole, 0) / TICKS
     bound = np.int32(0)
     for column in range(BOUNDS):
         bound = max(bound, np.int32(landmarks[target, column] - landmarks[source, column]))
@@ -256,10 +266,11 @@ def find_path(
             if is_worse or leave == np.inf:
                 continue
             if _arrives_first(scratch.arrivals, state, weight, reached) or onward == target:
-                label["time"], label["penalty"] = leave, total
-                label["parent"], label["visit"] = parent, reached
-                bound = options.heuristic_weight * lower_bound(graph.landmarks, onward, target)
-                size = push(heap, size, weight + bound, onward)
+                bound = lower_bound(graph.landmarks, clock.roads, onward, target)
+                if bound < np.inf:
+                    label["time"], label["penalty"] = leave, total
+                    label["parent"], label["visit"] = parent, reached
+                    size = push(heap, size, weight + options.heuristic_weight * bound, onward)
         while size > 0 and labels[heap[0]["arc"]]["visit"] == settled:
             size = pop(heap, size)
         if size == 0:

@@ -6,6 +6,7 @@ Everything after this step costs the same however large the area around the trip
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -68,6 +69,11 @@ class Region:
         streets = slice(len(self.edges))
         metres, seconds = self.clock.roads["metres"][streets], self.graph.seconds[streets]
         return float((metres.sum() + 1e-9) / (seconds.sum() + 1e-9))
+
+    @cached_property
+    def overlap(self) -> float:
+        """How many legs can use an edge, on average."""
+        return max(1.0, len(self.edges) / max(1, np.count_nonzero(np.bincount(self.edges))))
 
     @property
     def has_closures(self) -> bool:

@@ -28,6 +28,10 @@ class AnnealingParams(NamedTuple):
     moves: MoveParams = MoveParams()
     steps: int = 600
     temperature: float = 1.0
+    cooling: float = 1.0  # the last step's temperature over the first's
+    # The search is given up if its best falls short of this score after this share of the steps.
+    promising: float = -np.inf
+    trial_share: float = 0.35
     prices: Prices = Prices(0.0, 0.0)
     circle_cost: float = 0.0
     most_noise: float = 0.5  # by which the values of detours are blurred, either way
@@ -70,17 +74,19 @@ def anneal(
     clock, rng, trial_count, room = space.clock, workspace.rng, count, len(trial) // 2
     merit, late, estimate_error, price_factor = -np.inf, 0.0, 0.0, 1.0
     best_merit, best_late, best_count = -np.inf, 0.0, 0
+    temperature, cooling = params.temperature, params.cooling ** (1 / max(params.steps, 1))
     for step in range(params.steps + 1):
+        temperature *= cooling
         if late > 0:
             price_factor *= params.price_drift
         else:
             price_factor = max(price_factor / params.price_drift, params.least_price_factor)
         prices = Prices(params.prices.spare * price_factor, params.prices.overtime * price_factor)
-        threshold = (
-            merit - time_cost(prices, late) + params.temperature * math.log(1 - uniform(rng))
-        )
+        threshold = merit - time_cost(prices, late) + temperature * math.log(1 - uniform(rng))
         if step > 0:
             if halts[0][0] or halts[1][0] or merit == -np.inf:
+                break
+            if step > params.trial_share * params.steps and best_merit < params.promising:
                 break
             workspace.counters[ROUND] += 1
             copy_tour(current, trial, count)
@@ -93,7 +99,7 @@ def anneal(
             if trial_count > room or _same(current, count, trial, trial_count):
                 continue
             estimated, arrival = estimate(space, trial, trial_count)
-            estimated += estimate_error + params.estimate_margin * params.temperature
+            estimated += estimate_error + params.estimate_margin * temperature
             may_be_best = arrival <= clock.deadline and estimated >= best_merit
             may_pass = estimated - time_cost(prices, arrival - clock.deadline) >= threshold
             if trial_count > params.few_waypoints and not may_be_best and not may_pass:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,6 @@ from planner.search.two_td.rules import RULE_COUNT
 
 LONGEST_REGROWTH = 8  # genes
 REGROWN_SHARE = (0.05, 0.4)  # of the genome
-TIME_APART_WEIGHT = 0.3  # against distance, in judging where two parents meet
-MEETING_TRIES = 3
 REPAIR_ATTEMPTS = 8
 REPAIR_NOISE = 1.5
 
@@ -50,36 +49,81 @@ class Genome(NamedTuple):
         return np.array([known.get(gene, LOCAL_SEARCH) for gene in genes.tolist()], np.uint16)
 
 
-def cross(mother: Genome, father: Genome, region: Region, rng: np.random.Generator) -> Genome:
-    """Give the mother a stretch of the father, cut where the two pass close in place and time."""
+class CrossoverParams(NamedTuple):
+    brood: int = 6  # crossings tried, of which the best is kept
+    time_apart_weight: float = 0.3  # against distance, in judging where two parents meet
+    meeting_tries: int = 3
+    least_part: float = 0.05  # of a crossing's genes, that each parent alone should have given
+    overtime_price: float = 1.0  # this and the next are times the rate that `cross` is given
+    spare_time_price: float = 0.5
+
+
+def cross(
+    mother: Genome,
+    father: Genome,
+    search: LocalSearch,
+    rate: float,
+    params: CrossoverParams,
+    rng: np.random.Generator,
+) -> Genome:
+    """Give the mother a stretch of the father, cut where the two pass close in place and time.
+
+    Of several such crossings the most promising is kept. `rate` is what a second is worth.
+    """
     if not len(mother.genes) or not len(father.genes):
         return mother
-    budget = region.clock.deadline - region.clock.depart
-    mine, theirs = region.head_xy[mother.genes], region.head_xy[father.genes]
-    extent = np.ptp(np.concatenate([mine, theirs]), axis=0).max() + 1
+    region = search.region
+    from_father, from_mother = (
+        np.append(0, np.cumsum(np.isin(one.genes, other.genes, invert=True, kind="table")))
+        for one, other in ((father, mother), (mother, father))
+    )
 
-    def meeting(position: int) -> tuple[int, float]:
-        apart = np.abs(theirs - mine[position]).sum(axis=1) / extent
-        apart += TIME_APART_WEIGHT * np.abs(father.leave - mother.leave[position]) / budget
-        return int(np.argmin(apart)) + 1, float(apart.min())
+    def promise(cuts: tuple[int, int, int, int]) -> tuple[bool, float]:
+        first, patch_first, stop, patch_stop = cuts
+        given = from_father[patch_stop] - from_father[patch_first]
+        kept = from_mother[-1] - (from_mother[stop] - from_mother[first])
+        if min(given, kept) <= params.least_part * len(mother.genes):
+            return False, 0.0
+        parts = mother.genes[:first], father.genes[patch_first:patch_stop], mother.genes[stop:]
+        score, late = search.appraise(np.concatenate(parts))
+        price = params.overtime_price if late > 0 else params.spare_time_price
+        return True, score - late * price * rate
 
-    def cut() -> tuple[int, int]:
-        tries = {
-            int(spot): meeting(spot) for spot in rng.integers(len(mother.genes), size=MEETING_TRIES)
-        }
-        spot = min(tries, key=lambda spot: tries[spot][1])
-        return spot + 1, tries[spot][0]
-
-    # The stretch runs from one cut to the beginning, to the end or, half the time, to another cut.
-    one, other = cut(), cut()
-    ends = [(0, 0), (len(mother.genes), len(father.genes)), other, other]
-    (first, patch_first), (stop, patch_stop) = sorted([one, ends[rng.choice(len(ends))]])
+    first, patch_first, stop, patch_stop = max(
+        _cuts(mother, father, region, params, rng), key=promise
+    )
     patch = father.select(slice(patch_first, patch_stop))
-    origins = np.where(np.isin(patch.genes, mother.genes), patch.origins, CROSSOVER)
+    is_new = np.diff(from_father)[patch_first:patch_stop] > 0
+    origins = np.where(is_new, CROSSOVER, patch.origins)
     child = mother.spliced(first, stop, patch._replace(origins=origins.astype(np.uint16)))
     # Where places overlap, neighbouring genes may well have the same best one.
     identity = region.clock.roads["place"][child.genes] if region.is_additive else child.genes
     return child.select(np.sort(np.unique(identity, return_index=True)[1]))
+
+
+def _cuts(
+    mother: Genome,
+    father: Genome,
+    region: Region,
+    params: CrossoverParams,
+    rng: np.random.Generator,
+) -> Iterator[tuple[int, int, int, int]]:
+    """Where a stretch begins in the mother and in the father, and where it ends in each."""
+    mine, theirs = region.head_xy[mother.genes], region.head_xy[father.genes]
+    extent = np.ptp(np.concatenate([mine, theirs]), axis=0).max() + 1
+    spots = rng.integers(len(mine), size=(2 * params.brood, params.meeting_tries))
+    x, y = (np.abs(theirs[:, axis] - mine[spots, axis, None]) for axis in (0, 1))
+    time = np.abs(father.leave - mother.leave[spots, None])
+    apart = (x + y) / extent + params.time_apart_weight * time / region.budget
+    closest, meeting = np.divmod(apart.reshape(len(spots), -1).argmin(axis=1), len(theirs))
+    in_mother = spots[np.arange(len(spots)), closest]
+    cuts = (np.column_stack([in_mother, meeting]) + 1).tolist()
+    # The stretch runs from one cut to the beginning, to the end or, half the time, to another cut.
+    for one, other, draw in zip(
+        cuts[::2], cuts[1::2], rng.integers(4, size=params.brood), strict=True
+    ):
+        begin, end = sorted([one, ([0, 0], [len(mine), len(theirs)], other, other)[draw]])
+        yield begin[0], begin[1], end[0], end[1]
 
 
 def regrow(
@@ -126,8 +170,10 @@ def repair(genome: Genome, search: LocalSearch, rng: np.random.Generator) -> Gen
     budget = region.clock.deadline - region.clock.depart
     genes = genome.genes
     for attempt in range(1, 1 + REPAIR_ATTEMPTS):
+        if search.appraise(genes)[1] <= 0:
+            break
         chromosome = search.express(genes)
-        if chromosome and (chromosome.valid or not len(chromosome.steps)):
+        if chromosome and not len(chromosome.steps):
             break
         if chromosome is None:
             genes = genes[: len(genes) // 2]

@@ -16,7 +16,7 @@ from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Stopwatch
 from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams
-from planner.search.genetic.breeding import Genome, cross, regrow, repair
+from planner.search.genetic.breeding import CrossoverParams, Genome, cross, regrow, repair
 from planner.search.genetic.local_search import LocalSearch, SearchPool
 from planner.search.genetic.moves import MoveParams
 from planner.search.genetic.recreate import Prices
@@ -45,7 +45,10 @@ class EvolutionParams(NamedTuple):
     annealing: AnnealingParams = AnnealingParams()
     effort: Effort | None = None
     coarse: ShapeParams = ShapeParams()
+    crossover: CrossoverParams = CrossoverParams()
     children: int = 6
+    mother_bias: float = 1.0  # above 1, the better survivors are mothers more often
+    promising_gap: tuple[float, float] = (0.1, 0.03)  # of the utility: a child further behind stops
     crossover_share: float = 0.55
     mutation_share: float = 0.2
     shaping: float = 0.25  # of the search, during which some children are new shapes
@@ -229,8 +232,10 @@ class Evolution:
             * is_timed,
         )
         effort = params.effort.of(region, best) if params.effort else 1.0
+        gap = _between(params.promising_gap, progress)
         return params.annealing._replace(
             moves=moves,
+            promising=float(best.route.score - gap * best.route.utility),
             steps=round(effort * params.annealing.steps),
             temperature=utility / max(1, len(earned)) * hot * (cold / hot) ** progress,
             prices=Prices(params.spare_time_price * rate, rate),
@@ -247,22 +252,31 @@ class Evolution:
             genome = self._bred(generation, number, search, rng)
         else:
             genome = repair(Genome.shaped(self.coarse.shape(rng)), search, rng)
-            annealing = annealing._replace(steps=round(annealing.steps * self.params.shape_steps))
+            annealing = annealing._replace(
+                steps=round(annealing.steps * self.params.shape_steps), promising=-np.inf
+            )
         child = search.improve(genome.genes, annealing, int(rng.integers(2**63)), self.watch.flags)
         if child is None or not child.valid:
             return None
         return replace(child, origins=genome.origins_of(child.arcs))
 
+    def _mother(self, generation: int, number: int) -> Chromosome:
+        """A generation's mothers are spread over the ranks, by stochastic universal sampling."""
+        offset = np.random.default_rng([self.settings.seed, generation]).random()
+        share = (number + offset) / self.params.children
+        return self.population[int(len(self.population) * share**self.params.mother_bias)]
+
     def _bred(
         self, generation: int, number: int, search: LocalSearch, rng: np.random.Generator
     ) -> Genome:
-        """Survivors take turns as the mother; the father is the better of two drawn at random."""
+        """The father is the better of two survivors drawn at random."""
         population, params, draw = self.population, self.params, rng.random()
-        parents = [population[(generation * params.children + number) % len(population)]]
+        parents = [self._mother(generation, number)]
         genome = Genome.of(parents[0])
         if draw < params.crossover_share:
             parents.append(population[rng.integers(len(population), size=2).min()])
-            kind, genome = "crossover", cross(genome, Genome.of(parents[1]), self.region, rng)
+            father, rate = Genome.of(parents[1]), self.best.route.utility / self.region.budget
+            kind, genome = "crossover", cross(genome, father, search, rate, params.crossover, rng)
         elif draw < params.crossover_share + params.mutation_share:
             rules = rule_mask(self.settings.rules)
             kind, genome = (

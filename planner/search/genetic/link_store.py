@@ -36,11 +36,27 @@ LINK = np.dtype(
 ROW = np.dtype([("first", "i4"), ("stop", "i4")])
 # `seconds` and `gain` are for the arcs in between.
 NEAR = np.dtype(
-    [("arc", "i4"), ("seconds", "f4"), ("own_seconds", "f4"), ("peak", "f4"), ("gain", "f4")]
+    [
+        ("arc", "i4"),
+        ("place", "i4"),
+        ("seconds", "f4"),
+        ("own_seconds", "f4"),
+        ("peak", "f4"),
+        ("gain", "f4"),
+    ]
 )
 NEAR_PATH = np.dtype([("first", "i4"), ("stop", "i4"), ("weight", "f4")])
-# `lead` is the time to the arc, `extra` the time added, and `bonus` what the other arcs add.
-DETOUR = np.dtype([("arc", "i4"), ("lead", "f4"), ("extra", "f4"), ("rate", "f4"), ("bonus", "f4")])
+DETOUR = np.dtype(
+    [
+        ("arc", "i4"),
+        ("place", "i4"),  # the arc's best
+        ("lead", "f4"),  # the time to the arc
+        ("extra", "f4"),  # the time added
+        ("peak", "f4"),
+        ("bonus", "f4"),  # what the other arcs add
+        ("rate", "f4"),  # the most that it can gain, for each second added
+    ]
+)
 USED = np.dtype(
     [
         (store, "i8")

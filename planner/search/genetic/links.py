@@ -50,6 +50,7 @@ class SearchSpace(NamedTuple):
     scratch: Scratch
     peak: Array  # each arc's highest value, or 0 if it is not used as a gene
     is_gene: Array
+    row_length: int  # NEIGHBOURS at most
     is_additive: bool
     has_closures: bool
 
@@ -110,11 +111,8 @@ def _shared_neighbours(store: Links, ahead_first: int, ahead_stop: int) -> int:
         near = store.near[slot]
         if store.back[near["arc"]] != NO_ENTRY:
             shared, onward = store.shared[count], store.near[store.back[near["arc"]]]
-            shared["arc"], shared["lead"], shared["rate"] = (
-                near["arc"],
-                near["seconds"],
-                near["peak"],
-            )
+            shared["arc"], shared["place"] = near["arc"], near["place"]
+            shared["lead"], shared["peak"] = near["seconds"], near["peak"]
             shared["extra"] = near["seconds"] + near["own_seconds"] + onward["seconds"]
             shared["bonus"] = near["gain"] + onward["gain"]
             count += 1
@@ -179,7 +177,7 @@ def _genes_on_path(space: SearchSpace, index: int) -> int:
     for slot in range(link["first_step"], link["stop_step"] - 1):
         arc, shared = store.steps[slot], store.shared[count]
         shared["arc"], shared["lead"], shared["extra"] = arc, lead, 0.0
-        shared["rate"] = space.peak[arc]
+        shared["place"], shared["peak"] = space.clock.roads[arc]["place"], space.peak[arc]
         count += space.is_gene[arc] and count < NEIGHBOURS
         lead += space.graph.seconds[arc]
     return count
@@ -191,7 +189,7 @@ def _rank_detours(clock: Clock, shared: Array, count: int, detours: Array, first
     kept = 0
     for index in range(count):
         detour = shared[index]
-        detour["rate"] = (detour["rate"] + detour["bonus"]) / added_time(clock, detour["extra"])
+        detour["rate"] = (detour["peak"] + detour["bonus"]) / added_time(clock, detour["extra"])
         if kept == DETOURS and detour["rate"] <= detours[first + kept - 1]["rate"]:
             continue
         at = first + kept
@@ -255,7 +253,7 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
     if used["near"] + NEIGHBOURS > used["near_stop"]:
         return
     turns = graph.ahead if direction == AHEAD else graph.behind
-    quota = as_int(NEIGHBOURS)
+    quota = space.row_length
     if space.is_additive:
         count = sweep(turns, graph.weight, arc, graph.weight, np.inf, space.is_gene, quota, scratch)
     else:
@@ -265,6 +263,7 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
     for index in range(count):
         near, found = store.near[used["near"] + index], scratch.found[index]
         near["arc"], near["seconds"] = found, scratch.labels[found]["time"]
+        near["place"] = space.clock.roads[found]["place"]
         near["own_seconds"], near["peak"], near["gain"] = graph.seconds[found], space.peak[found], 0
         if not space.is_additive:
             _keep_path(space, used["near"] + index, arc, direction)

@@ -12,7 +12,7 @@ from planner.search.core.control import Item, Outcome, Threads
 from planner.search.core.paths import Scratch
 from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams, anneal
-from planner.search.genetic.link_store import LinkCaches, Links, make_room
+from planner.search.genetic.link_store import NEIGHBOURS, LinkCaches, Links, make_room
 from planner.search.genetic.links import SearchSpace, search_rows
 from planner.search.genetic.tour import WAYPOINT, Workspace, adopt, count_tiny_circles, travel
 from planner.search.genetic.waypoints import rank_waypoints
@@ -20,6 +20,15 @@ from planner.search.genetic.waypoints import rank_waypoints
 MOST_WAYPOINTS = 10_000
 ROWS_AT_ONCE = 20
 MOST_PREPARED_ROWS = 1_500
+SHORTEST_ROW = 24
+ROW_POWER = 0.7
+
+
+def _row_length(region: Region) -> int:
+    """Where legs overlap they share the waypoints, so a full row would reach far and cost much."""
+    if region.is_additive:
+        return NEIGHBOURS
+    return max(SHORTEST_ROW, round(NEIGHBOURS / region.overlap**ROW_POWER))
 
 
 class LocalSearch:
@@ -30,7 +39,7 @@ class LocalSearch:
         self.scratch = Scratch.over(region.graph.ahead)
         self.space = SearchSpace(
             region.graph, region.clock, links, self.scratch, region.peak * is_gene, is_gene,
-            region.is_additive, region.has_closures,
+            _row_length(region), region.is_additive, region.has_closures,
         )  # fmt: skip
         self.workspace = Workspace(
             region.new_trace(),
@@ -66,6 +75,11 @@ class LocalSearch:
 
     def express(self, arcs: Array) -> Chromosome | None:
         return self.settle(self.trial, self.load(arcs))
+
+    def appraise(self, arcs: Array) -> tuple[float, float]:
+        """The score of a tour of these arcs, and the seconds by which it is late."""
+        score, arrival, _ = travel(self.space, self.workspace.trace, self.trial, self.load(arcs))
+        return score, arrival - self.region.clock.deadline
 
     def improve(
         self, arcs: Array, params: AnnealingParams, seed: int, halts: tuple[Array, Array]

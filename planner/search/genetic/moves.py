@@ -168,19 +168,18 @@ def _add_far_gene(
     space: SearchSpace, workspace: Workspace, tour: Array, count: int, arc: int
 ) -> int:
     """Send the tour to a gene anywhere, in place of the stretch that is best given up."""
-    marks, clock = space.graph.landmarks, space.clock
-    gap, least, spare = 0, np.inf, clock.deadline - clock.depart
+    marks, roads = space.graph.landmarks, space.clock.roads
+    gap, least, spare = 0, np.inf, space.clock.deadline - space.clock.depart
     for index in range(count - 1):
         spare -= tour[index]["seconds"]
-        distance = lower_bound(marks, tour[index]["arc"], arc) * (1 + uniform(workspace.rng))
-        legs = clock.roads[tour[index]["arc"]]["leg"], clock.roads[tour[index + 1]["arc"]]["leg"]
-        if distance < least and legs[0] <= clock.roads[arc]["leg"] <= legs[1]:
+        distance = lower_bound(marks, roads, tour[index]["arc"], arc) * (1 + uniform(workspace.rng))
+        if distance < least and roads[arc]["leg"] <= roads[tour[index + 1]["arc"]]["leg"]:
             gap, least = index, distance
     first, last = gap, gap + 1
     spare += tour[gap]["seconds"]
     while first > 0 or last < count - 1:
-        there = lower_bound(marks, tour[first]["arc"], arc)
-        if there + lower_bound(marks, arc, tour[last]["arc"]) <= spare:
+        there = lower_bound(marks, roads, tour[first]["arc"], arc)
+        if there + lower_bound(marks, roads, arc, tour[last]["arc"]) <= spare:
             break
         if last == count - 1 or (first > 0 and _happens(workspace, 0.5)):
             first -= 1

@@ -64,14 +64,17 @@ def _choose(
         detour = space.links.detours[slot]
         if detour["rate"] * (1 + noise) <= waypoint["rate"]:
             break
-        if workspace.held[clock.roads[detour["arc"]]["place"]] >= workspace.counters[ROUND]:
+        if workspace.held[detour["place"]] >= workspace.counters[ROUND]:
+            continue
+        cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
+        if (detour["peak"] + detour["bonus"]) * (1 + noise) <= cost:
             continue
         gain = _fresh_value(space, workspace, detour["arc"], now + detour["lead"]) + detour["bonus"]
         gain *= 1 + noise * (2 * uniform(workspace.rng) - 1)
-        rate = gain / added_time(clock, detour["extra"])
-        cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
-        if rate > waypoint["rate"] and gain > cost:
-            waypoint["choice"], waypoint["rate"], waypoint["gain"] = slot, rate, gain
+        seconds = added_time(clock, detour["extra"])
+        if gain > max(cost, waypoint["rate"] * seconds):
+            waypoint["choice"], waypoint["rate"], waypoint["gain"] = slot, gain / seconds, gain
+            waypoint["extra"], waypoint["place"] = detour["extra"], detour["place"]
 
 
 @kernel
@@ -99,9 +102,8 @@ def fill(
         for index in range(count - 1):
             waypoint = tour[index]
             if waypoint["choice"] >= 0:
-                detour = space.links.detours[waypoint["choice"]]
-                cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
-                is_held = workspace.held[clock.roads[detour["arc"]]["place"]] >= round_number
+                cost = time_cost(prices, late + waypoint["extra"]) - time_cost(prices, late)
+                is_held = workspace.held[waypoint["place"]] >= round_number
                 if is_held or waypoint["gain"] <= cost:
                     waypoint["choice"] = UNDECIDED
             if waypoint["choice"] == UNDECIDED:

@@ -28,8 +28,10 @@ WAYPOINT = np.dtype(
         ("step", "i4"),  # its position in the path
         ("seconds", "f4"),  # until the next waypoint is left
         ("choice", "i4"),
-        ("rate", "f4"),
+        ("rate", "f4"),  # this and the rest are the choice's
         ("gain", "f4"),
+        ("extra", "f4"),
+        ("place", "i4"),
     ],
     align=True,
 )

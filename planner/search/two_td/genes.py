@@ -6,6 +6,7 @@ of every street near them, so theirs are the sights, and whole stretches worth g
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,15 +22,16 @@ from planner.search.core.region import Region
 
 
 class GeneParams(NamedTuple):
-    most_stretches: int = 10  # this and the next are for each leg of the trip
+    # The first three are for each leg, and are divided by the root of the number of legs.
+    most_stretches: int = 10
     most_sights: int = 14
+    most_tried: int = 250
     longest_stretch: float = 0.07  # of the budget
     least_stretch: float = 0.2  # this and the next are shares of the best gene of that kind
     least_sight: float = 0.35
     least_fresh: float = 0.65  # of a stretch's value, which better ones must have left to it
     rate_quantile: float = 0.75  # a stretch goes on while it beats this much of the region
     straight_degrees: int = 50
-    most_tried: int = 250
 
 
 GENES = GeneParams()
@@ -77,7 +79,13 @@ def find_genes(region: Region, params: GeneParams = GENES) -> Genes:
     found: list[_Found] = []
     if not earnings.is_own.all():
         stretches = _stretches(region, params)
-        for leg in np.unique(region.clock.roads["leg"]):
+        legs = np.unique(region.clock.roads["leg"])
+        sights, most, tries = (
+            math.ceil(count / math.sqrt(len(legs)))
+            for count in (params.most_sights, params.most_stretches, params.most_tried)
+        )
+        params = params._replace(most_sights=sights, most_stretches=most, most_tried=tries)
+        for leg in legs:
             in_leg = region.clock.roads["leg"] == leg
             found += _best(_sights(region, in_leg), params.most_sights, params.least_sight)
             found += _best(

@@ -141,7 +141,7 @@ def pick(rule: int, branch: Any, skip: int, expansion: Expansion) -> int:
 @inline
 def _favourite(rule: int, branch: Any, skip: int, expansion: Expansion) -> int:
     """The best candidate that is not known to be out of reach, nor shown so by the landmarks."""
-    graph, best, best_rank = expansion.graph, -1, np.inf
+    graph, roads, best, best_rank = expansion.graph, expansion.clock.roads, -1, np.inf
     for index in range(len(expansion.candidates)):
         candidate = expansion.candidates[index]
         if candidate["enter"] == np.inf or index == skip:
@@ -150,7 +150,7 @@ def _favourite(rule: int, branch: Any, skip: int, expansion: Expansion) -> int:
         if its_rank < best_rank:
             soonest, entry = branch["leave"], candidate["entry"]
             if expansion.by_time:
-                soonest += 0.9999 * lower_bound(graph.landmarks, branch["arc"], entry)
+                soonest += 0.9999 * lower_bound(graph.landmarks, roads, branch["arc"], entry)
                 soonest -= graph.seconds[entry]
             if soonest > candidate["latest"] + 0.1:  # the margins allow for rounding to ticks
                 candidate["enter"] = np.inf
