@@ -15,10 +15,13 @@ class LayerInfo(NamedTuple):
     title: str
     hint: str
     is_derived: bool  # from the area, by the function of the same name in values/derived.py
+    is_shaded: bool  # on maps, where a value that is the same everywhere would hide the rest
 
 
-def _layer(weight: float | None, title: str, hint: str, *, derived: bool = True) -> Any:
-    return field(default=weight, metadata={"layer": LayerInfo(title, hint, derived)})
+def _layer(
+    weight: float | None, title: str, hint: str, *, derived: bool = True, shaded: bool = True
+) -> Any:
+    return field(default=weight, metadata={"layer": LayerInfo(title, hint, derived, shaded)})
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,9 @@ class Weights:
     quiet: float = _layer(0.3, "Quiet streets", "away from main roads")
     events: float = _layer(1.0, "Your events", "by the hour, where they happen", derived=False)
     table: float = _layer(1.0, "Your table", "the values that you imported", derived=False)
-    ground: float = _layer(None, "New ground", "on foot, any street that you have not yet walked")
+    ground: float = _layer(
+        None, "New ground", "on foot, any street that you have not yet walked", shaded=False
+    )
     comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:

@@ -142,6 +142,7 @@ BIKE = Profile(
     turn_points=4.5,
     retraced_points=8.0,
     metre_worth=1.6,
+    ground_points=0.0,
     patch_metres=60.0,
     meets_traffic=False,
 )

@@ -8,7 +8,7 @@ from planner.model.facts import Tags
 from planner.profiles import ways
 from planner.profiles.access import parse_size, verdict
 from planner.profiles.profile import Discomfort, Profile, Size
-from planner.profiles.speeds import DRIVE_KMH, posted_speed
+from planner.profiles.speeds import DRIVE_KMH, OPEN_ROAD_KMH, posted_speed
 
 VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
 SIZE = Size(1.9, 1.9, 4.8, 2.0)
@@ -44,8 +44,16 @@ def is_fit(tags: Tags) -> bool:
     )
 
 
+def _guessed_kmh(tags: Tags) -> float:
+    highway = tags.get("highway", "")
+    is_in_town = ways.is_set(tags, "lit") or ways.pavement(tags) in ("yes", "separate")
+    if highway in OPEN_ROAD_KMH and not is_in_town:
+        return OPEN_ROAD_KMH[highway]
+    return DRIVE_KMH.get(highway, OTHER_KMH)
+
+
 def speed_kmh(tags: Tags, direction: str) -> float:
-    speed = posted_speed(tags, direction) or DRIVE_KMH.get(tags.get("highway", ""), OTHER_KMH)
+    speed = posted_speed(tags, direction) or _guessed_kmh(tags)
     if surface := ways.values(tags, "surface") & ways.UNPAVED:
         speed = min(speed, LOOSE_KMH if surface & ways.LOOSE else COMPACTED_KMH)
     return min(speed, SMOOTHNESS_KMH.get(tags.get("smoothness", ""), speed))
@@ -81,6 +89,7 @@ DRIVE = Profile(
     turn_points=3.0,
     retraced_points=11.0,
     metre_worth=0.95,
+    ground_points=0.0,
     patch_metres=100.0,
     meets_traffic=True,
 )

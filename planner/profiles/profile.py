@@ -48,5 +48,6 @@ class Profile:
     turn_points: float
     retraced_points: float  # for 100 m
     metre_worth: float  # scales what is valued by length, against sights
+    ground_points: float  # for 100 m of any street not yet travelled
     patch_metres: float  # how far one enjoys a patch of park, shore or quiet
     meets_traffic: bool

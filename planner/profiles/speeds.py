@@ -9,6 +9,7 @@ from planner.model.facts import Tags
 PLAUSIBLE_KMH = (3.0, 150.0)
 TOP_KMH = 130.0
 
+# Where no limit is posted.
 DRIVE_KMH = {
     "motorway": 100.0,
     "motorway_link": 60.0,
@@ -25,6 +26,9 @@ DRIVE_KMH = {
     "residential": 30.0,
     "living_street": 10.0,
 }
+# Outside towns the larger roads are faster. These lie just under the defaults of GraphHopper,
+# since a road that shows no sign of a town may still be in one.
+OPEN_ROAD_KMH = {"primary": 60.0, "secondary": 55.0, "tertiary": 45.0}
 
 _UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
 _ZONES = {

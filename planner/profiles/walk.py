@@ -107,6 +107,7 @@ WALK = Profile(
     turn_points=6.0,
     retraced_points=16.0,
     metre_worth=1.1,
+    ground_points=3.0,
     patch_metres=40.0,
     meets_traffic=False,
 )

@@ -46,9 +46,8 @@ class Run:
         return replace(self, outcome=self.outcome._replace(route=route))
 
     def from_the_encoder(self) -> Run:
-        return Run(self.scenario.changed(solver="encoder"), self.outcome).with_route(
-            self.outcome.encoder_route
-        )
+        outcome = self.outcome._replace(route=self.outcome.encoder_route)
+        return Run(self.scenario.changed(solver="encoder"), outcome)
 
     def reopened(self, halt: Halt | None = None) -> Plan:
         """The run again, with its chromosomes. A sweep may have carried a better route into it."""

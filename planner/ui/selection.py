@@ -5,19 +5,23 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 import streamlit as st
 
+from planner.model.area import Area
 from planner.model.errors import InputError
 from planner.model.gazetteer import gazetteer, whole_street
 from planner.model.geo import Point
 from planner.model.query import parse_place
 from planner.model.snapping import street_at, streets_within
+from planner.profiles.enclosures import fenced_grounds, paths_inside
 from planner.scenario import Scenario
 from planner.ui.live_map import Event
 from planner.views import style
 from planner.views.scene import Scene
 
 MOST_OUTLINED = 5_000
+OUTLINE_METRES = 5.0  # by which a park's outline may be simplified
 
 
 class Selection(NamedTuple):
@@ -56,17 +60,28 @@ def select_on_map(scenario: Scenario, event: Event) -> None:
 
 
 def select_by_text(scenario: Scenario, text: str) -> None:
-    """A street's name selects all of it, and any other place the street nearest to it."""
+    """A street's name selects all of it, and a park's its paths. Any other place selects the
+    street nearest to it."""
     place = parse_place(text)
     if isinstance(place, int):
         raise InputError("Give a name or LAT,LON here, and not a node.")
     if not isinstance(place, str):
         return _select_at(scenario, Point(*place))
     named = gazetteer(scenario.area).find(place, prefer_street=True)
+    if named.feature in fenced_grounds(scenario.area) and (
+        paths := paths_inside(scenario.area, named.feature).tolist()
+    ):
+        return _select(scenario, Selection(paths, _ring(scenario.area, named.feature), named.name))
     if not len(named.streets):
         return _select_at(scenario, named.point, named.name)
     streets = whole_street(scenario.area, int(named.streets[0])).tolist()
     return _select(scenario, Selection(streets, (named.point[::-1],), named.name, is_whole=True))
+
+
+def _ring(area: Area, feature: int) -> tuple[tuple[float, float], ...]:
+    largest = max(shapely.get_parts(area.flat_shapes[feature]), key=shapely.area)
+    corners = shapely.get_coordinates(largest.simplify(OUTLINE_METRES).exterior)
+    return tuple(map(tuple, area.box.to_lonlat(corners).round(7).tolist()))
 
 
 def set_whole(scenario: Scenario, selection: Selection, wanted: bool) -> None:

@@ -68,7 +68,8 @@ def show(work: Work, time: float, *, with_curve: bool = True) -> None:
 def _describe(scenario: Scenario, selection: Selection, time: float) -> None:
     area, streets, first = scenario.area, selection.streets, selection.streets[0]
     title = selection.name if selection.is_whole else area.street_name(first)
-    title = counted(len(streets), "street") if selection.is_region else title
+    if selection.is_region:
+        title = selection.name or counted(len(streets), "street")
     is_closed = scenario.values.closed.issuperset(area.street_ids(streets))
     with st.container(gap=None):
         length = format_distance(area.streets["metres"][streets].sum())

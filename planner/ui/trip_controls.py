@@ -21,6 +21,7 @@ from planner.scenario import Scenario, across_from_start
 from planner.ui import widgets
 from planner.ui.live_map import Event
 from planner.ui.work import Work
+from planner.views.street_names import whereabouts
 
 CLICK_TARGETS = {"start": "A · Start", "destination": "B · End", "stop": "+ Stop"}
 PLACE_HINT = "A name, or LAT,LON"
@@ -179,6 +180,7 @@ def _places(work: Work) -> None:
             placeholder="Back to the start",
         )
     widgets.refusals("start", "destination")
+    _name_ends(work.scenario)
     for index, stop in enumerate(query.stops):
         with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
             widgets.typed(
@@ -195,10 +197,9 @@ def _places(work: Work) -> None:
                 width=92,
             )
             st.button(
-                "",
-                f"remove-{index}",
                 f"Remove stop {index + 1}",
-                partial(_remove_stop, work, index),
+                f"remove-{index}",
+                on_click=partial(_remove_stop, work, index),
                 icon=":material/close:",
             )
         widgets.refusals(f"stop-{index}", f"stay-{index}")
@@ -213,6 +214,21 @@ def _places(work: Work) -> None:
             icon=":material/add:",
         )
         widgets.refusals("new-stop")
+
+
+def _name_ends(scenario: Scenario) -> None:
+    """Coordinates tell a person little."""
+    try:
+        start, *_, end = scenario.waypoints
+    except BywayError:
+        return  # the headline says what is wrong
+    names = {
+        word: whereabouts(scenario, point)
+        for word, point in (("from", start), ("to", end))
+        if not point.named and (word == "from" or end is not start)
+    }
+    if text := " ".join(f"{word} {name}" for word, name in names.items() if name):
+        widgets.say(text[0].upper() + text[1:], "note")
 
 
 def _times(work: Work) -> None:

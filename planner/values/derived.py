@@ -20,14 +20,13 @@ from planner.model.times import DAY, MINUTE
 from planner.profiles.modes import PROFILES
 from planner.profiles.ways import MAIN_ROADS
 from planner.values.day import MINUTES, daylight
-from planner.values.hours import ASSUMED_HOURS, Timing, timing_of
+from planner.values.hours import ASSUMED_HOURS, INDOORS, Timing, timing_of
 from planner.values.layer import PLACE, Caption, Layer
 from planner.values.patches import patch_covers, point_covers
 from planner.values.sights import distinct_sights
 from planner.values.survey import BLUE, GREEN, Points, Survey, points_along
 
 SCENERY_PER_METRE, LIT_PER_METRE, QUIET_PER_METRE = 0.1, 0.05, 0.05
-GROUND_PER_METRE = 0.03
 NOISY_METRES, QUIET_METRES = 15.0, 100.0
 # One who drives is the noise, and wants only to be away from the largest roads.
 NOISE_FOR_DRIVERS = ("motorway", "motorway_link", "trunk", "trunk_link")
@@ -84,9 +83,9 @@ def quiet(survey: Survey, date: dt.date) -> Layer:
 
 def ground(survey: Survey, date: dt.date) -> Layer:
     """Without this, a round trip through plain streets would not be worth its turns."""
-    if survey.mode != "walk":
-        return Layer.empty("New ground counts only on foot.")
-    return by_length(survey, np.full(len(survey.points.xy), GROUND_PER_METRE), "New ground")
+    if not (points := PROFILES[survey.mode].ground_points):
+        return Layer.empty("New ground does not count for this mode of travel.")
+    return by_length(survey, np.full(len(survey.points.xy), points / 100), "New ground")
 
 
 DERIVED: dict[str, Callable[[Survey, dt.date], Layer]] = {
@@ -142,10 +141,11 @@ def _of_features(
             area.feature_text(feature, "type").replace("_", " "),
         )
         titles.append(f"{name} ({kind})" if name else kind.capitalize())
-        timing = timing_of(area, feature, date, needs_light=needs_light)
-        key = area.feature_text(feature, "hours"), timing.is_assumed
-        curve_of.append(numbers.setdefault(key, len(numbers)))
-        timings += [timing] * (len(numbers) - len(timings))
+        key = area.feature_text(feature, "hours"), area.feature_text(feature, "type") in INDOORS
+        if key not in numbers:
+            numbers[key] = len(timings)
+            timings.append(timing_of(area, feature, date, needs_light=needs_light))
+        curve_of.append(numbers[key])
     covers["curve"] = np.array(curve_of)[title[covers["place"]]]
     counts = {
         "Opening hours that could not be read": sum(timings[n].is_unreadable for n in curve_of),

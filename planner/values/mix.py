@@ -91,13 +91,12 @@ class Mix:
         raise IndexError(row)
 
     def patch_rates(self, time: float) -> Array:
-        """For each street, the points for 100 m of it from patches of park, shore and so on.
-
-        New ground is left out: it is the same everywhere, and would hide the rest on a map.
-        """
+        """For each street, the points for 100 m of it from the patches that maps shade."""
         sizes = np.array([len(layer.places.covers) for _, layer in self.layers.values()], int)
-        is_ground = np.repeat(np.array([name == "ground" for name in self.layers], bool), sizes)
-        covers = self.places.covers[~self.places.covers["is_point"] & ~is_ground]
+        is_shaded = np.array(
+            [name == OWN_PLACES or LAYERS[name].is_shaded for name in self.layers], bool
+        )
+        covers = self.places.covers[~self.places.covers["is_point"] & np.repeat(is_shaded, sizes)]
         value = self.places.value_at(covers, time) * covers["share"]
         points = np.bincount(covers["street"], value, len(self.area.streets))
         return 100 * points / (self.area.streets["metres"] + 1e-9)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
 from planner.model.area import Area, Kind
@@ -20,6 +22,7 @@ from planner.values.measures import Measures
 from planner.values.mix import OWN_PLACES
 from planner.values.table import describe_window
 from planner.views import style
+from planner.views.street_names import street_names
 
 NOTABLE_METRES = 50
 MOSTLY = 0.8
@@ -138,16 +141,18 @@ def describe_stop(stop: Stop) -> str:
 
 
 def closure_names(scenario: Scenario) -> list[str]:
-    """What the user has closed, by street name."""
+    """What the user has closed, by name."""
     area, values = scenario.area, scenario.values
-    windows = [(street, "all day") for street in sorted(values.closed_streets(area))]
+    closed = defaultdict(list, {"all day": sorted(values.closed_streets(area))})
     for street, settings in values.closures.by_street(area).items():
-        windows += [(street, describe_window(start, end)) for _, start, end in settings]
-    names = (
-        f"{area.name_beside(street) or area.street_name(street)} ({when})"
-        for street, when in windows
-    )
-    return list(dict.fromkeys(names))
+        for _, start, end in settings:
+            closed[describe_window(start, end)].append(street)
+    return [
+        f"{name} ({when})"
+        for when, streets in closed.items()
+        if streets
+        for name in street_names(area, streets)
+    ]
 
 
 def shortened(names: list[str], most: int) -> str:

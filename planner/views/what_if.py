@@ -12,6 +12,7 @@ from planner.model.times import format_duration
 from planner.model.wording import counted, format_distance, format_points
 from planner.scenario import Scenario, Variant, measures_of
 from planner.values.table import describe_setting
+from planner.views.street_names import street_names
 from planner.views.summary import closure_names, own_places_earned, settings_rows, shortened
 
 LEAST_PARK_POINTS = 0.01  # of the route's utility: a park that gives less is only brushed
@@ -110,7 +111,7 @@ def changes(scenario: Scenario, before: Variant, after: Variant) -> list[str]:
     area = scenario.area
     edits = [one.values.edits.by_street(area) for one in (old, new)]
     if edited := [s for s in {*edits[0], *edits[1]} if edits[0].get(s) != edits[1].get(s)]:
-        names = sorted({area.name_beside(street) or area.street_name(street) for street in edited})
+        names = sorted(street_names(area, edited))
         found.append(f"Changed the value of {shortened(names, MOST_NAMED)}")
     for name in ("table", "events"):
         if (table := getattr(new.values, name)) != getattr(old.values, name):
