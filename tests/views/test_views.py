@@ -95,7 +95,7 @@ def test_on_the_walking_demos_the_encoder_s_genes_are_few_and_have_names():
     for found in plans:
         best = found.result.encoded[0]
         names = [name_in(found.scenario, best, gene) for gene in range(len(best.steps))]
-        assert 2 <= len(names) <= 15
+        assert 4 <= len(names) <= 15
         assert [name for name in names if name.startswith("Unnamed")] == []
     assert sum(one.result.encoder_route.score / one.route.score for one in plans) > 3 * 0.7
 

@@ -23,10 +23,10 @@ from planner.search.core.region import Region
 
 class GeneParams(NamedTuple):
     # The first three are for each leg, and are divided by the root of the number of legs.
-    most_stretches: int = 10
+    most_stretches: int = 18
     most_sights: int = 14
     most_tried: int = 250
-    longest_stretch: float = 0.07  # of the budget
+    longest_stretch: float = 0.035  # of the budget
     least_stretch: float = 0.2  # this and the next are shares of the best gene of that kind
     least_sight: float = 0.35
     least_fresh: float = 0.65  # of a stretch's value, which better ones must have left to it
