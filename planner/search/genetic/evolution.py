@@ -66,7 +66,25 @@ class EvolutionParams(NamedTuple):
     outlier: float = 5.0  # times the ninth decile of the genes' values
 
 
-ADDITIVE = EvolutionParams()
+ADDITIVE = EvolutionParams(
+    AnnealingParams(
+        MoveParams(far_share=0.02, reverse_share=0.1, near_share=0.18, opened_links=4),
+        steps=500,
+        cooling=0.6,
+        most_noise=0.45,
+        estimate_margin=0.9,
+    ),
+    coarse=ShapeParams(forced_share=0.3, detour=(1.1, 1.42)),
+    mother_bias=1.75,
+    promising_gap=(0.13, 0.035),
+    crossover_share=0.75,
+    mutation_share=0.15,
+    shapes=3,
+    temperature=(1.25, 0.21),
+    most_alike_shapes=(0.79, 1.25),
+    last_population=4,
+    spare_time_price=0.42,
+)
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
     AnnealingParams(
