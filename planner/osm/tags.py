@@ -27,7 +27,7 @@ _KEPT = re.compile(
     r"|locked)(:.*)?"
     r"|highway|area|junction|service|footway|motorroad|lanes|expressway|conveying|ramp:bicycle"
     r"|surface|smoothness|tracktype|sac_scale|via_ferrata_scale|trail_visibility|climbing:.*"
-    r"|bridge|tunnel|indoor|covered|ford|tidal|hazard|impassable|status|ladder|seasonal"
+    r"|bridge|tunnel|indoor|covered|lit|ford|tidal|hazard|impassable|status|ladder|seasonal"
     r"|barrier|entrance|exit|door|opening_hours|except|type|bicycle_road|cyclestreet"
     r"|width|4wd_only|via_ferrata.*|shop|military|landuse|leisure|amenity|tourism"
 )

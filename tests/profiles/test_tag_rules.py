@@ -148,6 +148,15 @@ def test_speed_limits(maxspeed, kmh, is_guessed):
     assert any("guessed" in note for note in travel(area, "drive").notes) == is_guessed
 
 
+@pytest.mark.parametrize(
+    ("tags", "kmh"),
+    [({}, 55), ({"lit": "yes"}, 45), ({"sidewalk": "both"}, 45), ({"maxspeed": "30"}, 30)],
+)
+def test_a_larger_road_is_guessed_to_be_faster_outside_towns(tags, kmh):
+    area = one_way_file({"highway": "secondary"} | tags)
+    assert speeds(area, "drive") == pytest.approx([kmh, kmh], abs=0.1)
+
+
 def test_speeds_by_direction_and_surface():
     area = one_way_file(ROAD | {"maxspeed": "50", "maxspeed:backward": "20", "surface": "sett"})
     assert [speed for mode in MODES for speed in speeds(area, mode)] == pytest.approx(
