@@ -26,9 +26,9 @@ from planner.search.genetic.tour import (
 
 class AnnealingParams(NamedTuple):
     moves: MoveParams = MoveParams()
-    steps: int = 600
+    steps: int = 500
     temperature: float = 1.0
-    cooling: float = 1.0  # the last step's temperature over the first's
+    cooling: float = 0.62  # the last step's temperature over the first's
     # The search is given up if its best falls short of this score after this share of the steps.
     promising: float = -np.inf
     trial_share: float = 0.35
@@ -40,7 +40,7 @@ class AnnealingParams(NamedTuple):
     price_drift: float = 1.008
     least_price_factor: float = 0.3
     # A trial is replayed if its estimate falls short by less than this many temperatures.
-    estimate_margin: float = 0.5
+    estimate_margin: float = 0.9
     few_waypoints: int = 14  # so short a tour is always replayed
 
 

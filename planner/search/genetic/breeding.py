@@ -50,7 +50,7 @@ class Genome(NamedTuple):
 
 
 class CrossoverParams(NamedTuple):
-    brood: int = 6  # crossings tried, of which the best is kept
+    brood: int = 5  # crossings tried, of which the best is kept
     time_apart_weight: float = 0.3  # against distance, in judging where two parents meet
     meeting_tries: int = 3
     least_part: float = 0.05  # of a crossing's genes, that each parent alone should have given

@@ -39,6 +39,23 @@ class Effort(NamedTuple):
         return float(np.clip(min(wanted, affordable), *self.factor))
 
 
+class Reheating(NamedTuple):
+    """While the best route stays the same, some children search more boldly."""
+
+    patience: int = 1  # generations
+    share: float = 0.6  # of the children
+    heat: float = 4.0  # this and the next are factors
+    far_share: float = 4.0
+
+    def of(self, usual: AnnealingParams) -> AnnealingParams:
+        return usual._replace(
+            moves=usual.moves._replace(far_share=usual.moves.far_share * self.far_share),
+            temperature=usual.temperature * self.heat,
+            cooling=usual.cooling / self.heat,
+            promising=-np.inf,
+        )
+
+
 class EvolutionParams(NamedTuple):
     """The search narrows as it goes. Each pair is a setting at its start and at its end."""
 
@@ -46,19 +63,23 @@ class EvolutionParams(NamedTuple):
     effort: Effort | None = None
     coarse: ShapeParams = ShapeParams()
     crossover: CrossoverParams = CrossoverParams()
+    reheating: Reheating = Reheating()
     children: int = 6
-    mother_bias: float = 1.0  # above 1, the better survivors are mothers more often
-    promising_gap: tuple[float, float] = (0.1, 0.03)  # of the utility: a child further behind stops
-    crossover_share: float = 0.55
-    mutation_share: float = 0.2
-    shaping: float = 0.25  # of the search, during which some children are new shapes
+    mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
+    promising_gap: tuple[float, float] = (
+        0.13,
+        0.035,
+    )  # of the utility: a child further behind stops
+    crossover_share: float = 0.73
+    mutation_share: float = 0.17
+    shaping: float = 0.22  # of the search, during which some children are new shapes
     shapes: int = 4  # in each of those generations
     shape_steps: float = 0.5  # of a child's
-    temperature: tuple[float, float] = (2.0, 0.15)  # in units of the mean value of a gene
+    temperature: tuple[float, float] = (1.25, 0.21)  # in units of the mean value of a gene
     most_alike: tuple[float, float] = (0.6, 1.0)  # the share of genes that survivors have in common
-    most_alike_shapes: tuple[float, float] = (0.7, 1.3)  # likewise, of where they are when
-    last_population: int = 3
-    spare_time_price: float = 0.5  # of the best route's utility per second
+    most_alike_shapes: tuple[float, float] = (0.77, 1.28)  # likewise, of where they are when
+    last_population: int = 4
+    spare_time_price: float = 0.42  # of the best route's utility per second
     # With few streets to choose from, wasting just enough time is often the only way to gain.
     wander_share: tuple[float, float] = (0.02, 0.5)  # the least and the most
     wander_arcs: int = 40
@@ -66,37 +87,24 @@ class EvolutionParams(NamedTuple):
     outlier: float = 5.0  # times the ninth decile of the genes' values
 
 
-ADDITIVE = EvolutionParams(
-    AnnealingParams(
-        MoveParams(far_share=0.02, reverse_share=0.1, near_share=0.18, opened_links=4),
-        steps=500,
-        cooling=0.6,
-        most_noise=0.45,
-        estimate_margin=0.9,
-    ),
-    coarse=ShapeParams(forced_share=0.3, detour=(1.1, 1.42)),
-    mother_bias=1.75,
-    promising_gap=(0.13, 0.035),
-    crossover_share=0.75,
-    mutation_share=0.15,
-    shapes=3,
-    temperature=(1.25, 0.21),
-    most_alike_shapes=(0.79, 1.25),
-    last_population=4,
-    spare_time_price=0.42,
-)
+ADDITIVE = EvolutionParams()
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
     AnnealingParams(
-        MoveParams(far_share=0.06, far_bias=2.0, near_share=0.7, ruin_length=12.0),
-        steps=400,
-        most_inserted=1,
-        estimate_margin=1.0,
+        MoveParams(far_share=0.05, far_bias=2.0, near_share=0.52, near_ruin_share=0.4),
+        trial_share=0.45,
+        most_inserted=2,
+        estimate_margin=2.0,
     ),
-    temperature=(1.5, 0.15),
-    spare_time_price=0.15,
     effort=Effort(),
-    coarse=ShapeParams(clusters=40, dwell=(0.5, 2.0), forced_share=0.9, forced_bias=0.2),
+    coarse=ShapeParams(
+        clusters=40, detour=(1.1, 1.6), dwell=(0.5, 1.7), forced_share=0.9, forced_bias=0.2
+    ),
+    promising_gap=(0.24, 0.04),
+    shape_steps=0.3,
+    temperature=(1.7, 0.11),
+    last_population=2,
+    spare_time_price=0.17,
 )
 
 TINY_CIRCLE_COST = 0.02  # of the route's utility
@@ -168,6 +176,7 @@ class Evolution:
         self.coarse = CoarseGraph(self.region, pool.genes, self.params.coarse)
         self.floor = self.best = max(founders, key=lambda one: one.merit)
         self.population = self._survivors(founders, 0.0)
+        self._improved = 0  # the last generation that found a better route
         self.archive: list[Chromosome] = []
         self._births: dict[tuple[int, int], tuple[str, tuple[Chromosome, ...], Genome]] = {}
 
@@ -184,13 +193,16 @@ class Evolution:
                 progress = min(1.0, (watch.seconds - began) / (watch.limit - began))
             else:
                 progress = number / self.settings.generations
-            breed = partial(self._child, number, self._annealing(progress))
+            is_stalled = number - self._improved > self.params.reheating.patience
+            breed = partial(self._child, number, self._annealing(progress), is_stalled)
             children = [
                 one for one in self.pool.map(breed, range(self.params.children + shapes)) if one
             ]
             self.population = self._survivors(self.population + children, progress)
             # A tidier route may be preferred to a richer one, but never to the encoder's.
             if self.population[0].merit >= self.floor.merit:
+                if self.population[0].route.score > self.best.route.score:
+                    self._improved = number
                 self.best = self.population[0]
             self.archive += children
             if len(self.archive) > 3 * ARCHIVE_SIZE:
@@ -261,13 +273,20 @@ class Evolution:
         )
 
     def _child(
-        self, generation: int, annealing: AnnealingParams, search: LocalSearch, number: int
+        self,
+        generation: int,
+        annealing: AnnealingParams,
+        is_stalled: bool,
+        search: LocalSearch,
+        number: int,
     ) -> Chromosome | None:
         if self.watch.past():
             return None
         rng = np.random.default_rng([self.settings.seed, generation, number])
         if number < self.params.children:
             genome = self._bred(generation, number, search, rng)
+            if is_stalled and rng.random() < self.params.reheating.share:
+                annealing = self.params.reheating.of(annealing)
         else:
             genome = repair(Genome.shaped(self.coarse.shape(rng)), search, rng)
             annealing = annealing._replace(

@@ -21,7 +21,7 @@ MOST_WAYPOINTS = 10_000
 ROWS_AT_ONCE = 20
 MOST_PREPARED_ROWS = 1_500
 SHORTEST_ROW = 24
-ROW_POWER = 0.7
+ROW_POWER = 0.7  # of the legs' overlap, by which a row is shortened
 
 
 def _row_length(region: Region) -> int:

@@ -18,12 +18,12 @@ from planner.search.genetic.tour import ROUND, UNDECIDED, Workspace, insert_afte
 class MoveParams(NamedTuple):
     """Shares are probabilities, and lengths count waypoints."""
 
-    far_share: float = 0.03  # send the tour to a gene anywhere
+    far_share: float = 0.02  # send the tour to a gene anywhere
     far_bias: float = 4.0  # the higher, the more often that is one of the most valuable
     wander_share: float = 0.02  # take turns at random
     wander_length: float = 8.0
     wander_ruin_share: float = 0.5  # of wanders: first remove a stretch
-    reverse_share: float = 0.08
+    reverse_share: float = 0.09
     short_reverse_share: float = 0.1  # of reversals: only the next few waypoints
     short_reverse_length: float = 3.0
     relocate_share: float = 0.08
@@ -31,12 +31,12 @@ class MoveParams(NamedTuple):
     short_relocate_length: float = 8.0
     turned_relocate_share: float = 0.4  # of relocations: also reversed
     ruin_share: float = 0.9  # this and the next are of the other moves, which may do both
-    near_share: float = 0.35  # force a detour
+    near_share: float = 0.18  # force a detour
     ruin_length: float = 10.0
     near_ruin_share: float = 0.3  # of ruins: with a second stretch near the first
     far_ruin_share: float = 0.2  # or anywhere
     tabu_share: float = 0.3  # of ruined stretches: the central gene may not be put straight back
-    opened_links: int = 3  # so that time saved in one place can be spent in another
+    opened_links: int = 4  # so that time saved in one place can be spent in another
 
 
 @inline

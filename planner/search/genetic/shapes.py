@@ -21,10 +21,10 @@ class ShapeParams(NamedTuple):
     clusters: int = 120
     phases: int = 8  # of the trip, in each of which a cluster has its own value
     beam: int = 40
-    detour: tuple[float, float] = (1.1, 1.5)  # of a way over the estimate
+    detour: tuple[float, float] = (1.1, 1.42)  # of a way over the estimate
     dwell: tuple[float, float] = (0.2, 1.2)  # the way within a cluster, in its widths
     noise: float = 0.2  # of the clusters' values, on a logarithmic scale
-    forced_share: float = 0.4  # of the shapes: sent to a cluster at random, however poor
+    forced_share: float = 0.3  # of the shapes: sent to a cluster at random, however poor
     forced_bias: float = 0.5  # which is drawn by its value to this power
     signature_cells: int = 7  # across the region
     signature_phases: int = 3
