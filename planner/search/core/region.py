@@ -73,7 +73,8 @@ class Region:
     @cached_property
     def overlap(self) -> float:
         """How many legs can use an edge, on average."""
-        return max(1.0, len(self.edges) / max(1, np.count_nonzero(np.bincount(self.edges))))
+        distinct = int(np.count_nonzero(np.bincount(self.edges)))
+        return len(self.edges) / distinct if distinct else 1.0
 
     @property
     def has_closures(self) -> bool:
