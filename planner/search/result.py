@@ -9,7 +9,8 @@ from statistics import fmean
 from planner.model.area import Area
 from planner.model.route import Route
 from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.evolution import Birth, Generation
+from planner.search.genetic.evolution import Generation
+from planner.search.genetic.examples import Birth
 from planner.search.two_td.encoder import Tree
 from planner.search.two_td.timetable import Timetable
 

@@ -18,7 +18,8 @@ from planner.model.route import Route
 from planner.plans import Plan, plan
 from planner.scenario import Scenario
 from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.evolution import Birth, Generation
+from planner.search.genetic.evolution import Generation
+from planner.search.genetic.examples import Birth
 from planner.search.result import Result
 from planner.search.two_td.encoder import Tree
 from planner.search.two_td.timetable import Timetable

@@ -11,7 +11,7 @@ from planner.model.times import format_duration
 from planner.model.wording import counted, format_points
 from planner.plans import Plan
 from planner.search.core.chromosome import Chromosome, distinct_ranks
-from planner.search.genetic.evolution import Birth
+from planner.search.genetic.examples import Birth
 from planner.search.two_td.encoder import Tree
 from planner.ui import status, widgets
 from planner.ui.frame import link
@@ -268,8 +268,8 @@ def _timetable(plan: Plan, chromosome: Chromosome) -> None:
 
 def _breeding(plan: Plan, birth: Birth, family: dict[str, Chromosome], chosen: str) -> None:
     st.caption(
-        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child is then "
-        "cut back to the budget, as shown here, and fine-tuned."
+        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child shown here "
+        "goes on to be fitted to the budget and fine-tuned."
     )
     members = dict(enumerate(family.values()))
     widgets.chart(

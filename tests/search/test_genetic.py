@@ -8,13 +8,15 @@ import pytest
 from benchmarks.exact import gaps
 from planner import demo, plan
 from planner.search.core.chromosome import origin_names
-from planner.search.core.control import Halt
+from planner.search.core.control import Halt, Threads
 from planner.search.core.guidance import with_penalties
 from planner.search.core.region import find_region
 from planner.search.genetic import link_store
-from planner.search.genetic.evolution import PLACES
+from planner.search.genetic.local_search import SearchPool
+from planner.search.genetic.parameters import PLACES
 from planner.search.genetic.shapes import CoarseGraph
 from planner.search.genetic.waypoints import rank_waypoints
+from planner.search.two_td.decoder import NO_GENES, Decoder
 
 
 def test_the_result_carries_what_the_pages_draw(demo_plan):
@@ -31,6 +33,14 @@ def test_the_result_carries_what_the_pages_draw(demo_plan):
         "crossover": 2,
         "mutation": 1,
     }
+
+
+def test_a_crossover_s_example_has_only_its_parents_genes(demo_plan):
+    crossover = demo_plan.result.births[0]
+    mother, father = (set(parent.arcs.tolist()) for parent in crossover.parents)
+    child = set(crossover.child.arcs.tolist())
+    assert child <= mother | father
+    assert child - mother and child - father
 
 
 @pytest.mark.parametrize("name", ["rush-hour", "synthetic"])
@@ -133,6 +143,17 @@ print(before, signatures())
     )
     before, after = map(int, done.stdout.split())
     assert after == before > 0
+
+
+def test_local_search_keeps_to_a_path_that_it_is_given_arc_by_arc():
+    region = with_penalties(find_region(demo("afternoon").problem()))
+    decoder = Decoder(region)
+    direct = decoder.decode(NO_GENES)
+    arcs = decoder.trace.path[: len(direct.route.edges)].copy()
+    with Threads(1) as threads:
+        search = SearchPool(region, threads).searches[0]
+    assert not search.space.is_gene[arcs].all()
+    assert search.express(arcs).route.edges.tolist() == direct.route.edges.tolist()
 
 
 def test_new_shapes_go_both_ways_round_a_loop():

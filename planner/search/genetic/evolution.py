@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import fmean
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,98 +13,15 @@ from planner.model.arrays import Array
 from planner.model.query import Settings
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Stopwatch
-from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams
-from planner.search.genetic.breeding import CrossoverParams, Genome, cross, regrow, repair
+from planner.search.genetic.breeding import Genome, cross, regrow, repair
+from planner.search.genetic.examples import Birth, Mating, examples
 from planner.search.genetic.local_search import LocalSearch, SearchPool
-from planner.search.genetic.moves import MoveParams
+from planner.search.genetic.parameters import ADDITIVE, PLACES
 from planner.search.genetic.recreate import Prices
-from planner.search.genetic.shapes import CoarseGraph, ShapeParams
+from planner.search.genetic.shapes import CoarseGraph
 from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import rule_mask
-
-
-class Effort(NamedTuple):
-    """A longer trip gets more steps of annealing, as far as their cost allows."""
-
-    usual_metres: float = 4_500.0
-    most_work: float = 520.0  # the factor on the steps, times the cost of one
-    arcs_per_edge: float = 200.0  # of the region, that cost as much as an edge of the route
-    factor: tuple[float, float] = (0.35, 2.5)  # the least and the most
-
-    def of(self, region: Region, best: Chromosome) -> float:
-        wanted = region.speed * region.budget / self.usual_metres
-        affordable = self.most_work / (len(best.route.edges) + region.size / self.arcs_per_edge)
-        return float(np.clip(min(wanted, affordable), *self.factor))
-
-
-class Reheating(NamedTuple):
-    """While the best route stays the same, some children search more boldly."""
-
-    patience: int = 1  # generations
-    share: float = 0.6  # of the children
-    heat: float = 4.0  # this and the next are factors
-    far_share: float = 4.0
-
-    def of(self, usual: AnnealingParams) -> AnnealingParams:
-        return usual._replace(
-            moves=usual.moves._replace(far_share=usual.moves.far_share * self.far_share),
-            temperature=usual.temperature * self.heat,
-            cooling=usual.cooling / self.heat,
-            promising=-np.inf,
-        )
-
-
-class EvolutionParams(NamedTuple):
-    """The search narrows as it goes. Each pair is a setting at its start and at its end."""
-
-    annealing: AnnealingParams = AnnealingParams()
-    effort: Effort | None = None
-    coarse: ShapeParams = ShapeParams()
-    crossover: CrossoverParams = CrossoverParams()
-    reheating: Reheating = Reheating()
-    children: int = 6
-    mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
-    promising_gap: tuple[float, float] = (
-        0.13,
-        0.035,
-    )  # of the utility: a child further behind stops
-    crossover_share: float = 0.73
-    mutation_share: float = 0.17
-    shaping: float = 0.22  # of the search, during which some children are new shapes
-    shapes: int = 4  # in each of those generations
-    shape_steps: float = 0.5  # of a child's
-    temperature: tuple[float, float] = (1.25, 0.21)  # in units of the mean value of a gene
-    most_alike: tuple[float, float] = (0.6, 1.0)  # the share of genes that survivors have in common
-    most_alike_shapes: tuple[float, float] = (0.77, 1.28)  # likewise, of where they are when
-    last_population: int = 4
-    spare_time_price: float = 0.42  # of the best route's utility per second
-    # With few streets to choose from, wasting just enough time is often the only way to gain.
-    wander_share: tuple[float, float] = (0.02, 0.5)  # the least and the most
-    wander_arcs: int = 40
-    far_region: int = 12_000  # in a region of more arcs, far jumps cost too much to try often
-    outlier: float = 5.0  # times the ninth decile of the genes' values
-
-
-ADDITIVE = EvolutionParams()
-# With places and costs, waypoints are fewer and further apart, and estimates are rougher.
-PLACES = EvolutionParams(
-    AnnealingParams(
-        MoveParams(far_share=0.05, far_bias=2.0, near_share=0.52, near_ruin_share=0.4),
-        trial_share=0.45,
-        most_inserted=2,
-        estimate_margin=2.0,
-    ),
-    effort=Effort(),
-    coarse=ShapeParams(
-        clusters=40, detour=(1.1, 1.6), dwell=(0.5, 1.7), forced_share=0.9, forced_bias=0.2
-    ),
-    promising_gap=(0.24, 0.04),
-    shape_steps=0.3,
-    temperature=(1.7, 0.11),
-    last_population=2,
-    spare_time_price=0.17,
-)
 
 TINY_CIRCLE_COST = 0.02  # of the route's utility
 EXAMPLE_GENERATIONS = 6
@@ -117,16 +33,6 @@ class Generation:
     best: Chromosome
     mean_score: float
     seconds: float
-
-
-@dataclass(frozen=True, eq=False)
-class Birth:
-    """A child as breeding and repair left it, before local search."""
-
-    kind: str  # "crossover" or "mutation"
-    generation: int
-    parents: tuple[Chromosome, ...]
-    child: Chromosome
 
 
 def fitness(chromosome: Chromosome) -> tuple[bool, float, float]:
@@ -178,7 +84,7 @@ class Evolution:
         self.population = self._survivors(founders, 0.0)
         self._improved = 0  # the last generation that found a better route
         self.archive: list[Chromosome] = []
-        self._births: dict[tuple[int, int], tuple[str, tuple[Chromosome, ...], Genome]] = {}
+        self._matings: dict[tuple[int, int], Mating] = {}
 
     def generations(self) -> Iterator[tuple[float, Generation]]:
         """Each generation, from the founders on, with the share of the search that is done."""
@@ -220,18 +126,8 @@ class Evolution:
         return [self.best, *(one for one in others if one.merit < self.best.merit)]
 
     def examples(self) -> tuple[Birth, ...]:
-        """The first crossover and the first mutation that gave something new, within budget."""
-        found: dict[str, Birth] = {}
-        for (generation, _), (kind, parents, genome) in sorted(self._births.items()):
-            child = None if kind in found else self.pool.searches[0].express(genome.genes)
-            if (
-                child
-                and child.valid
-                and not any(np.array_equal(child.route.edges, one.route.edges) for one in parents)
-            ):
-                child = replace(child, origins=genome.origins_of(child.arcs))
-                found[kind] = Birth(kind, generation, parents, child)
-        return tuple(found.values())
+        in_order = [mating for _, mating in sorted(self._matings.items())]
+        return examples(in_order, self.pool.searches[0])
 
     def _survivors(self, pool: list[Chromosome], progress: float) -> list[Chromosome]:
         def shape(one: Chromosome) -> Array:
@@ -322,7 +218,6 @@ class Evolution:
             )
         else:
             return genome
-        genome = repair(genome, search, rng)
         if generation <= EXAMPLE_GENERATIONS:
-            self._births[generation, number] = kind, tuple(parents), genome
-        return genome
+            self._matings[generation, number] = Mating(kind, generation, tuple(parents), genome)
+        return repair(genome, search, rng)

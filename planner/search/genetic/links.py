@@ -87,6 +87,11 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
     direct, direct_gain = _join_rows(space, link, ahead_first, ahead_stop)
     for slot in range(behind_first, behind_stop):
         store.back[store.near[slot]["arc"]] = NO_ENTRY
+    if direct < np.inf and not (space.is_gene[source] or space.is_gene[target]):
+        # Rows list only genes, so the way through one of them may miss a much shorter one.
+        link["ahead"], link["behind"] = NO_ENTRY, NO_ENTRY
+        direct = search_path(space, index, 1.0) - graph.seconds[target]
+        direct_gain = _path_gain(space, link) - graph.gain[target]
     link["seconds"], link["gain"] = direct + graph.seconds[target], direct_gain + graph.gain[target]
     if direct == np.inf:
         weight = FAR_LINK_WEIGHT if space.is_additive else FAR_PENALISED_WEIGHT
