@@ -67,6 +67,15 @@ window.BywayLabels = (() => {
           for (let y = top; y < bottom + CELL; y += CELL) taken.add(Math.floor(x / CELL) * 4096 + Math.floor(y / CELL));
         }
       },
+      reserveLine(points) {
+        points.slice(1).forEach((to, index) => {
+          const step = to.subtract(points[index]);
+          const parts = Math.ceil(Math.min(Math.hypot(step.x, step.y), size.x + size.y) / (CELL / 2)) || 1;
+          for (let part = 0; part <= parts; part += 1) {
+            cells(points[index].add(step.multiplyBy(part / parts)), 0, 0, 0)?.forEach((cell) => taken.add(cell));
+          }
+        });
+      },
       beside(name, kind, point) {
         const spots = (width) => [[width / 2 + 24, 0], [-width / 2 - 26, 0], [0, -25], [0, 25]];
         write(name, kind, (width) => spots(width).map((shift) => point.add(shift)));
@@ -76,7 +85,7 @@ window.BywayLabels = (() => {
         for (const { name, at, metres } of parks) {
           if (metres / metresPerPixel < 28) break;
           const point = map.latLngToContainerPoint(at);
-          write(name, "park", () => [0, -18, 18].map((shift) => point.add([0, shift])));
+          write(name, "park", () => [0, -18, 18, -30, 30, -42, 42].map((shift) => point.add([0, shift])));
         }
       },
       streets({ texts, text, ends }) {

@@ -310,8 +310,12 @@ window.Byway = (() => {
     met.forEach(([name, point]) => labels.beside(name, "sight", point));
     addArrows(map, state, labels);
     if (!base) return;
-    labels.parks(base.parks);
     const others = addSights(map, state, labels, false);
+    // From here on, names keep off the routes, which their halos would cut in two.
+    for (const line of scene.lines.filter((line) => ["route", "baseline"].includes(line.name) && !line.faded)) {
+      labels.reserveLine(line.paths[0].map((at) => map.latLngToContainerPoint(at)));
+    }
+    labels.parks(base.parks);
     if (map.getZoom() >= SIGHT_NAMES_FROM_ZOOM) others.forEach(([name, point]) => labels.beside(name, "sight", point));
     if (!state.hasTiles) labels.streets(base.names);
   }

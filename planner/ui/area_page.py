@@ -76,7 +76,8 @@ def _switch(work: Work, scenario: Scenario) -> None:
     before = work.scenario
     scenario = scenario if scenario.variants else scenario.with_edits_of(before)
     work.switch(scenario)
-    st.session_state.pop("found", None)
+    for key in ("found", "selection"):
+        st.session_state.pop(key, None)
     had, kept = (s.values.edit_count for s in (before, scenario))
     edits = (
         f" Edits kept, on streets that it also has: {min(kept, had):,} of {had:,}."

@@ -66,7 +66,7 @@ def show(work: Work) -> None:
         scene = working_scene(work, plan, shown, is_planning, label)
         scene.shade(scenario, scenario.query.depart_seconds)
         draw_edits(scene, scenario)
-        show_map(scene, "what-if-map", on_event=partial(_select, work))
+        show_map(scene, "what-if-map", above=11, on_event=partial(_select, work))
 
 
 def _as_variant(scenario: Scenario, plan: Plan) -> Variant:

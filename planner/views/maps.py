@@ -140,13 +140,16 @@ def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, ge
 
 
 def routes_scene(
-    scenario: Scenario, routes: Mapping[str, Route], fastest: Route | None, view: str
+    scenario: Scenario,
+    routes: Mapping[str, Route],
+    fastest: Route | None,
+    view: str,
+    colours: Sequence[str] = (style.ROUTE, *style.OTHER_ROUTES),
 ) -> Scene:
     """Each route is thinner than the one under it, so that shared streets show them all."""
     scene = trip_scene(scenario, [*routes.values(), *filter(None, [fastest])], view)
     if fastest:
         scene.fastest(fastest)
-    colours = (style.ROUTE, *style.OTHER_ROUTES)
     for index, ((label, route), colour) in enumerate(zip(routes.items(), colours, strict=False)):
         weight = (
             4 if len(routes) == 1 else 2.5 + min(3, 9 / len(routes)) * (len(routes) - index - 1)

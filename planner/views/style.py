@@ -22,6 +22,8 @@ START, DESTINATION = "#13795b", "#b3261e"
 STOP, OWN_PLACE, BASELINE = "#5b3fbf", "#00796b", "#8e24aa"
 SELECTED = "#00b7d4"
 OTHER_ROUTES = ("#d55e00", "#00897b", "#7b3fbf", "#8c6d1f", "#c2185b", "#56b4e9", "#7cb342")
+# The baseline's comes first. None is like the shades of value, over which they are drawn.
+VARIANTS = (BASELINE, ROUTE, "#00897b", "#56b4e9", "#7cb342", "#8c6d1f", FASTEST)
 VALUE_SHADES = ("#f3dfa8", "#f5cf7a", "#f0ae55", "#e8804d", "#cf4560")
 # On the dark map, what stands out by being dark must be light.
 IN_THE_DARK = {

@@ -117,10 +117,10 @@ def figures(plan: Plan, route: Route | None = None) -> str:
     measures = measures_of(plan.scenario, route)
     points = f"{format_points(route.score)} points"
     if route.cost:
-        points += (
-            f" ({format_points(route.utility)} earned, "
-            f"less {format_points(route.cost)} for discomfort)"
-        )
+        earned, cost = route.utility, route.cost
+        if route.score >= 100:  # in whole points, which should add up as they are shown
+            cost = round(earned) - round(route.score)
+        points += f" ({format_points(earned)} earned, less {format_points(cost)} for discomfort)"
     parts = [
         f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}",
         format_duration(route.travel_seconds),
