@@ -14,7 +14,7 @@ from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS, che
 from planner.model.errors import InputError
 from planner.model.geo import Point
 from planner.model.quantities import parse_minutes, parse_point
-from planner.model.times import DAY, MINUTE, parse_clock
+from planner.model.times import DAY, MINUTE, parse_clock, parse_date
 
 # Without a date, a plan must not depend on when it is run. This is a Wednesday at the equinox.
 ORDINARY_DAY = dt.date(2026, 9, 23)
@@ -94,7 +94,7 @@ class Query:
         depart: The local time, as HH:MM.
         budget_minutes: The longest that the trip may take.
         mode: "walk", "bike" or "drive".
-        date: Settles the weekday, opening hours and sunset.
+        date: A date, or YYYY-MM-DD. It settles the weekday, opening hours and sunset.
         u_turns: "avoid" turns back only at dead ends, and "allow" at any junction.
         stops: Up to ten (place, minutes of stay), in order. Keyword-only, like the next two.
         speed_kmh: The pace on foot or by bike, on level ground. None is the mode's usual one.
@@ -130,6 +130,8 @@ class Query:
                 f"The budget must be above 0 and at most {limits.BUDGET_MINUTES:,} minutes, "
                 f"not {self.budget_minutes:g}."
             )
+        if isinstance(self.date, str):
+            object.__setattr__(self, "date", parse_date(self.date))
         if not 1900 < self.date.year < 2200:
             raise InputError(f"The date must fall between 1901 and 2199, not {self.date}.")
         check_choice("mode", self.mode, MODES)

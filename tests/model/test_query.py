@@ -53,3 +53,9 @@ def test_durations_and_places():
 def test_bad_settings_name_their_cause(make, cause):
     with pytest.raises(BywayError, match=cause):
         make()
+
+
+def test_a_date_may_be_given_as_text():
+    assert Query(1, date="2026-09-04").date.weekday() == 4
+    with pytest.raises(BywayError, match="date"):
+        Query(1, date="next Friday")
