@@ -37,7 +37,12 @@ def clock_x(field: str, begin: float, end: float, title: str = "Time of day") ->
 def colours(field: str, palette: Mapping[str, str], title: str | None = None) -> alt.Color:
     scale = alt.Scale(domain=list(palette), range=list(palette.values()))
     legend = alt.Legend(
-        orient="top", title=title, titleOrient="left", columns=4, labelLimit=260, symbolOpacity=1
+        orient="top",
+        title=title,
+        titleOrient="left",
+        columns=alt.ExprRef("windowSize()[0] < 600 ? 2 : 4"),  # a phone has room for two
+        labelLimit=260,
+        symbolOpacity=1,
     )
     return alt.Color(f"{field}:N", scale=scale, legend=legend)
 
