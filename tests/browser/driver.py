@@ -163,6 +163,7 @@ class Visitor:
         return corner["x"] + point["x"], corner["y"] + point["y"]
 
     def click_map(self, lat, lon):
+        self.map.frame_element().evaluate("frame => frame.scrollIntoView({block: 'nearest'})")
         self.page.mouse.click(*self.pixel(lat, lon))
         return self.settle()
 
