@@ -55,10 +55,8 @@ class EvolutionParams(NamedTuple):
     reheating: Reheating = Reheating()
     children: int = 6
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
-    promising_gap: tuple[float, float] = (
-        0.13,
-        0.035,
-    )  # of the utility: a child further behind stops
+    # A child is given up if it trails the best route by more than this share of its utility.
+    promising_gap: tuple[float, float] = (0.13, 0.035)
     crossover_share: float = 0.73
     mutation_share: float = 0.17
     shaping: float = 0.22  # of the search, during which some children are new shapes
