@@ -72,7 +72,7 @@ window.BywayLabels = (() => {
           const step = to.subtract(points[index]);
           const parts = Math.ceil(Math.min(Math.hypot(step.x, step.y), size.x + size.y) / (CELL / 2)) || 1;
           for (let part = 0; part <= parts; part += 1) {
-            cells(points[index].add(step.multiplyBy(part / parts)), 0, 0, 0)?.forEach((cell) => taken.add(cell));
+            this.reserve(points[index].add(step.multiplyBy(part / parts)), 0);
           }
         });
       },

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from planner.model import facts
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, as_complex, spans
 from planner.model.facts import Tags
 from planner.model.geo import Box
 from planner.model.query import EdgeId
@@ -269,7 +269,7 @@ class Area:
         length = shapely.length(self.lines)
         reach = np.minimum(length, BEARING_METRES)
         tip, near_tip, near_end, end = (
-            shapely.get_coordinates(shapely.line_interpolate_point(self.lines, at)) @ (1, 1j)
+            as_complex(shapely.get_coordinates(shapely.line_interpolate_point(self.lines, at)))
             for at in (0 * length, reach, length - reach, length)
         )
         forward = np.angle(np.column_stack([near_tip - tip, end - near_end]), deg=True)

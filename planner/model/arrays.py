@@ -46,3 +46,8 @@ class RowIndex:
         first, stop = self.bounds[numbers.clip(max=last)], self.bounds[(numbers + 1).clip(max=last)]
         owner, slot = spans(first, stop)
         return owner, self.order[slot]
+
+
+def as_complex(xy: Array) -> Array:
+    """Not by a matrix product, after which BLAS's threads would spin and slow the search's."""
+    return xy[..., 0] + 1j * xy[..., 1]

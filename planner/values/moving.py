@@ -14,7 +14,7 @@ import numpy as np
 
 from planner.model import facts
 from planner.model.area import Area
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, as_complex, spans
 from planner.model.geo import great_circle
 from planner.model.query import EdgeId
 from planner.values.own_places import OwnPlace
@@ -85,7 +85,7 @@ def _segments(
 ) -> tuple[list[int], list[tuple[complex, ...]], list[float]]:
     """Each straight stretch: its street, its two ends in a fixed order, and its length."""
     street, here, there = _ends(area, streets)
-    ends = np.sort(np.stack([here, there], axis=1).round(OSM_DECIMALS) @ (1, 1j))
+    ends = np.sort(as_complex(np.stack([here, there], axis=1).round(OSM_DECIMALS)))
     return street.tolist(), list(map(tuple, ends.tolist())), great_circle(here, there).tolist()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from planner.model.area import Area
-from planner.model.arrays import Array, records
+from planner.model.arrays import Array, as_complex, records
 from planner.model.places import Places
 from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR
@@ -72,7 +72,7 @@ def events_layer(area: Area, mode: str, events: Table) -> Layer:
 
     rows = events.rows
     xy = area.box.to_metres(np.column_stack([rows["lon"], rows["lat"]]))
-    _, spot = np.unique(np.floor(xy / SAME_SPOT_METRES) @ (1, 1j), return_inverse=True)
+    _, spot = np.unique(as_complex(np.floor(xy / SAME_SPOT_METRES)), return_inverse=True)
     counts = np.bincount(spot)
     centres = np.column_stack([np.bincount(spot, axis) / counts for axis in xy.T])
     covers = _covers(area, mode, shapely.points(centres))

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array
+from planner.model.arrays import Array, as_complex
 from planner.model.route import Route
 from planner.model.times import MINUTE, format_clock, format_duration
 from planner.model.wording import listed
@@ -60,7 +60,7 @@ class _Writer:
         self.route, self.metres = route, route.step_metres(area)
         self.before = np.append(0, np.cumsum(self.metres))  # metres before each step
         points, along, _ = route.timed_points(area)
-        self.line = area.box.to_metres(points) @ (1, 1j)
+        self.line = as_complex(area.box.to_metres(points))
         self.along = along * (self.before[-1] / along[-1]) if len(along) and along[-1] else along
         self.names = _names(area, route.streets(area))
         self.is_junction = scenario.snapper.network.is_junction[area.edges["tail"][route.edges]]

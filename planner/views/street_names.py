@@ -33,6 +33,8 @@ def street_names(area: Area, streets: Iterable[int]) -> list[str]:
 
 def whereabouts(scenario: Scenario, waypoint: Waypoint) -> str:
     """The sight that a waypoint is at, or else its street. Empty if neither has a name."""
+    if name := scenario.waypoint_name(waypoint):
+        return name
     lon, lat = waypoint.snap.lonlat.tolist()
     street = street_at(scenario.area, scenario.travel.open_streets, Point(lat, lon))
-    return scenario.waypoint_name(waypoint) or scenario.area.name_beside(street)
+    return scenario.area.name_beside(street)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planner.model.arrays import as_complex
 from planner.search.core.chromosome import Chromosome
 from planner.search.genetic.local_search import MOST_WAYPOINTS, LocalSearch
 from planner.search.genetic.recreate import Prices, fill
@@ -57,8 +58,8 @@ def _insert_far(search: LocalSearch, count: int) -> int:
     ]
     if not len(free):
         return -1
-    passed = region.head_xy[trial["arc"][:count]] @ (1, 1j)
-    spots = region.tail_xy[free] @ (1, 1j)
+    passed = as_complex(region.head_xy[trial["arc"][:count]])
+    spots = as_complex(region.tail_xy[free])
     landmarks = passed[:: 1 + count // MOST_COMPARED]
     apart = np.abs(spots[:, None] - landmarks).min(axis=1)
     choice = int(np.argmax(region.peak[free] / (apart + 1)))

@@ -67,12 +67,11 @@ def with_landmarks(region: Region, threads: Threads, hurry: Callable[[], bool]) 
     graph, leg = region.graph, region.clock.roads["leg"]
     scratches = [Scratch.over(graph.ahead) for _ in range(threads.count)]
     in_legs = [leg == number for number in range(leg[region.end] + 1)]
-    ahead = [[(region.start, np.ones(region.size, bool))]]
-    behind = [[(region.end, np.ones(region.size, bool))]]
-    for angle in np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]:
-        marks = [(_outermost(region, in_leg, angle), in_leg) for in_leg in in_legs]
-        ahead.append(marks)
-        behind.append(marks)
+    everywhere = np.ones(region.size, bool)
+    rim = [
+        [(_outermost(region, in_leg, angle), in_leg) for in_leg in in_legs]
+        for angle in np.linspace(0, 2 * np.pi, BOUNDS // 2)[1:]
+    ]
 
     def column(thread: int, job: tuple[list[tuple[int, Array]], bool]) -> Array:
         marks, forward = job
@@ -87,7 +86,8 @@ def with_landmarks(region: Region, threads: Threads, hurry: Callable[[], bool]) 
         ticks = (weights.clip(max=MOST_WEIGHT) * TICKS).astype(np.int32)
         return ticks if forward else -ticks
 
-    jobs = [(marks, True) for marks in ahead] + [(marks, False) for marks in behind]
+    jobs = [(marks, True) for marks in ([(region.start, everywhere)], *rim)]
+    jobs += [(marks, False) for marks in ([(region.end, everywhere)], *rim)]
     landmarks = np.column_stack(threads.map(column, jobs))
     return replace(region, graph=graph._replace(landmarks=landmarks))
 

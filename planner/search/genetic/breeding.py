@@ -89,9 +89,8 @@ def cross(
         price = params.overtime_price if late > 0 else params.spare_time_price
         return True, score - late * price * rate
 
-    first, patch_first, stop, patch_stop = max(
-        _cuts(mother, father, region, params, rng), key=promise
-    )
+    brood = list(_cuts(mother, father, region, params, rng))
+    first, patch_first, stop, patch_stop = max(brood, key=promise) if len(brood) > 1 else brood[0]
     patch = father.select(slice(patch_first, patch_stop))
     is_new = np.diff(from_father)[patch_first:patch_stop] > 0
     origins = np.where(is_new, CROSSOVER, patch.origins)

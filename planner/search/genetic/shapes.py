@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Array
+from planner.model.arrays import Array, as_complex
 from planner.search.core.paths import TICKS
 from planner.search.core.region import Region
 
@@ -30,19 +30,14 @@ class ShapeParams(NamedTuple):
     signature_phases: int = 3
 
 
-def _complex(xy: Array) -> Array:
-    """Not by a matrix product, after which BLAS's threads would spin and slow the search's."""
-    return xy[:, 0] + 1j * xy[:, 1]
-
-
 class CoarseGraph:
     def __init__(self, region: Region, genes: Array, params: ShapeParams) -> None:
         self.region, self.params = region, params
         corner = region.head_xy - region.head_xy.min(axis=0)
-        cell = _complex(corner // (corner.max() / self.params.signature_cells + 1e-9))
+        cell = as_complex(corner // (corner.max() / self.params.signature_cells + 1e-9))
         self._cell = np.unique(cell, return_inverse=True)[1]
 
-        xy, leg = _complex(region.tail_xy[genes]), region.clock.roads["leg"][genes]
+        xy, leg = as_complex(region.tail_xy[genes]), region.clock.roads["leg"][genes]
         side = np.sqrt((np.ptp(xy.real) + 1) * (np.ptp(xy.imag) + 1) / self.params.clusters)
         cells = np.column_stack([xy.real // side, xy.imag // side, leg])
         cluster = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
@@ -54,7 +49,7 @@ class CoarseGraph:
         self.width = side / region.speed
         centres = [genes[one[np.argmin(np.abs(xy[one] - xy[one].mean()))]] for one in self.members]
         vertices = np.array([*centres, region.start, region.end])
-        self.xy = _complex(region.head_xy[vertices])
+        self.xy = as_complex(region.head_xy[vertices])
         self.seconds = self._estimates(vertices)
 
     def _worth_by_phase(self, genes: Array) -> Array:
@@ -78,7 +73,7 @@ class CoarseGraph:
             bound *= straight[is_one_leg].sum() / (bound[is_one_leg].sum() + 1e-9)
         seconds = np.where(is_one_leg, np.maximum(straight, np.minimum(bound, bound.T)), np.inf)
 
-        stops = _complex(region.head_xy[len(region.edges) : region.start])
+        stops = as_complex(region.head_xy[len(region.edges) : region.start])
         if len(stops):
             to_stop = np.abs(self.xy[:, None] - stops) / speed
             along = np.append(0, np.abs(np.diff(stops)).cumsum()) / speed
@@ -133,7 +128,7 @@ class CoarseGraph:
         """The cluster's best gene, of those that run roughly the way that the tour does."""
         region, members = self.region, self.members[cluster]
         arcs = self.genes[members]
-        runs = _complex(region.head_xy[arcs] - region.tail_xy[arcs])
+        runs = as_complex(region.head_xy[arcs] - region.tail_xy[arcs])
         agreement = 1.5 + np.cos(np.angle(runs) - np.angle(heading))
         ease = np.where(region.is_dead_end[arcs], 0.2, 1)
         return int(arcs[np.argmax(self.worth[phase, members] * agreement * ease)])
