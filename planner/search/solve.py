@@ -15,8 +15,12 @@ from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Halt, Listener, Progress, Stopwatch, Threads
 from planner.search.core.guidance import with_landmarks, with_penalties
 from planner.search.fastest import fastest_within_budget
+from planner.search.genetic.beam.tours import BeamTours
 from planner.search.genetic.evolution import Evolution
 from planner.search.genetic.local_search import SearchPool
+from planner.search.genetic.offspring import Breeder
+from planner.search.genetic.parameters import params_for
+from planner.search.genetic.waypoints import WaypointParams, rank_waypoints
 from planner.search.result import Result
 from planner.search.two_td.decoder import NO_GENES, Decoder, decode_leaves
 from planner.search.two_td.encoder import encode
@@ -29,6 +33,7 @@ LANDMARKS_SHARE = 0.5
 ENCODER_ALONE_SHARES = (0.7, 0.95)  # encoding, and then decoding
 BEFORE_EVOLUTION_SHARES = (0.25, 0.3)
 ROWS_SHARE = 0.6
+GOOD_OVER_GREEDY = 1.4  # about what the genetic search earns, over what insertion does
 
 
 class Prepared:
@@ -41,6 +46,7 @@ class Prepared:
         self.region, self.threads = with_penalties(region), threads
         self.genes = find_genes(self.region)
         self.timetable = make_timetable(self.region, self.genes)
+        self._beam: BeamTours | None = None
         if searches and region.peak.any():
             self.region = with_landmarks(self.region, threads, partial(watch.past, LANDMARKS_SHARE))
 
@@ -50,7 +56,22 @@ class Prepared:
 
     @cached_property
     def pool(self) -> SearchPool:
-        return SearchPool(self.region, self.threads)
+        return SearchPool(self.region, self.threads, rank_waypoints(self.region))
+
+    def beam(self, inserted: Chromosome, watch: Stopwatch) -> BeamTours | None:
+        """None if the time limit is too short for it."""
+        if self._beam:
+            return self._beam
+        pool, params = self.pool, params_for(self.region).beam
+        genes = rank_waypoints(self.region, WaypointParams(most_own=params.most_own_genes))
+        if len(genes) < len(pool.genes):
+            pool = SearchPool(self.region, self.threads, genes)
+        if not pool.prepare_rows(watch, ROWS_SHARE):
+            return None
+        value = GOOD_OVER_GREEDY * float(inserted.route.utility or self.region.peak.max())
+        beam = BeamTours(pool, value, params, watch.flags)
+        self._beam = None if watch.past() else beam
+        return beam
 
     @cached_property
     def direct(self) -> Chromosome:
@@ -130,11 +151,19 @@ def _memetic(task: Task) -> Result:
 
 def _genetic(task: Task) -> Result:
     prepared, result = task.prepared, _encoder(task, BEFORE_EVOLUTION_SHARES)
-    prepared.pool.prepare_rows(partial(task.watch.past, ROWS_SHARE))
-    founders = [*result.encoded, _inserted(task)]
-    evolution = Evolution(
-        prepared.pool, prepared.genes, prepared.candidates, task.settings, task.watch, founders
+    inserted = _inserted(task)
+    breeder = Breeder(
+        prepared.pool,
+        prepared.genes,
+        prepared.candidates,
+        prepared.beam(inserted, task.watch)
+        if task.settings.generations or task.watch.limit
+        else None,
+        task.settings,
+        params_for(prepared.region),
+        task.watch,
     )
+    evolution = Evolution(breeder, [*result.encoded, inserted])
     generations = []
     for number, (progress, generation) in enumerate(evolution.generations()):
         generations.append(generation)

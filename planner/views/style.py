@@ -7,6 +7,7 @@ from planner.model.choices import RULES, Rule
 ORIGINS = {
     **RULES,
     "crossover": Rule("From a second parent", "crossover", "#56b4e9"),
+    "beam": Rule("Looking ahead", "beam search", "#8e6bd0"),
     "local": Rule("Fine-tuning", "local search", "#9aa0a8"),
 }
 STAGE_TITLES = {"encoder": "Encoder alone", "genetic": "With evolution (GA)"}

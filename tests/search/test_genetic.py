@@ -13,8 +13,6 @@ from planner.search.core.guidance import with_penalties
 from planner.search.core.region import find_region
 from planner.search.genetic import link_store
 from planner.search.genetic.local_search import SearchPool
-from planner.search.genetic.parameters import PLACES
-from planner.search.genetic.shapes import CoarseGraph
 from planner.search.genetic.waypoints import rank_waypoints
 from planner.search.two_td.decoder import NO_GENES, Decoder
 
@@ -66,7 +64,7 @@ def test_a_disabled_rule_plays_no_part(rule):
         for name in origin_names(origin)
     }
     assert rule in origins
-    assert origins <= {rule, "crossover", "local"}
+    assert origins <= {rule, "crossover", "beam", "local"}
 
 
 def test_halting_keeps_the_best_route_so_far():
@@ -151,17 +149,6 @@ def test_local_search_keeps_to_a_path_that_it_is_given_arc_by_arc():
     direct = decoder.decode(NO_GENES)
     arcs = decoder.trace.path[: len(direct.route.edges)].copy()
     with Threads(1) as threads:
-        search = SearchPool(region, threads).searches[0]
+        search = SearchPool(region, threads, rank_waypoints(region)).searches[0]
     assert not search.space.is_gene[arcs].all()
     assert search.express(arcs).route.edges.tolist() == direct.route.edges.tolist()
-
-
-def test_new_shapes_go_both_ways_round_a_loop():
-    region = with_penalties(find_region(demo("loop").problem()))
-    coarse, areas = CoarseGraph(region, rank_waypoints(region), PLACES.coarse), []
-    for seed in range(20):
-        corners = region.head_xy[[region.start, *coarse.shape(np.random.default_rng(seed))]]
-        (x, y), (next_x, next_y) = corners.T, np.roll(corners, -1, axis=0).T
-        areas.append((x * next_y - y * next_x).sum())
-    assert min(areas) < 0 < max(areas)
-    assert len(set(areas)) > 15

@@ -6,8 +6,9 @@ import pytest
 from planner import BywayError, plan
 from planner.search.core.control import Threads
 from planner.search.core.region import find_region
-from planner.search.genetic.evolution import fitness
 from planner.search.genetic.local_search import SearchPool
+from planner.search.genetic.selection import fitness
+from planner.search.genetic.waypoints import rank_waypoints
 from tests.builders import diamond, network, nodes_of, scenario_on
 
 LINE = network({1: (0, 0), 2: (100, 0), 3: (200, 0)}, [(1, 2, 120), (2, 3, 120)])
@@ -69,7 +70,8 @@ def test_a_tiny_circle_in_place_of_a_u_turn_counts_against_a_route():
     streets = [(1, 2, 100), (2, 3, 5), (3, 4, 5), (4, 2, 5), (2, 5, 80), (5, 1, 80)]
     trip = scenario_on(network(places, streets), "1,2,0,10,,\n3,4,0,0.05,,", budget_minutes=4.4)
     region, area = find_region(trip.problem()), trip.area
-    search, ids = SearchPool(region, Threads(1)).searches[0], area.edge_ids(region.edges)
+    search = SearchPool(region, Threads(1), rank_waypoints(region)).searches[0]
+    ids = area.edge_ids(region.edges)
     circle, around = (
         search.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
         for then in ((3, 4, 0), (2, 5, 0))

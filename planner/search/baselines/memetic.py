@@ -96,4 +96,4 @@ class Memetic:
                 seconds + chosen["seconds"] + chosen["own_seconds"],
                 True,
             )
-        return Genome.shaped(np.array(arcs, np.int64))
+        return Genome.untimed(np.array(arcs, np.int64))

@@ -15,8 +15,9 @@ from planner.search.core.clock import Trace
 from planner.search.core.region import Region
 
 # A gene's origin has a bit for each of these. Rules that picked the same edge share the gene.
-ORIGINS = (*RULES, "crossover", "local")
+ORIGINS = (*RULES, "crossover", "beam", "local")
 CROSSOVER = 1 << ORIGINS.index("crossover")
+BEAM_SEARCH = 1 << ORIGINS.index("beam")
 LOCAL_SEARCH = 1 << ORIGINS.index("local")
 OPENING_SHARE = 0.85
 
@@ -29,6 +30,8 @@ class Chromosome:
     lengths: Array  # how many of the arcs make up each gene
     origins: Array
     valid: bool  # within the budget
+    path: Array  # all of the region's arcs that it passes
+    enter: Array  # when it enters each of them, by the region's clock
     branch: int | None = None  # where it ends, if it comes straight from the encoder's tree
     tiny_circles: int = 0
 
@@ -43,8 +46,9 @@ class Chromosome:
         lengths = parts.pop("lengths", np.ones(len(positions), np.int64))
         origins = parts.pop("origins", np.full(len(lengths), LOCAL_SEARCH, np.uint16))
         ends = (np.cumsum(on_street) - 1)[positions[np.cumsum(lengths) - 1]]
+        path, enter = trace.path[:steps].copy(), trace.enter[:steps].copy()
         return cls(
-            route, trace.path[positions], ends, lengths, origins, region.fits(route), **parts
+            route, path[positions], ends, lengths, origins, region.fits(route), path, enter, **parts
         )
 
     @property

@@ -165,6 +165,11 @@ def turn_cost(clock: Clock, before: int, after: int) -> float:
 
 
 @inline
+def is_retraced(first_odometer: float, odometer: float) -> bool:
+    return odometer - first_odometer > RETRACED_AFTER_METRES
+
+
+@inline
 def _discomfort(clock: Clock, trace: Trace, steps: int) -> float:
     cost, odometer, number = 0.0, 0.0, trace.replays[0]
     for step in range(steps):
@@ -177,7 +182,7 @@ def _discomfort(clock: Clock, trace: Trace, steps: int) -> float:
             first, here = trace.first[spot["spot"]], odometer + spot["along"]
             if first["replay"] != number:
                 first["odometer"], first["replay"] = here, number
-            elif here - first["odometer"] > RETRACED_AFTER_METRES:
+            elif is_retraced(first["odometer"], here):
                 cost += spot["cost"]
         odometer += road["metres"]
     return cost

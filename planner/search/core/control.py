@@ -98,6 +98,8 @@ class Stopwatch:
     def seconds(self) -> float:
         return time.perf_counter() - self.began
 
-    def past(self, share: float = 1.0) -> bool:
-        """Whether the search is halted, or has used this share of its time limit."""
-        return self.halt.is_set() or (self.limit is not None and self.seconds >= share * self.limit)
+    def past(self, share: float = 1.0, ahead: float = 0.0) -> bool:
+        """Whether the search is halted, or has used this share of its time limit, or will have
+        some seconds ahead."""
+        is_late = self.limit is not None and self.seconds + ahead >= share * self.limit
+        return self.halt.is_set() or is_late

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.extending import intrinsic
 
 KEPT_VERSIONS = 3
 
@@ -26,6 +27,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # with. Passing arguments through this keeps it to one copy.
 as_int = cast(Callable[[Any], int], np.int64)
 as_bool = cast(Callable[[Any], bool], np.bool_)
+# An unsigned index spares the check for a negative one.
+as_index = cast(Callable[[Any], Any], np.uint64)
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -100,3 +103,15 @@ def inner(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Like `inner`, for a function so small that passing its arguments would cost more."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def summing(function: Function) -> Function:
+    """Like `inner`, and free to add in any order, so that it can add several numbers at once."""
+    return _compiled(function, no_cpython_wrapper=True, fastmath={"reassoc", "nnan", "nsz"})
+
+
+def _count_bits(_: Any, word: Any) -> Any:
+    return numba.int64(word), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+count_bits = cast(Callable[[Any], int], intrinsic(_count_bits))

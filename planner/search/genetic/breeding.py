@@ -33,8 +33,8 @@ class Genome(NamedTuple):
         return cls(chromosome.arcs, origins, chromosome.route.leave_seconds[chromosome.arc_steps])
 
     @classmethod
-    def shaped(cls, genes: Array) -> Genome:
-        return cls(genes, np.full(len(genes), LOCAL_SEARCH, np.uint16), np.zeros(len(genes)))
+    def untimed(cls, genes: Array, origins: Array | int = LOCAL_SEARCH) -> Genome:
+        return cls(genes, np.full(len(genes), origins, np.uint16), np.zeros(len(genes)))
 
     def spliced(self, first: int, stop: int, patch: Genome) -> Genome:
         pairs = zip(self, patch, strict=True)
@@ -43,10 +43,10 @@ class Genome(NamedTuple):
     def select(self, which: Array | slice) -> Genome:
         return Genome(*(column[which] for column in self))
 
-    def origins_of(self, genes: Array) -> Array:
-        """A gene keeps its origin for as long as it lasts; any other came by local search."""
+    def origins_of(self, genes: Array, new: int = LOCAL_SEARCH) -> Array:
+        """A gene keeps its origin for as long as it lasts."""
         known = dict(zip(self.genes.tolist(), self.origins.tolist(), strict=True))
-        return np.array([known.get(gene, LOCAL_SEARCH) for gene in genes.tolist()], np.uint16)
+        return np.array([known.get(gene, new) for gene in genes.tolist()], np.uint16)
 
 
 class CrossoverParams(NamedTuple):
@@ -186,4 +186,4 @@ def repair(genome: Genome, search: LocalSearch, rng: np.random.Generator) -> Gen
         rate = (earned[stops] - earned[:-1] + 1e-9) / (leave[stops - 1] - begins + 1e-9)
         first = int(np.argmin(rate * rng.uniform(1, REPAIR_NOISE, len(rate))))
         genes = np.delete(genes, slice(first, stops[first]))
-    return Genome(genes, genome.origins_of(genes), np.zeros(len(genes)))
+    return Genome.untimed(genes, genome.origins_of(genes))

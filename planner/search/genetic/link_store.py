@@ -45,7 +45,9 @@ NEAR = np.dtype(
         ("gain", "f4"),
     ]
 )
-NEAR_PATH = np.dtype([("first", "i4"), ("stop", "i4"), ("weight", "f4")])
+NEAR_PATH = np.dtype(
+    [("first", "i4"), ("stop", "i4"), ("weight", "f4"), ("is_hop", "?")], align=True
+)
 DETOUR = np.dtype(
     [
         ("arc", "i4"),
@@ -79,7 +81,7 @@ class Links(NamedTuple):
     steps: Array
     rows: Array  # by 2 * arc + direction; first is 0 until the row is searched
     near: Array
-    near_paths: Array  # by entry of `near`; kept only where paths are penalised
+    near_paths: Array  # by entry of `near`; kept for hops, and where paths are penalised
     near_steps: Array
     detours: Array
     used: Array

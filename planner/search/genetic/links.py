@@ -270,11 +270,21 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
         near["arc"], near["seconds"] = found, scratch.labels[found]["time"]
         near["place"] = space.clock.roads[found]["place"]
         near["own_seconds"], near["peak"], near["gain"] = graph.seconds[found], space.peak[found], 0
-        if not space.is_additive:
+        is_hop = store.near_paths[used["near"] + index]["is_hop"] = _is_hop(space, found)
+        if is_hop or not space.is_additive:
             _keep_path(space, used["near"] + index, arc, direction)
     row = store.rows[2 * arc + direction]
     row["first"], row["stop"] = used["near"], used["near"] + count
     used["near"] += count
+
+
+@inline
+def _is_hop(space: SearchSpace, found: int) -> bool:
+    """Whether the path that the last sweep found to this gene passes no other."""
+    arc = space.scratch.labels[found]["parent"]
+    while arc >= 0 and not space.is_gene[arc]:
+        arc = space.scratch.labels[arc]["parent"]
+    return arc < 0
 
 
 @inline

@@ -8,18 +8,17 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
-from planner.search.core.control import Item, Outcome, Threads
+from planner.search.core.clock import replay
+from planner.search.core.control import Halt, Item, Outcome, Stopwatch, Threads
 from planner.search.core.paths import Scratch
 from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams, anneal
 from planner.search.genetic.link_store import NEIGHBOURS, LinkCaches, Links, make_room
 from planner.search.genetic.links import SearchSpace, search_rows
 from planner.search.genetic.tour import WAYPOINT, Workspace, adopt, count_tiny_circles, travel
-from planner.search.genetic.waypoints import rank_waypoints
 
 MOST_WAYPOINTS = 10_000
-ROWS_AT_ONCE = 20
-MOST_PREPARED_ROWS = 1_500
+ROW_PARTS, MEASURED_ROW_PARTS = 48, 12
 SHORTEST_ROW = 24
 ROW_POWER = 0.7  # of the legs' overlap, by which a row is shortened
 
@@ -64,13 +63,23 @@ class LocalSearch:
 
     def settle(self, tour: Array, count: int) -> Chromosome | None:
         """Travel a tour and make it the current one. What it earns on the way becomes genes too."""
-        region, workspace = self.region, self.workspace
-        _, arrival, steps = travel(self.space, workspace.trace, tour, count)
+        _, arrival, steps = travel(self.space, self.workspace.trace, tour, count)
         if arrival == np.inf:
             return None
-        count = adopt(self.space, workspace, tour, steps, self.current)
+        count = adopt(self.space, self.workspace, tour, steps, self.current)
+        return self._traced(steps, self.current["step"][1 : count - 1])
+
+    def along(self, path: Array) -> Chromosome | None:
+        """This very path, whether or not links would join its genes in the same way."""
+        region, trace, steps = self.region, self.workspace.trace, len(path)
+        trace.path[:steps] = path
+        if replay(region.clock, trace, steps)[2] == np.inf:
+            return None
+        return self._traced(steps, np.flatnonzero(self.space.is_gene[path]))
+
+    def _traced(self, steps: int, positions: Array) -> Chromosome:
+        region, workspace = self.region, self.workspace
         circles = count_tiny_circles(region.clock.roads, workspace, steps) * region.avoids_u_turns
-        positions = self.current["step"][1 : count - 1]
         return Chromosome.along(region, workspace.trace, steps, positions, tiny_circles=circles)
 
     def express(self, arcs: Array) -> Chromosome | None:
@@ -95,10 +104,10 @@ class LocalSearch:
 class SearchPool:
     """The local searches of one plan, and the means to run them side by side."""
 
-    def __init__(self, region: Region, threads: Threads) -> None:
-        self.region, self.threads, self.caches = region, threads, LinkCaches(region, threads.count)
-        self.genes = rank_waypoints(region)
-        self.searches = [LocalSearch(region, self.genes, links) for links in self.caches.caches]
+    def __init__(self, region: Region, threads: Threads, genes: Array) -> None:
+        self.region, self.threads, self.genes = region, threads, genes
+        self.caches = LinkCaches(region, threads.count)
+        self.searches = [LocalSearch(region, genes, links) for links in self.caches.caches]
 
     def map(
         self, job: Callable[[LocalSearch, Item], Outcome], items: Iterable[Item]
@@ -106,10 +115,20 @@ class SearchPool:
         self.caches.pool_rows()
         return self.threads.map(lambda thread, item: job(self.searches[thread], item), items)
 
-    def prepare_rows(self, hurry: Callable[[], bool]) -> None:
-        """Where genes are few, nearly all their rows are needed, so the threads share the work."""
-        if not self.region.is_additive and len(self.genes) <= MOST_PREPARED_ROWS:
-            parts = np.array_split(np.sort(self.genes), 1 + len(self.genes) // ROWS_AT_ONCE)
-            self.map(
-                lambda search, arcs: None if hurry() else search_rows(search.space, arcs), parts
-            )
+    def prepare_rows(self, watch: Stopwatch, share: float) -> bool:
+        """Search all the genes' rows, unless it looks like passing this share of the time limit."""
+        parts, began = np.array_split(np.sort(self.genes), ROW_PARTS), watch.seconds
+
+        def search_part(search: LocalSearch, number: int) -> bool:
+            is_measured = number >= MEASURED_ROW_PARTS
+            rest = (watch.seconds - began) * (ROW_PARTS / number - 1) if is_measured else 0.0
+            if watch.past(share, ahead=rest):
+                late.set()
+            if not late.is_set():
+                search_rows(search.space, parts[number])
+            return not late.is_set()
+
+        late = Halt()
+        is_done = all(self.map(search_part, range(ROW_PARTS)))
+        self.caches.pool_rows()
+        return is_done

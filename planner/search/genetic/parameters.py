@@ -9,9 +9,13 @@ import numpy as np
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams
+from planner.search.genetic.beam.hops import HopParams
+from planner.search.genetic.beam.tours import BeamTourParams
 from planner.search.genetic.breeding import CrossoverParams
+from planner.search.genetic.merging import MergeParams
 from planner.search.genetic.moves import MoveParams
-from planner.search.genetic.shapes import ShapeParams
+from planner.search.genetic.recreate import Prices
+from planner.search.genetic.selection import circle_cost
 
 
 class Effort(NamedTuple):
@@ -45,24 +49,33 @@ class Reheating(NamedTuple):
         )
 
 
+def between(ends: tuple[float, float], progress: float) -> float:
+    return ends[0] + (ends[1] - ends[0]) * progress
+
+
 class EvolutionParams(NamedTuple):
     """The search narrows as it goes. Each pair is a setting at its start and at its end."""
 
     annealing: AnnealingParams = AnnealingParams()
     effort: Effort | None = None
-    coarse: ShapeParams = ShapeParams()
+    beam: BeamTourParams = BeamTourParams()
     crossover: CrossoverParams = CrossoverParams()
+    merge: MergeParams = MergeParams()
     reheating: Reheating = Reheating()
-    children: int = 6
+    children: int = 4  # that are bred in each generation
+    merges: int = 1
+    last_merges: int = 2  # after the last generation
+    recent: int = 12  # children that are merged with the survivors
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
     # A child is given up if it trails the best route by more than this share of its utility.
     promising_gap: tuple[float, float] = (0.13, 0.035)
     crossover_share: float = 0.73
     mutation_share: float = 0.17
-    shaping: float = 0.22  # of the search, during which some children are new shapes
-    shapes: int = 4  # in each of those generations
-    shape_steps: float = 0.5  # of a child's
-    temperature: tuple[float, float] = (1.25, 0.21)  # in units of the mean value of a gene
+    beaming: float = 0.4  # of the search, during which some children come from beam search
+    beam_tours: int = 2  # in each of those generations
+    beam_heat: float = 0.3  # this and the next are factors on a child's annealing
+    beam_steps: float = 1.0
+    temperature: tuple[float, float] = (1.0, 0.21)  # in units of the mean value of a gene
     most_alike: tuple[float, float] = (0.6, 1.0)  # the share of genes that survivors have in common
     most_alike_shapes: tuple[float, float] = (0.77, 1.28)  # likewise, of where they are when
     last_population: int = 4
@@ -73,23 +86,60 @@ class EvolutionParams(NamedTuple):
     far_region: int = 12_000  # in a region of more arcs, far jumps cost too much to try often
     outlier: float = 5.0  # times the ninth decile of the genes' values
 
+    def annealing_at(self, progress: float, region: Region, best: Chromosome) -> AnnealingParams:
+        """In the units of the best route so far."""
+        earned = np.diff(np.cumsum(best.route.earned)[best.arc_steps], prepend=0)
+        # One street worth a fortune must not set the scale for choices among the others.
+        ordinary = (
+            earned.clip(max=self.outlier * np.quantile(earned, 0.9)).sum() if len(earned) else 0
+        )
+        utility = float(ordinary or region.peak.max())
+        rate, (hot, cold) = utility / region.budget, self.temperature
+        is_timed = region.values_vary or region.speeds_vary or region.has_closures
+        moves = self.annealing.moves._replace(
+            far_share=self.annealing.moves.far_share * min(1.0, self.far_region / region.size) ** 2,
+            wander_share=float(np.clip(self.wander_arcs / region.size, *self.wander_share))
+            * is_timed,
+        )
+        effort = self.effort.of(region, best) if self.effort else 1.0
+        gap = between(self.promising_gap, progress)
+        return self.annealing._replace(
+            moves=moves,
+            promising=float(best.route.score - gap * best.route.utility),
+            steps=round(effort * self.annealing.steps),
+            temperature=utility / max(1, len(earned)) * hot * (cold / hot) ** progress,
+            prices=Prices(self.spare_time_price * rate, rate),
+            circle_cost=circle_cost(region, best.route.utility),
+        )
+
 
 ADDITIVE = EvolutionParams()
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
     AnnealingParams(
         MoveParams(far_share=0.05, far_bias=2.0, near_share=0.52, near_ruin_share=0.4),
+        steps=300,
         trial_share=0.45,
         most_inserted=2,
         estimate_margin=2.0,
     ),
     effort=Effort(),
-    coarse=ShapeParams(
-        clusters=40, detour=(1.1, 1.6), dwell=(0.5, 1.7), forced_share=0.9, forced_bias=0.2
+    beam=BeamTourParams(
+        HopParams(penalty_scales=(1.0, 0.25)),
+        guide_width=400,
+        slots=(60, 110),
+        nearest=(0, 3),
+        overlap=(0.5, 1.4),
+        lean=(0.0, 0.04),
+        time_price=0.6,
     ),
+    children=3,
     promising_gap=(0.24, 0.04),
-    shape_steps=0.3,
     temperature=(1.7, 0.11),
     last_population=2,
     spare_time_price=0.17,
 )
+
+
+def params_for(region: Region) -> EvolutionParams:
+    return ADDITIVE if region.is_additive else PLACES

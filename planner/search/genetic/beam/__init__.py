@@ -1,0 +1,1 @@
+"""Beam search over the genes, which gives the genetic search whole routes of unlike shapes."""

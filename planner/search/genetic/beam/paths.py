@@ -1,0 +1,119 @@
+"""The paths from one gene to another that pass no third. A gene has only about twenty."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array, offsets, records, spans
+from planner.search.core.jit import kernel
+from planner.search.core.paths import sweep_all
+from planner.search.genetic.link_store import AHEAD, BEHIND, UNSEARCHED
+from planner.search.genetic.local_search import LocalSearch
+
+PATH = np.dtype([("source", "i8"), ("target", "i8"), ("first", "i8"), ("stop", "i8")])
+TREE_STEPS = 200  # that there is room for, for each gene
+
+
+class Paths(NamedTuple):
+    paths: Array
+    steps: Array  # the arcs between each one's ends
+
+    def joined(self, numbers: Array) -> Array:
+        """The arcs of some paths that follow each other, without the first's source."""
+        parts = (
+            np.append(self.steps[first:stop], target)
+            for _, target, first, stop in self.paths[numbers].tolist()
+        )
+        return np.concatenate(list(parts))
+
+
+def row_entries(
+    search: LocalSearch, direction: int, most: int | None = None
+) -> tuple[Array, Array]:
+    """(gene, entry) for the first entries in each gene's row."""
+    genes = np.sort(search.genes)
+    rows = search.space.links.rows[2 * genes + direction]
+    stop = np.minimum(rows["stop"], rows["first"] + most) if most else rows["stop"]
+    row, entry = spans(rows["first"], stop)
+    return genes[row], entry
+
+
+def find_hop_paths(search: LocalSearch, penalty_scales: Iterable[float]) -> Paths:
+    """Those in the genes' rows, which must have been searched, and those on the best ways from the
+    start and to the end. For these the penalties are scaled, since a far prize is worth haste."""
+    graph = search.region.graph
+    parts = [_in_rows(search)] + [
+        _in_tree(search, graph.seconds + scale * graph.penalty, direction)
+        for scale in penalty_scales
+        for direction in (AHEAD, BEHIND)
+    ]
+    for part, offset in zip(
+        parts, offsets(np.array([len(one.steps) for one in parts])), strict=False
+    ):
+        part.paths["first"] += offset
+        part.paths["stop"] += offset
+    paths, steps = (np.concatenate(columns) for columns in zip(*parts, strict=True))
+    sums = np.append(0, np.cumsum(steps, dtype=np.int64))
+    pair = paths["source"] * search.region.size + paths["target"]
+    fingerprint = pair * 1_000_003 + sums[paths["stop"]] - sums[paths["first"]]
+    return Paths(paths.take(np.unique(fingerprint, return_index=True)[1]), steps)
+
+
+def _in_rows(search: LocalSearch) -> Paths:
+    store, parts = search.space.links, []
+    for direction in (AHEAD, BEHIND):
+        gene, entry = row_entries(search, direction)
+        is_hop = store.near_paths["is_hop"][entry]
+        gene, entry = gene[is_hop], entry[is_hop]
+        kept, other = store.near_paths.take(entry), store.near["arc"][entry]
+        source, target = (gene, other) if direction == AHEAD else (other, gene)
+        part = records(PATH, source=source, target=target, first=kept["first"], stop=kept["stop"])
+        parts.append(part.compress(kept["first"] != UNSEARCHED))
+    paths = np.concatenate(parts)
+    pair = paths["source"] * search.region.size + paths["target"]
+    paths = paths.take(np.unique(pair, return_index=True)[1])
+    steps = store.near_steps[spans(paths["first"], paths["stop"])[1]]
+    bounds = offsets(paths["stop"] - paths["first"])
+    paths["first"], paths["stop"] = bounds[:-1], bounds[1:]
+    return Paths(paths, steps)
+
+
+def _in_tree(search: LocalSearch, weight: Array, direction: int) -> Paths:
+    region, is_ahead = search.region, direction == AHEAD
+    turns, root = (
+        (region.graph.ahead, region.start) if is_ahead else (region.graph.behind, region.end)
+    )
+    reached = np.isfinite(sweep_all(turns, weight, root, weight, np.inf, search.scratch))
+    genes = search.genes[reached[search.genes]]
+    paths = records(PATH, source=genes, target=np.full(len(genes), root))
+    steps = np.empty(region.size + TREE_STEPS * len(genes), np.int32)
+    count, used = _climb(search.scratch.labels, search.space.is_gene, paths, steps)
+    paths, steps = paths[:count], steps[:used]
+    if not is_ahead:
+        return Paths(paths, steps)
+    source, target, first, stop = (paths[name] for name in ("source", "target", "first", "stop"))
+    paths = records(PATH, source=target, target=source, first=used - stop, stop=used - first)
+    return Paths(paths, steps[::-1])
+
+
+@kernel
+def _climb(labels: Array, is_gene: Array, paths: Array, steps: Array) -> tuple[int, int]:
+    """Follow the last sweep's parents from each path's source, as far as a gene or the root.
+
+    Returns how many paths there was room for, and their steps.
+    """
+    used = 0
+    for index in range(len(paths)):
+        path = paths[index]
+        arc, path["first"] = labels[path["source"]]["parent"], used
+        while arc >= 0 and not is_gene[arc]:
+            if used == len(steps):
+                return index, used
+            steps[used], used, arc = arc, used + 1, labels[arc]["parent"]
+        path["stop"] = used
+        if arc >= 0:
+            path["target"] = arc
+    return len(paths), used

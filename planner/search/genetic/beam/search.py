@@ -1,0 +1,268 @@
+"""Beam search through time, on the graph of hops.
+
+A label is a tour so far. The trip is cut into slots of time. In each, one label is kept for each
+gene and each set of nearby places already earned, and the most promising of those are extended.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array, records
+from planner.search.core.jit import as_index, count_bits, inline, kernel
+from planner.search.genetic.beam.hops import Hops
+
+WORD_BITS = 64
+BLOCK = 256  # labels that wait for one slot, and are stored together
+EMPTY = 0  # the label that has earned nothing, and the block that ends a list
+BISECTIONS = 10
+LABEL = np.dtype(
+    [("time", "f4"), ("score", "f4"), ("vertex", "i4"), ("path", "i4"), ("parent", "i4")]
+)
+STATE = np.dtype([("promise", "f4"), ("slot", "i4"), ("wave", "i4"), ("position", "i4")])
+COUNTS = np.dtype([(name, "i8") for name in ("labels", "waves", "blocks", "free_block")])
+
+_f4 = np.float32
+
+
+class Guide(NamedTuple):
+    """The best that a search from the other end found for the rest of the trip, by the phase of
+    the time left and by vertex."""
+
+    score: Array  # less the price of its time
+    label: Array
+    earned: Array  # that search's
+    overlap_cost: Array  # by word of `earned`: for each place that both parts of a tour earn
+
+
+class BeamParams(NamedTuple):
+    slots: int
+    width: int  # labels extended in a slot, not counting those that hop on within it
+    nearest: int  # places by which the labels at a gene may differ
+    time_price: float
+    spare_price: float  # of each second left at the goal
+    slack: float  # by which the least promise worth extending may fall from one slot to the next
+
+
+class Beam(NamedTuple):
+    """A search's working memory."""
+
+    labels: Array  # those that were extended
+    earned: Array  # by label: a bit for each place
+    waiting: Array  # in blocks
+    next_block: Array
+    list_end: Array  # by slot: where its next label goes in `waiting`
+    states: Array
+    wave: Array  # the best label in each state, of those that were waiting for this slot
+    promises: Array  # by position in the wave
+    counts: Array
+    best: Array  # the one label at the goal
+
+    @classmethod
+    def empty(cls, hops: Hops, params: BeamParams) -> Beam:
+        states = len(hops.bit) << params.nearest
+        labels = 2 * params.slots * params.width + 1
+        blocks = params.slots + 8 * labels // BLOCK
+        return cls(
+            np.empty(labels, LABEL),
+            np.empty((labels, hops.bits // WORD_BITS + 1), np.uint64),
+            np.empty(blocks * BLOCK, LABEL),
+            np.empty(blocks, np.int64),
+            np.zeros(params.slots, np.int64),
+            np.zeros(states, STATE),
+            np.empty(states, LABEL),
+            np.empty(states, np.float32),
+            np.zeros(1, COUNTS),
+            records(LABEL, score=[-np.inf]),
+        )
+
+    def best_paths(self) -> Array:
+        """The hops of the best tour found, from its goal back to its origin."""
+        if self.best["score"][0] == -np.inf:
+            return np.empty(0, np.int64)
+        label, paths = self.best["parent"][0], [self.best["path"][0]]
+        parent, path = self.labels["parent"], self.labels["path"]
+        while label != EMPTY:
+            paths.append(path[label])
+            label = parent[label]
+        return np.array(paths)
+
+
+@inline
+def has_earned(earned: Array, label: Any, place: Any) -> Any:
+    word = earned[as_index(label), as_index(place >> 6)]
+    return word >> as_index(place & 63) & as_index(1)
+
+
+@inline
+def phase_of(hops: Hops, phases: int, time: Any) -> Any:
+    return as_index(np.int32(time * _f4(0.9999 * phases / hops.budget)))
+
+
+@inline
+def _promise(
+    hops: Hops, guide: Guide, params: BeamParams, vertex: Any, time: Any, score: Any
+) -> Any:
+    left = phase_of(hops, len(guide.score), _f4(hops.budget) - time)
+    return score - _f4(params.time_price) * time + guide.score[left, vertex]
+
+
+@inline
+def _overlap(hops: Hops, guide: Guide, beam: Beam, label: Any) -> Any:
+    left = phase_of(hops, len(guide.score), _f4(hops.budget) - label["time"])
+    theirs = as_index(guide.label[left, as_index(label["vertex"])])
+    mine, cost = as_index(label["parent"]), _f4(0)
+    if theirs != EMPTY:
+        for word in range(len(guide.overlap_cost)):
+            both = beam.earned[mine, word] & guide.earned[theirs, word]
+            cost += _f4(count_bits(both)) * guide.overlap_cost[word]
+    return cost
+
+
+@inline
+def _loss(hops: Hops, beam: Beam, parent: Any, path: Any) -> Any:
+    """What a hop fails to earn, or costs, because the tour has been there before."""
+    loss = _f4(0)
+    for at in range(hops.first_mark[as_index(path)], hops.first_mark[as_index(path + 1)]):
+        mark = hops.marks[as_index(at)]
+        loss += mark["loss"] * _f4(np.int32(has_earned(beam.earned, parent, mark["bit"])))
+    return loss
+
+
+@inline
+def _set_bit(earned: Array, label: Any, bit: Any) -> None:
+    earned[label, as_index(bit >> 6)] |= as_index(1) << as_index(bit & 63)
+
+
+@inline
+def _enqueue(beam: Beam, slot: Any, time: Any, score: Any, hop: Any, parent: Any) -> None:
+    at, counts = beam.list_end[slot], beam.counts[0]
+    if at & (BLOCK - 1) == 0:
+        block = counts["free_block"]
+        if block != EMPTY:
+            counts["free_block"] = beam.next_block[block]
+        elif counts["blocks"] + 1 < len(beam.next_block):
+            block = counts["blocks"] = counts["blocks"] + 1
+        else:
+            return
+        beam.next_block[block], at = at, block * BLOCK
+    label, beam.list_end[slot] = beam.waiting[as_index(at)], at + 1
+    label["time"], label["score"], label["parent"] = time, score, parent
+    label["vertex"], label["path"] = hop["vertex"], hop["path"]
+
+
+@inline
+def _gather(hops: Hops, guide: Guide, params: BeamParams, beam: Beam, slot: int, least: Any) -> int:
+    """Move the slot's waiting labels to the wave, if they beat their states' earlier ones."""
+    counts, size = beam.counts[0], 0
+    wave = counts["waves"] = counts["waves"] + 1
+    end, beam.list_end[slot] = beam.list_end[slot], 0
+    while end:
+        block = (end - 1) // BLOCK
+        for at in range(block * BLOCK, end):
+            label = beam.waiting[as_index(at)]
+            vertex = key = as_index(label["vertex"])
+            promise = _promise(hops, guide, params, vertex, label["time"], label["score"])
+            if promise < least:
+                continue
+            for near in range(params.nearest):
+                key += key + has_earned(beam.earned, label["parent"], hops.nearest[vertex, near])
+            state = beam.states[key]
+            rival = state["promise"] if state["slot"] == slot + 1 else least
+            if promise > rival:
+                promise -= _overlap(hops, guide, beam, label)
+            if promise > rival:
+                loss = _loss(hops, beam, label["parent"], label["path"])
+                label["score"], promise = label["score"] - loss, promise - loss
+            if promise <= rival:
+                continue
+            if state["wave"] != wave:
+                state["slot"], state["wave"], state["position"] = slot + 1, wave, size
+                size += 1
+            position = as_index(state["position"])
+            beam.wave[position], beam.promises[position], state["promise"] = label, promise, promise
+        end = beam.next_block[block]
+        beam.next_block[block], counts["free_block"] = counts["free_block"], block
+    return size
+
+
+@inline
+def _cutoff(promises: Array, size: int, width: int) -> Any:
+    """About the least of the `width` best promises."""
+    low = high = promises[0]
+    for position in range(size):
+        low, high = min(low, promises[position]), max(high, promises[position])
+    for _ in range(BISECTIONS):
+        middle, above = (low + high) * _f4(0.5), 0
+        for position in range(size):
+            above += promises[position] >= middle
+        low, high = (middle, high) if above >= width else (low, middle)
+    return low
+
+
+@inline
+def _keep(hops: Hops, beam: Beam, label: Any) -> Any:
+    number, parent = as_index(beam.counts[0]["labels"]), as_index(label["parent"])
+    beam.labels[number] = label
+    beam.counts[0]["labels"] += 1
+    for word in range(beam.earned.shape[1]):
+        beam.earned[number, word] = beam.earned[parent, word]
+    # A street that is passed outside its window can still be earned later.
+    if hops.values[phase_of(hops, len(hops.values), label["time"]), label["vertex"]] > 0:
+        _set_bit(beam.earned, number, hops.bit[label["vertex"]])
+    for at in range(hops.first_mark[label["path"]], hops.first_mark[label["path"] + 1]):
+        _set_bit(beam.earned, number, hops.marks[as_index(at)]["bit"])
+    return number
+
+
+@inline
+def _extend(
+    hops: Hops, guide: Guide, params: BeamParams, beam: Beam, number: Any, least: Any
+) -> None:
+    label, best = beam.labels[number], beam.best[0]
+    left, so_far = label["time"], label["score"]
+    speeds = phase_of(hops, len(hops.seconds), left)
+    for index in range(hops.first[label["vertex"]], hops.first[label["vertex"] + 1]):
+        hop, time = hops.hops[as_index(index)], left + hops.seconds[speeds, as_index(index)]
+        vertex = as_index(hop["vertex"])
+        if time > hops.latest[vertex]:
+            continue
+        value = hops.values[phase_of(hops, len(hops.values), time), vertex]
+        is_repeat = has_earned(beam.earned, number, hops.bit[vertex])
+        score = so_far + hop["gain"] + (_f4(0) if is_repeat else value)
+        if hop["vertex"] == hops.goal:
+            score -= _loss(hops, beam, number, hop["path"]) + params.spare_price * (
+                hops.budget - time
+            )
+            if score > best["score"]:
+                best["score"], best["path"], best["parent"] = score, hop["path"], number
+        elif _promise(hops, guide, params, vertex, time, score) >= least:
+            _enqueue(beam, phase_of(hops, params.slots, time), time, score, hop, number)
+
+
+@kernel
+def search_beam(
+    hops: Hops, guide: Guide, params: BeamParams, beam: Beam, halts: tuple[Array, Array]
+) -> None:
+    counts, cutoff, slack = beam.counts[0], _f4(-np.inf), _f4(params.slack)
+    root, counts["labels"] = beam.labels[EMPTY], 1
+    root["time"], root["score"], root["vertex"] = 0, 0, hops.origin
+    for word in range(beam.earned.shape[1]):
+        beam.earned[EMPTY, word] = 0
+    _extend(hops, guide, params, beam, as_index(EMPTY), cutoff)
+    for slot in range(params.slots):
+        if halts[0][0] or halts[1][0]:
+            break
+        cutoff -= slack
+        size = _gather(hops, guide, params, beam, slot, cutoff)
+        if size > params.width:
+            cutoff = _cutoff(beam.promises, size, params.width)
+        room = len(beam.labels) * (slot + 1) // params.slots
+        while size:
+            for position in range(size):
+                if beam.promises[position] >= cutoff and counts["labels"] < room:
+                    number = _keep(hops, beam, beam.wave[position])
+                    _extend(hops, guide, params, beam, number, cutoff - slack)
+            size = _gather(hops, guide, params, beam, slot, cutoff)

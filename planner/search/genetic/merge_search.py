@@ -1,0 +1,200 @@
+"""The search behind `merging`. A label is a path so far, with a record of what it has earned."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.model.network import Adjacency
+from planner.search.core.clock import Clock, is_retraced, leave_time, pass_value, turn_cost
+from planner.search.core.jit import as_index, as_int, inline, kernel, summing
+from planner.search.core.paths import ENTRY, pop, push
+
+PHASES = 64  # of the trip: one for each bit of a word
+MOST_LABELS = 400_000
+MOST_RECORDED = 1 << 24  # numbers, in the records of all the labels that wait
+NONE = -1
+
+LABEL = np.dtype(
+    [
+        ("time", "f8"),  # at which `arc` is left
+        ("score", "f8"),
+        ("merit", "f8"),  # by which it is compared with its rivals
+        ("odometer", "f4"),
+        ("first_arc", "i4"),  # after its parent's
+        ("arc", "i4"),
+        ("parent", "i4"),
+        ("record", "i4"),  # NONE once it is extended or beaten
+    ],
+    align=True,
+)
+
+
+class Union(NamedTuple):
+    """The arcs that the parents use."""
+
+    phases: Array  # by arc: a bit for each phase in which it may be entered
+    vertex: Array  # by arc: its number, if it is a fork or a join
+    onward: Array  # by arc: the next, if it is neither
+    place_column: Array  # in a record. The mother's places come first, in her order.
+    spot_column: Array
+    mother_times: Array  # this and the next are by column
+    mother_values: Array
+    time_price: float
+
+
+class Labels(NamedTuple):
+    labels: Array
+    heap: Array
+    best: Array  # by vertex and slot of time: a label, or 0
+    records: Array  # each place's best value so far, and the odometer at each spot's first pass
+    free: Array  # a stack of unused records, and last of all its height
+
+    @classmethod
+    def empty(cls, vertices: int, slots: int, columns: int) -> Labels:
+        records = min(MOST_RECORDED // (columns + 1), MOST_LABELS // 16)
+        return cls(
+            np.empty(MOST_LABELS, LABEL),
+            np.empty(MOST_LABELS, ENTRY),
+            np.zeros((vertices, slots), np.int32),
+            np.empty((records, columns), np.float32),
+            np.append(np.arange(records)[::-1], records),
+        )
+
+
+@inline
+def _slot(clock: Clock, slots: int, time: float) -> int:
+    return min(int((time - clock.depart) / (clock.deadline - clock.depart) * slots), slots - 1)
+
+
+@inline
+def _release(store: Labels, label: Any) -> None:
+    if label["record"] != NONE:
+        store.free[store.free[-1]], label["record"] = label["record"], NONE
+        store.free[-1] += 1
+
+
+@inline
+def _copy_record(store: Labels, source: int) -> int:
+    if store.free[-1] == 0:
+        return NONE
+    store.free[-1] -= 1
+    target = store.free[store.free[-1]]
+    for column in range(store.records.shape[1]):
+        store.records[as_index(target), column] = store.records[as_index(source), column]
+    return target
+
+
+@inline
+def _follow(clock: Clock, rest: Array, union: Union, records: Array, label: Any) -> bool:
+    """Take the label along its first arc and on to the next vertex. False if it is too late."""
+    arc, row = label["first_arc"], label["record"]
+    while label["time"] + rest[arc] <= clock.deadline:
+        road = clock.roads[arc]
+        for slot in range(road["first_cover"], road["stop_cover"]):
+            column = union.place_column[clock.covers[slot]["place"]]
+            value = pass_value(clock, slot, label["time"])
+            if value > records[row, column]:
+                label["score"] += value - records[row, column]
+                records[row, column] = value
+        label["score"] -= road["cost"] + turn_cost(clock, label["arc"], arc)
+        for slot in range(road["first_spot"], road["stop_spot"]):
+            spot = clock.spots[slot]
+            column, here = union.spot_column[spot["spot"]], label["odometer"] + spot["along"]
+            if records[row, column] == 0:
+                records[row, column] = here
+            elif is_retraced(records[row, column], here):
+                label["score"] -= spot["cost"]
+        label["odometer"] += road["metres"]
+        label["time"], label["arc"] = leave_time(clock, arc, label["time"]), arc
+        if union.vertex[arc] != NONE:
+            return label["time"] <= clock.deadline
+        arc = union.onward[arc]
+    return False
+
+
+@summing
+def _taken_early(times: Array, values: Array, records: Array, row: int, time: float) -> float:
+    """What a label has earned of what the mother has still to earn. Taking it early is no gain."""
+    total = np.float32(0)
+    for column in range(np.searchsorted(times, time), len(values)):
+        total += min(records[as_index(row), as_index(column)], values[as_index(column)])
+    return float(total)
+
+
+@inline
+def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
+    label = store.labels[number]
+    slot, label["merit"] = _slot(clock, store.best.shape[1], label["time"]), label["score"]
+    if label["arc"] == len(clock.roads) - 1:
+        slot = 0
+    else:
+        label["merit"] -= union.time_price * label["time"] + _taken_early(
+            union.mother_times, union.mother_values, store.records, label["record"], label["time"]
+        )
+    vertex = union.vertex[label["arc"]]
+    rival = store.best[vertex, slot]
+    if rival:
+        if label["merit"] <= store.labels[rival]["merit"]:
+            return False
+        _release(store, store.labels[rival])
+    store.best[vertex, slot] = number
+    return True
+
+
+@inline
+def _write_path(union: Union, labels: Array, number: int, path: Array) -> int:
+    first = len(path)
+    while number > 0:
+        label, length = labels[number], 1
+        arc = label["first_arc"]
+        while arc != label["arc"]:
+            arc, length = union.onward[arc], length + 1
+        if length > first:
+            return len(path)
+        first, arc = first - length, label["first_arc"]
+        for step in range(first, first + length):
+            path[step], arc = arc, union.onward[arc]
+        number = label["parent"]
+    return first
+
+
+@kernel
+def search_union(
+    clock: Clock, ahead: Adjacency, rest: Array, union: Union, store: Labels, path: Array
+) -> int:
+    """Write the best path at the end of `path`, and return where it begins."""
+    labels, root, end = store.labels, store.labels[0], len(clock.roads) - 1
+    store.free[-1] -= 1
+    root["time"], root["score"], root["odometer"] = clock.depart, 0.0, 1.0
+    root["arc"], root["record"] = end - 1, store.free[store.free[-1]]
+    for column in range(store.records.shape[1]):
+        store.records[root["record"], column] = 0
+    count, size = as_int(1), push(store.heap, 0, clock.depart, 0)
+    while size > 0:
+        number = store.heap[0]["arc"]
+        size, parent = pop(store.heap, size), labels[number]
+        if parent["record"] == NONE:
+            continue
+        phase, last = as_index(1) << as_index(_slot(clock, PHASES, parent["time"])), NONE
+        for turn in range(ahead.first[parent["arc"]], ahead.stop[parent["arc"]]):
+            last = turn if union.phases[ahead.arcs[turn]] & phase else last
+        for turn in range(ahead.first[parent["arc"]], last + 1):
+            if not union.phases[ahead.arcs[turn]] & phase or count == len(labels):
+                continue
+            labels[count] = parent
+            label = labels[count]
+            label["first_arc"], label["parent"] = ahead.arcs[turn], number
+            if turn == last:  # the last child takes over the record, which spares a copy
+                parent["record"] = NONE
+            else:
+                label["record"] = _copy_record(store, parent["record"])
+            is_alive = label["record"] != NONE and _follow(clock, rest, union, store.records, label)
+            if is_alive and _wins(clock, union, store, count):
+                size, count = push(store.heap, size, label["time"], count), count + 1
+            else:
+                _release(store, label)
+        _release(store, parent)
+    return _write_path(union, labels, as_int(store.best[union.vertex[end], 0]), path)
