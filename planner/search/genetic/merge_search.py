@@ -27,6 +27,8 @@ LABEL = np.dtype(
         ("arc", "i4"),
         ("parent", "i4"),
         ("record", "i4"),  # NONE once it is extended or beaten
+        ("mother_steps", "i4"),  # for which it has followed the mother; NONE once it has left her
+        ("is_spared", "?"),  # from being beaten
     ],
     align=True,
 )
@@ -40,6 +42,7 @@ class Union(NamedTuple):
     onward: Array  # by arc: the next, if it is neither
     place_column: Array  # in a record. The mother's places come first, in her order.
     spot_column: Array
+    mother_path: Array
     mother_times: Array  # this and the next are by column
     mother_values: Array
     time_price: float
@@ -49,6 +52,7 @@ class Labels(NamedTuple):
     labels: Array
     heap: Array
     best: Array  # by vertex and slot of time: a label, or 0
+    earliest: Array  # by vertex: the least time of its labels
     records: Array  # each place's best value so far, and the odometer at each spot's first pass
     free: Array  # a stack of unused records, and last of all its height
 
@@ -59,6 +63,7 @@ class Labels(NamedTuple):
             np.empty(MOST_LABELS, LABEL),
             np.empty(MOST_LABELS, ENTRY),
             np.zeros((vertices, slots), np.int32),
+            np.full(vertices, np.inf),
             np.empty((records, columns), np.float32),
             np.append(np.arange(records)[::-1], records),
         )
@@ -108,6 +113,9 @@ def _follow(clock: Clock, rest: Array, union: Union, records: Array, label: Any)
             elif is_retraced(records[row, column], here):
                 label["score"] -= spot["cost"]
         label["odometer"] += road["metres"]
+        if label["mother_steps"] != NONE:
+            follows = union.mother_path[label["mother_steps"]] == arc
+            label["mother_steps"] = label["mother_steps"] + 1 if follows else NONE
         label["time"], label["arc"] = leave_time(clock, arc, label["time"]), arc
         if union.vertex[arc] != NONE:
             return label["time"] <= clock.deadline
@@ -135,11 +143,15 @@ def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
             union.mother_times, union.mother_values, store.records, label["record"], label["time"]
         )
     vertex = union.vertex[label["arc"]]
+    # Each slot's best is a little later than its rivals, which adds up until none can be in time.
+    label["is_spared"] = label["mother_steps"] != NONE or label["time"] < store.earliest[vertex]
+    store.earliest[vertex] = min(store.earliest[vertex], label["time"])
     rival = store.best[vertex, slot]
     if rival:
         if label["merit"] <= store.labels[rival]["merit"]:
-            return False
-        _release(store, store.labels[rival])
+            return label["is_spared"]
+        if not store.labels[rival]["is_spared"]:
+            _release(store, store.labels[rival])
     store.best[vertex, slot] = number
     return True
 
@@ -161,6 +173,39 @@ def _write_path(union: Union, labels: Array, number: int, path: Array) -> int:
     return first
 
 
+@inline
+def _extend(
+    clock: Clock,
+    ahead: Adjacency,
+    rest: Array,
+    union: Union,
+    store: Labels,
+    number: int,
+    count: int,
+) -> int:
+    """Write the label's children that beat their rivals from `count` on. Returns the new count."""
+    parent = store.labels[number]
+    phase, last = as_index(1) << as_index(_slot(clock, PHASES, parent["time"])), NONE
+    for turn in range(ahead.first[parent["arc"]], ahead.stop[parent["arc"]]):
+        last = turn if union.phases[ahead.arcs[turn]] & phase else last
+    if last == NONE:
+        _release(store, parent)
+    # A child may beat its own parent, which must not then release the record.
+    record, parent["record"] = parent["record"], NONE
+    for turn in range(ahead.first[parent["arc"]], last + 1):
+        if union.phases[ahead.arcs[turn]] & phase and count < len(store.labels):
+            store.labels[count] = parent
+            label = store.labels[count]
+            label["first_arc"], label["parent"] = ahead.arcs[turn], number
+            label["record"] = record if turn == last else _copy_record(store, record)
+            is_alive = label["record"] != NONE and _follow(clock, rest, union, store.records, label)
+            if is_alive and _wins(clock, union, store, count):
+                count += 1
+            else:
+                _release(store, label)
+    return count
+
+
 @kernel
 def search_union(
     clock: Clock, ahead: Adjacency, rest: Array, union: Union, store: Labels, path: Array
@@ -169,32 +214,15 @@ def search_union(
     labels, root, end = store.labels, store.labels[0], len(clock.roads) - 1
     store.free[-1] -= 1
     root["time"], root["score"], root["odometer"] = clock.depart, 0.0, 1.0
-    root["arc"], root["record"] = end - 1, store.free[store.free[-1]]
+    root["arc"], root["mother_steps"], root["record"] = end - 1, 0, store.free[store.free[-1]]
     for column in range(store.records.shape[1]):
         store.records[root["record"], column] = 0
     count, size = as_int(1), push(store.heap, 0, clock.depart, 0)
     while size > 0:
         number = store.heap[0]["arc"]
-        size, parent = pop(store.heap, size), labels[number]
-        if parent["record"] == NONE:
-            continue
-        phase, last = as_index(1) << as_index(_slot(clock, PHASES, parent["time"])), NONE
-        for turn in range(ahead.first[parent["arc"]], ahead.stop[parent["arc"]]):
-            last = turn if union.phases[ahead.arcs[turn]] & phase else last
-        for turn in range(ahead.first[parent["arc"]], last + 1):
-            if not union.phases[ahead.arcs[turn]] & phase or count == len(labels):
-                continue
-            labels[count] = parent
-            label = labels[count]
-            label["first_arc"], label["parent"] = ahead.arcs[turn], number
-            if turn == last:  # the last child takes over the record, which spares a copy
-                parent["record"] = NONE
-            else:
-                label["record"] = _copy_record(store, parent["record"])
-            is_alive = label["record"] != NONE and _follow(clock, rest, union, store.records, label)
-            if is_alive and _wins(clock, union, store, count):
-                size, count = push(store.heap, size, label["time"], count), count + 1
-            else:
-                _release(store, label)
-        _release(store, parent)
+        size = pop(store.heap, size)
+        if labels[number]["record"] != NONE:
+            first, count = count, _extend(clock, ahead, rest, union, store, number, count)
+            for child in range(first, count):
+                size = push(store.heap, size, labels[child]["time"], child)
     return _write_path(union, labels, as_int(store.best[union.vertex[end], 0]), path)

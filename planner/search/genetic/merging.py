@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, spans
+from planner.model.network import Adjacency
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.clock import replay
 from planner.search.core.region import Region
@@ -23,21 +24,58 @@ class MergeParams(NamedTuple):
     leeway: int = 3  # phases by which a street may be used earlier or later
     slots: int = 400  # of time, in each of which one label is kept at a fork or a join
     most_work: float = 8e8  # slots, times forks and joins, times places and spots
-    time_price: float = 0.4  # of the mother's utility per second
+    corridor: tuple[int, int] = (3, 8)
+    corridor_leeway: int = 5
+    corridor_slots: int = 250
+    time_price: tuple[float, float] = (0.2, 0.8)  # of the mother's utility per second
 
 
 def merge(
-    mother: Chromosome, others: Sequence[Chromosome], search: LocalSearch, params: MergeParams
+    mother: Chromosome,
+    others: Sequence[Chromosome],
+    search: LocalSearch,
+    params: MergeParams,
+    rng: np.random.Generator,
 ) -> Array | None:
-    """The path's arcs, if one is found within the budget."""
+    """The arcs of the best path found along the parents' streets."""
+    phases = _phases_in_use(search.region, [mother, *others], params.leeway)
+    return _best_path(mother, phases, search, params, rng)
+
+
+def reroute(
+    mother: Chromosome, search: LocalSearch, params: MergeParams, rng: np.random.Generator
+) -> Array | None:
+    """The same along the mother's streets and those near them, which need not hold any gene."""
+    graph, own = search.region.graph, _phases_in_use(search.region, [mother], params.corridor_leeway)
+    turns = int(rng.integers(*params.corridor, endpoint=True))
+    phases = _spread(own, graph.ahead, turns) & _spread(own, graph.behind, turns)
+    return _best_path(mother, phases, search, params._replace(slots=params.corridor_slots), rng)
+
+
+def _spread(phases: Array, adjacency: Adjacency, turns: int) -> Array:
+    phases, arcs = phases.copy(), np.flatnonzero(phases)
+    for _ in range(turns):
+        source, slot = spans(adjacency.first[arcs], adjacency.stop[arcs])
+        target, passed_on = adjacency.arcs[slot], phases[arcs[source]]
+        arcs = np.unique(target[phases[target] == 0])
+        np.bitwise_or.at(phases, target, passed_on)
+    return phases
+
+
+def _best_path(
+    mother: Chromosome,
+    phases: Array,
+    search: LocalSearch,
+    params: MergeParams,
+    rng: np.random.Generator,
+) -> Array | None:
     region = search.region
-    phases = _phases_in_use(region, [mother, *others], params.leeway)
     vertex, onward = _forks_and_joins(region, phases)
     mother_places, mother_times, mother_values = _earnings(search, mother)
     place_column, spot_column, columns = _columns(region, np.flatnonzero(phases), mother_places)
     union = Union(
-        phases, vertex, onward, place_column, spot_column, mother_times, mother_values,
-        params.time_price * mother.route.utility / region.budget,
+        phases, vertex, onward, place_column, spot_column, mother.path, mother_times, mother_values,
+        rng.uniform(*params.time_price) * mother.route.utility / region.budget,
     )  # fmt: skip
     vertices = int(vertex.max()) + 1
     slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))

@@ -64,6 +64,7 @@ class EvolutionParams(NamedTuple):
     reheating: Reheating = Reheating()
     children: int = 4  # that are bred in each generation
     merges: int = 1
+    merge_bias: float = 3.0
     last_merges: int = 2  # after the last generation
     recent: int = 12  # children that are merged with the survivors
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
@@ -134,6 +135,7 @@ PLACES = EvolutionParams(
         time_price=0.6,
     ),
     children=3,
+    merges=2,
     promising_gap=(0.24, 0.04),
     temperature=(1.7, 0.11),
     last_population=2,
