@@ -46,6 +46,7 @@ class Union(NamedTuple):
     mother_times: Array  # this and the next are by column
     mother_values: Array
     time_price: float
+    margin: float  # by which a label may trail the best so far at its vertex
 
 
 class Labels(NamedTuple):
@@ -53,6 +54,7 @@ class Labels(NamedTuple):
     heap: Array
     best: Array  # by vertex and slot of time: a label, or 0
     earliest: Array  # by vertex: the least time of its labels
+    highest: Array  # likewise, the highest merit
     records: Array  # each place's best value so far, and the odometer at each spot's first pass
     free: Array  # a stack of unused records, and last of all its height
 
@@ -64,6 +66,7 @@ class Labels(NamedTuple):
             np.empty(MOST_LABELS, ENTRY),
             np.zeros((vertices, slots), np.int32),
             np.full(vertices, np.inf),
+            np.full(vertices, -np.inf),
             np.empty((records, columns), np.float32),
             np.append(np.arange(records)[::-1], records),
         )
@@ -134,15 +137,15 @@ def _taken_early(times: Array, values: Array, records: Array, row: int, time: fl
 
 @inline
 def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
-    label = store.labels[number]
-    slot, label["merit"] = _slot(clock, store.best.shape[1], label["time"]), label["score"]
+    """Whether a new label is worth extending. If it beats its rival, that one is dropped."""
+    label, vertex = store.labels[number], union.vertex[store.labels[number]["arc"]]
+    worth = label["score"] - _taken_early(
+        union.mother_times, union.mother_values, store.records, label["record"], label["time"]
+    )
+    slot = _slot(clock, store.best.shape[1], label["time"])
+    label["merit"] = worth - union.time_price * label["time"]
     if label["arc"] == len(clock.roads) - 1:
-        slot = 0
-    else:
-        label["merit"] -= union.time_price * label["time"] + _taken_early(
-            union.mother_times, union.mother_values, store.records, label["record"], label["time"]
-        )
-    vertex = union.vertex[label["arc"]]
+        slot, label["merit"] = 0, label["score"]
     # Each slot's best is a little later than its rivals, which adds up until none can be in time.
     label["is_spared"] = label["mother_steps"] != NONE or label["time"] < store.earliest[vertex]
     store.earliest[vertex] = min(store.earliest[vertex], label["time"])
@@ -150,9 +153,11 @@ def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
     if rival:
         if label["merit"] <= store.labels[rival]["merit"]:
             return label["is_spared"]
-        if not store.labels[rival]["is_spared"]:
-            _release(store, store.labels[rival])
-    store.best[vertex, slot] = number
+    elif worth < store.highest[vertex] - union.margin:
+        return label["is_spared"]
+    if rival and not store.labels[rival]["is_spared"]:
+        _release(store, store.labels[rival])
+    store.best[vertex, slot], store.highest[vertex] = number, max(store.highest[vertex], worth)
     return True
 
 

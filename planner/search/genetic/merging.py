@@ -21,13 +21,14 @@ from planner.search.genetic.merge_search import PHASES, Labels, Union, search_un
 
 
 class MergeParams(NamedTuple):
-    leeway: int = 3  # phases by which a street may be used earlier or later
+    leeway: int = 7  # phases by which a street may be used earlier or later
     slots: int = 400  # of time, in each of which one label is kept at a fork or a join
-    most_work: float = 8e8  # slots, times forks and joins, times places and spots
-    corridor: tuple[int, int] = (3, 8)
+    most_work: float = 1.2e9  # slots, times forks and joins, times places and spots
+    corridor: tuple[int, int] = (4, 9)
     corridor_leeway: int = 5
+    margin: float = 0.0
     corridor_slots: int = 250
-    time_price: tuple[float, float] = (0.2, 0.8)  # of the mother's utility per second
+    time_price: tuple[float, float] = (0.5, 1.5)  # of the mother's utility per second
 
 
 def merge(
@@ -76,6 +77,7 @@ def _best_path(
     union = Union(
         phases, vertex, onward, place_column, spot_column, mother.path, mother_times, mother_values,
         rng.uniform(*params.time_price) * mother.route.utility / region.budget,
+        params.margin * mother.route.utility,
     )  # fmt: skip
     vertices = int(vertex.max()) + 1
     slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))
