@@ -249,13 +249,18 @@ class Area:
         """Pairs of shares along edges, as rising pairs of shares along their streets."""
         return np.where(self.edges["forward"][edges, None], shares, 1 - shares[:, ::-1])
 
+    @property
+    def _odometer(self) -> Array:
+        """The metres to each point along a line through them all. It always rises."""
+        steps = np.hypot(*np.diff(self.box.to_metres(self.points), axis=0).T) + 1e-6
+        return np.append(0, np.cumsum(steps))
+
     @cached_property
     def point_shares(self) -> Array:
         """How far along its street each point lies, from 0 to 1."""
         first, stop = self.streets["first_point"], self.streets["stop_point"]
         street, point = spans(first, stop)
-        steps = np.hypot(*np.diff(self.box.to_metres(self.points), axis=0).T) + 1e-6
-        metres, shares = np.append(0, np.cumsum(steps)), np.zeros(len(self.points))
+        metres, shares = self._odometer, np.zeros(len(self.points))
         begin, end = metres[first][street], metres[stop - 1][street]
         shares[point] = (metres[point] - begin) / (end - begin)
         return shares
@@ -266,11 +271,11 @@ class Area:
 
         In degrees anticlockwise from east, each taken over some metres as the eye would.
         """
-        length = shapely.length(self.lines)
-        reach = np.minimum(length, BEARING_METRES)
+        metres, xy = self._odometer, as_complex(self.box.to_metres(self.points))
+        begin, finish = metres[self.streets["first_point"]], metres[self.streets["stop_point"] - 1]
+        reach = np.minimum(finish - begin, BEARING_METRES)
         tip, near_tip, near_end, end = (
-            as_complex(shapely.get_coordinates(shapely.line_interpolate_point(self.lines, at)))
-            for at in (0 * length, reach, length - reach, length)
+            np.interp(at, metres, xy) for at in (begin, begin + reach, finish - reach, finish)
         )
         forward = np.angle(np.column_stack([near_tip - tip, end - near_end]), deg=True)
         along = forward[self.edges["street"]]

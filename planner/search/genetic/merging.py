@@ -21,14 +21,15 @@ from planner.search.genetic.merge_search import PHASES, Labels, Union, search_un
 
 
 class MergeParams(NamedTuple):
+    """From each pair, every merge draws a value of its own."""
+
     leeway: int = 7  # phases by which a street may be used earlier or later
-    slots: int = 400  # of time, in each of which one label is kept at a fork or a join
-    most_work: float = 1.2e9  # slots, times forks and joins, times places and spots
-    corridor: tuple[int, int] = (4, 9)
-    corridor_leeway: int = 5
-    margin: float = 0.0
-    corridor_slots: int = 250
+    slots: int = 300  # of time, in each of which one label is kept at a fork or a join
+    most_work: float = 1.5e9  # slots, times forks and joins, times places and spots
+    corridor_turns: tuple[int, int] = (3, 11)  # that a street may be from the mother's route
+    corridor_area: int = 1_800  # those turns, times the arcs of the mother that have a corridor
     time_price: tuple[float, float] = (0.5, 1.5)  # of the mother's utility per second
+    margin: float = 0.0  # of her utility, by which a label may trail an earlier one
 
 
 def merge(
@@ -37,20 +38,38 @@ def merge(
     search: LocalSearch,
     params: MergeParams,
     rng: np.random.Generator,
+    *,
+    with_corridor: bool,
 ) -> Array | None:
-    """The arcs of the best path found along the parents' streets."""
-    phases = _phases_in_use(search.region, [mother, *others], params.leeway)
-    return _best_path(mother, phases, search, params, rng)
+    """The arcs of the best path found. A corridor adds the streets beside some of the mother's."""
+    region, utility = search.region, mother.route.utility
+    phases = _phases_in_use(region, [mother, *others], params.leeway)
+    if with_corridor:
+        phases |= _corridor(region, mother, params, rng)
+    vertex, onward = _forks_and_joins(region, phases)
+    mother_places, mother_times, mother_values = _earnings(search, mother)
+    place_column, spot_column, columns = _columns(region, np.flatnonzero(phases), mother_places)
+    union = Union(
+        phases, vertex, onward, place_column, spot_column, mother.path, mother_times, mother_values,
+        rng.uniform(*params.time_price) * utility / region.budget, params.margin * utility,
+    )  # fmt: skip
+    vertices = int(vertex.max()) + 1
+    slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))
+    labels, path = Labels.empty(vertices, slots, columns), search.workspace.trace.path
+    first = search_union(region.clock, region.graph.ahead, region.rest, union, labels, path)
+    return path[first:].copy() if first < len(path) else None
 
 
-def reroute(
-    mother: Chromosome, search: LocalSearch, params: MergeParams, rng: np.random.Generator
-) -> Array | None:
-    """The same along the mother's streets and those near them, which need not hold any gene."""
-    graph, own = search.region.graph, _phases_in_use(search.region, [mother], params.corridor_leeway)
-    turns = int(rng.integers(*params.corridor, endpoint=True))
-    phases = _spread(own, graph.ahead, turns) & _spread(own, graph.behind, turns)
-    return _best_path(mother, phases, search, params._replace(slots=params.corridor_slots), rng)
+def _corridor(
+    region: Region, mother: Chromosome, params: MergeParams, rng: np.random.Generator
+) -> Array:
+    """The phases of the arcs that are a few turns from a stretch of the route, there and back."""
+    turns, steps = int(rng.integers(*params.corridor_turns, endpoint=True)), len(mother.path)
+    length = min(params.corridor_area // turns, steps)
+    first = int(np.clip(rng.integers(steps) - length // 2, 0, steps - length))
+    arcs, phases = mother.path[first : first + length], np.zeros(region.size, np.uint64)
+    phases[arcs] = _phases_in_use(region, [mother], params.leeway)[arcs]
+    return _spread(phases, region.graph.ahead, turns) & _spread(phases, region.graph.behind, turns)
 
 
 def _spread(phases: Array, adjacency: Adjacency, turns: int) -> Array:
@@ -61,30 +80,6 @@ def _spread(phases: Array, adjacency: Adjacency, turns: int) -> Array:
         arcs = np.unique(target[phases[target] == 0])
         np.bitwise_or.at(phases, target, passed_on)
     return phases
-
-
-def _best_path(
-    mother: Chromosome,
-    phases: Array,
-    search: LocalSearch,
-    params: MergeParams,
-    rng: np.random.Generator,
-) -> Array | None:
-    region = search.region
-    vertex, onward = _forks_and_joins(region, phases)
-    mother_places, mother_times, mother_values = _earnings(search, mother)
-    place_column, spot_column, columns = _columns(region, np.flatnonzero(phases), mother_places)
-    union = Union(
-        phases, vertex, onward, place_column, spot_column, mother.path, mother_times, mother_values,
-        rng.uniform(*params.time_price) * mother.route.utility / region.budget,
-        params.margin * mother.route.utility,
-    )  # fmt: skip
-    vertices = int(vertex.max()) + 1
-    slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))
-    labels = Labels.empty(vertices, slots, columns)
-    path = search.workspace.trace.path
-    first = search_union(region.clock, region.graph.ahead, region.rest, union, labels, path)
-    return path[first:].copy() if first < len(path) else None
 
 
 def _phases_in_use(region: Region, parents: Sequence[Chromosome], leeway: int) -> Array:

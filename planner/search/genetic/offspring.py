@@ -17,7 +17,7 @@ from planner.search.genetic.beam.tours import BeamTours
 from planner.search.genetic.breeding import Genome, cross, regrow, repair
 from planner.search.genetic.examples import Mating
 from planner.search.genetic.local_search import LocalSearch, SearchPool
-from planner.search.genetic.merging import merge, reroute
+from planner.search.genetic.merging import merge
 from planner.search.genetic.parameters import EvolutionParams
 from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import rule_mask
@@ -80,13 +80,11 @@ class Brood:
     def _merged(
         self, number: int, search: LocalSearch, rng: np.random.Generator
     ) -> list[Chromosome]:
-        params = self.breeder.params
-        mother = self.population[int(len(self.population) * rng.random() ** params.merge_bias)]
-        if number % 2:
-            path = reroute(mother, search, params.merge, rng)
-        else:
-            mother = self.population[0]
-            path = merge(mother, self.population + self.recent, search, params.merge, rng)
+        """The first merge is into the best survivor, and the others have a corridor."""
+        params, others = self.breeder.params, self.population + self.recent
+        rank = int(len(self.population) * rng.random() ** params.mother_bias) if number else 0
+        mother = self.population[rank]
+        path = merge(mother, others, search, params.merge, rng, with_corridor=number > 0)
         if path is None:
             return []
         return _with_origins(search.along(path), _genome_along(path, search, mother, CROSSOVER))

@@ -64,7 +64,6 @@ class EvolutionParams(NamedTuple):
     reheating: Reheating = Reheating()
     children: int = 4  # that are bred in each generation
     merges: int = 1
-    merge_bias: float = 4.0
     last_merges: int = 2  # after the last generation
     recent: int = 12  # children that are merged with the survivors
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
@@ -114,12 +113,14 @@ class EvolutionParams(NamedTuple):
         )
 
 
-ADDITIVE = EvolutionParams(merge=MergeParams(leeway=4, margin=0.03, corridor=(2, 4), time_price=(0.2, 0.8)))
+ADDITIVE = EvolutionParams(
+    merge=MergeParams(leeway=4, margin=0.03, corridor_turns=(2, 4), time_price=(0.2, 0.8))
+)
 # With places and costs, waypoints are fewer and further apart, and estimates are rougher.
 PLACES = EvolutionParams(
     AnnealingParams(
         MoveParams(far_share=0.02, far_bias=2.0, near_share=0.52, near_ruin_share=0.4),
-        steps=130,
+        steps=150,
         trial_share=0.45,
         most_inserted=2,
         estimate_margin=2.0,
@@ -129,9 +130,9 @@ PLACES = EvolutionParams(
         HopParams(penalty_scales=(1.0, 0.25)),
         guide_width=400,
         slots=(70, 120),
-        width=130,
-        nearest=(0, 2),
-        overlap=(0.5, 1.7),
+        width=170,
+        nearest=(0, 1),
+        overlap=(0.6, 2.2),
         lean=(0.0, 0.1),
         time_price=0.5,
     ),
@@ -141,8 +142,11 @@ PLACES = EvolutionParams(
     recent=10,
     promising_gap=(0.15, 0.03),
     beam_heat=1.0,
+    beam_steps=0.6,
+    most_alike=(0.7, 1.0),
     temperature=(0.6, 0.1),
     last_population=2,
+    mother_bias=2.2,
     spare_time_price=0.17,
 )
 
