@@ -63,8 +63,8 @@ class Prepared:
         if self._beam:
             return self._beam
         pool, params = self.pool, params_for(self.region).beam
-        genes = rank_waypoints(self.region, WaypointParams(most_own=params.most_own_genes))
-        if len(genes) < len(pool.genes):
+        if len(pool.genes) > params.most_own_genes:
+            genes = rank_waypoints(self.region, WaypointParams(most_own=params.most_own_genes))
             pool = SearchPool(self.region, self.threads, genes)
         if not pool.prepare_rows(watch, ROWS_SHARE):
             return None

@@ -62,12 +62,12 @@ class Trace(NamedTuple):
     enter: Array  # the time at each step, then the arrival
     best: Array  # by place. This and the next count only with the number of the last replay.
     first: Array  # by spot
-    replays: Array
+    replays: Array  # how many there have been, for places and for spots
 
     @classmethod
     def empty(cls, steps: int, places: int, spots: int) -> Trace:
         passes = np.zeros(places, BEST_PASS), np.zeros(spots, FIRST_PASS)
-        return cls(np.zeros(steps, np.int32), np.zeros(steps + 1), *passes, np.zeros(1, np.int32))
+        return cls(np.zeros(steps, np.int32), np.zeros(steps + 1), *passes, np.zeros(2, np.int32))
 
 
 class Unrolled(NamedTuple):
@@ -170,8 +170,9 @@ def is_retraced(first_odometer: float, odometer: float) -> bool:
 
 
 @inline
-def _discomfort(clock: Clock, trace: Trace, steps: int) -> float:
-    cost, odometer, number = 0.0, 0.0, trace.replays[0]
+def discomfort(clock: Clock, trace: Trace, steps: int) -> float:
+    trace.replays[1] += 1
+    cost, odometer, number = 0.0, 0.0, trace.replays[1]
     for step in range(steps):
         road = clock.roads[trace.path[step]]
         cost += road["cost"]
@@ -211,4 +212,4 @@ def replay(clock: Clock, trace: Trace, steps: int) -> tuple[float, float, float]
         if time == np.inf:
             return 0.0, 0.0, time
     trace.enter[steps] = time
-    return utility, _discomfort(clock, trace, steps) if clock.has_costs else 0.0, time
+    return utility, discomfort(clock, trace, steps) if clock.has_costs else 0.0, time

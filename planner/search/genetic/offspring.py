@@ -50,8 +50,8 @@ class Brood:
 
     def children(self, beam_tours: int, merges: int, bred: int) -> list[Chromosome]:
         """Some may be late. The slowest jobs go first, so that the threads finish together."""
-        jobs: list[Job] = [partial(self._searched, number) for number in range(beam_tours)]
-        jobs += [partial(self._merged, number) for number in range(merges)]
+        jobs: list[Job] = [partial(self._merged, number) for number in reversed(range(merges))]
+        jobs += [partial(self._searched, number) for number in range(beam_tours)]
         jobs += [partial(self._bred, number) for number in range(bred)]
 
         def run(search: LocalSearch, number: int) -> list[Chromosome]:
@@ -84,7 +84,9 @@ class Brood:
         params, others = self.breeder.params, self.population + self.recent
         rank = int(len(self.population) * rng.random() ** params.mother_bias) if number else 0
         mother = self.population[rank]
-        path = merge(mother, others, search, params.merge, rng, with_corridor=number > 0)
+        path = merge(
+            mother, others, search, params.merge, rng, with_corridor=number >= params.plain_merges
+        )
         if path is None:
             return []
         return _with_origins(search.along(path), _genome_along(path, search, mother, CROSSOVER))

@@ -64,6 +64,7 @@ class EvolutionParams(NamedTuple):
     reheating: Reheating = Reheating()
     children: int = 4  # that are bred in each generation
     merges: int = 1
+    plain_merges: int = 1
     last_merges: int = 2  # after the last generation
     recent: int = 12  # children that are merged with the survivors
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
@@ -120,31 +121,33 @@ ADDITIVE = EvolutionParams(
 PLACES = EvolutionParams(
     AnnealingParams(
         MoveParams(far_share=0.02, far_bias=2.0, near_share=0.52, near_ruin_share=0.4),
-        steps=150,
+        steps=100,
         trial_share=0.45,
         most_inserted=2,
         estimate_margin=2.0,
     ),
     effort=Effort(),
     beam=BeamTourParams(
-        HopParams(penalty_scales=(1.0, 0.25)),
+        HopParams(penalty_scales=(1.0, 0.4, 0.05)),
+        guide_slots=48,
         guide_width=400,
-        slots=(70, 120),
+        slots=(50, 80),
         width=170,
         nearest=(0, 1),
         overlap=(0.6, 2.2),
-        lean=(0.0, 0.1),
+        lean=(0.0, 0.15),
         time_price=0.5,
     ),
+    merge=MergeParams(slots=200, corridor_turns=(3, 9), corridor_area=900),
     reheating=Reheating(share=0.3),
     children=2,
     merges=2,
-    recent=10,
+    recent=14,
     promising_gap=(0.15, 0.03),
     beam_heat=1.0,
-    beam_steps=0.6,
+    beam_steps=0.8,
     most_alike=(0.7, 1.0),
-    temperature=(0.6, 0.1),
+    temperature=(0.8, 0.13),
     last_population=2,
     mother_bias=2.2,
     spare_time_price=0.17,

@@ -17,8 +17,8 @@ class WaypointParams(NamedTuple):
     negligible_share: float = 0.05  # of all that value, held by those that are left out
     # One street is taken from each cell of a grid over the region. A short trip gets fewer cells,
     # since its moves would otherwise reach beyond the waypoints' rows.
-    cells: tuple[int, int] = (100, 250)
-    metres_per_cell: float = 20.0  # of the trip's length
+    cells: tuple[int, int] = (100, 450)
+    metres_per_cell: float = 10.0  # of the trip's length
     rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid too
     most_sights: int = 300
 

@@ -12,6 +12,7 @@ import numpy as np
 from planner.model.arrays import Array, offsets, records
 from planner.search.genetic.beam.measures import (
     MARK,
+    SPOT_STRIDE,
     Bits,
     Measures,
     measure_hops,
@@ -100,7 +101,7 @@ class HopGraph:
         of_place[region.clock.roads["place"][self.arcs[:-2]]] = self.bit[:-2]
         others = np.flatnonzero(of_place < 0)
         of_place[others] = ranked + np.arange(len(others)) % self.params.spare_bits
-        of_spot = ranked + (len(others) + np.arange(spots) // 2) % self.params.spare_bits
+        of_spot = ranked + (len(others) + np.arange(spots) // SPOT_STRIDE) % self.params.spare_bits
         count = max(ranked, of_place.max() + 1, of_spot.max(initial=0) + 1)
         return Bits(of_place, of_spot, region.earnings.mean, np.zeros(count, np.int64))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import Clock, leave_time, pass_value, turn_cost
+from planner.search.core.clock import Clock, discomfort, leave_time, pass_value
 from planner.search.core.jit import as_int, inline, kernel
 from planner.search.genetic.beam.paths import Paths
 from planner.search.genetic.links import SearchSpace
@@ -33,13 +33,12 @@ class Measures(NamedTuple):
 
 
 @inline
-def _mark(bits: Bits, marks: Array, first: int, count: int, bit: int, loss: float) -> int:
-    """A hop has one mark for a bit, with the greatest loss."""
+def _mark(bits: Bits, marks: Array, first: int, count: int, bit: int) -> int:
+    """Give the hop a mark for this bit, unless it has one. Returns where its marks end."""
     at = bits.mark[bit]
     if first <= at < count and marks[at]["bit"] == bit:
-        marks[at]["loss"] = max(marks[at]["loss"], loss)
         return count
-    marks[count]["bit"], marks[count]["loss"], bits.mark[bit] = bit, loss, count
+    marks[count]["bit"], marks[count]["loss"], bits.mark[bit] = bit, 0, count
     return count + 1
 
 
@@ -47,7 +46,9 @@ def _mark(bits: Bits, marks: Array, first: int, count: int, bit: int, loss: floa
 def _mark_places(clock: Clock, bits: Bits, arc: int, marks: Array, first: int, count: int) -> int:
     for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
         bit = bits.of_place[clock.covers[slot]["place"]]
-        count = _mark(bits, marks, first, count, bit, bits.values[slot])
+        count = _mark(bits, marks, first, count, bit)
+        mark = marks[bits.mark[bit]]
+        mark["loss"] = max(mark["loss"], bits.values[slot])
     return count
 
 
@@ -56,8 +57,9 @@ def _mark_spots(clock: Clock, bits: Bits, arc: int, marks: Array, first: int, co
     for slot in range(clock.roads[arc]["first_spot"], clock.roads[arc]["stop_spot"]):
         spot = clock.spots[slot]
         if spot["spot"] % SPOT_STRIDE == 0:
-            loss = SPOT_STRIDE * spot["cost"]
-            count = _mark(bits, marks, first, count, bits.of_spot[spot["spot"]], loss)
+            bit = bits.of_spot[spot["spot"]]
+            count = _mark(bits, marks, first, count, bit)
+            marks[bits.mark[bit]]["loss"] += SPOT_STRIDE * spot["cost"]
     return count
 
 
@@ -71,7 +73,7 @@ def _mark_path(
     count = _mark_spots(clock, bits, path[0], marks, first, count)
     if clock.roads[path[steps - 1]]["place"] >= 0:
         bit = bits.of_place[clock.roads[path[steps - 1]]["place"]]
-        count = _mark(bits, marks, first, count, bit, 0.0)
+        count = _mark(bits, marks, first, count, bit)
     own, value = count, 0.0
     for step in range(1, steps):
         count = _mark_places(clock, bits, path[step], marks, first, count)
@@ -93,7 +95,7 @@ def measure_hops(
     circle_cost: float,
     measures: Measures,
 ) -> None:
-    path, phases = workspace.trace.path, len(measures.seconds)
+    trace, path, phases = workspace.trace, workspace.trace.path, len(measures.seconds)
     for index in range(len(found.paths)):
         hop = found.paths[index]
         steps = as_int(hop["stop"] - hop["first"] + 2)
@@ -103,8 +105,8 @@ def measure_hops(
         measures.first_mark[index + 1], gain = _mark_path(
             clock, bits, path, steps, measures.marks, measures.first_mark[index]
         )
-        for step in range(1, steps):
-            gain -= clock.roads[path[step]]["cost"] + turn_cost(clock, path[step - 1], path[step])
+        if clock.has_costs:  # those along the source belong to the hop before
+            gain -= discomfort(clock, trace, steps) - discomfort(clock, trace, as_int(1))
         if circle_cost > 0:  # one more step, since a path's last is not looked at
             gain -= circle_cost * count_tiny_circles(clock.roads, workspace, steps + 1)
         measures.gain[index] = gain

@@ -43,14 +43,13 @@ class BeamParams(NamedTuple):
     nearest: int  # places by which the labels at a gene may differ
     time_price: float
     spare_price: float  # of each second left at the goal
-    slack: float  # by which the least promise worth extending may fall from one slot to the next
 
 
 class Beam(NamedTuple):
     """A search's working memory."""
 
     labels: Array  # those that were extended
-    earned: Array  # by label: a bit for each place
+    earned: Array  # by label: the bits of the places and spots that it has passed
     waiting: Array  # in blocks
     next_block: Array
     list_end: Array  # by slot: where its next label goes in `waiting`
@@ -91,9 +90,9 @@ class Beam(NamedTuple):
 
 
 @inline
-def has_earned(earned: Array, label: Any, place: Any) -> Any:
-    word = earned[as_index(label), as_index(place >> 6)]
-    return word >> as_index(place & 63) & as_index(1)
+def has_earned(earned: Array, label: Any, bit: Any) -> Any:
+    word = earned[as_index(label), as_index(bit >> 6)]
+    return word >> as_index(bit & 63) & as_index(1)
 
 
 @inline
@@ -218,9 +217,7 @@ def _keep(hops: Hops, beam: Beam, label: Any) -> Any:
 
 
 @inline
-def _extend(
-    hops: Hops, guide: Guide, params: BeamParams, beam: Beam, number: Any, least: Any
-) -> None:
+def _extend(hops: Hops, params: BeamParams, beam: Beam, number: Any) -> None:
     label, best = beam.labels[number], beam.best[0]
     left, so_far = label["time"], label["score"]
     speeds = phase_of(hops, len(hops.seconds), left)
@@ -233,12 +230,11 @@ def _extend(
         is_repeat = has_earned(beam.earned, number, hops.bit[vertex])
         score = so_far + hop["gain"] + (_f4(0) if is_repeat else value)
         if hop["vertex"] == hops.goal:
-            score -= _loss(hops, beam, number, hop["path"]) + params.spare_price * (
-                hops.budget - time
-            )
+            score -= _loss(hops, beam, number, hop["path"])
+            score -= params.spare_price * (hops.budget - time)
             if score > best["score"]:
                 best["score"], best["path"], best["parent"] = score, hop["path"], number
-        elif _promise(hops, guide, params, vertex, time, score) >= least:
+        else:
             _enqueue(beam, phase_of(hops, params.slots, time), time, score, hop, number)
 
 
@@ -246,23 +242,21 @@ def _extend(
 def search_beam(
     hops: Hops, guide: Guide, params: BeamParams, beam: Beam, halts: tuple[Array, Array]
 ) -> None:
-    counts, cutoff, slack = beam.counts[0], _f4(-np.inf), _f4(params.slack)
+    counts, no_cutoff = beam.counts[0], _f4(-np.inf)
     root, counts["labels"] = beam.labels[EMPTY], 1
     root["time"], root["score"], root["vertex"] = 0, 0, hops.origin
     for word in range(beam.earned.shape[1]):
         beam.earned[EMPTY, word] = 0
-    _extend(hops, guide, params, beam, as_index(EMPTY), cutoff)
+    _extend(hops, params, beam, as_index(EMPTY))
     for slot in range(params.slots):
         if halts[0][0] or halts[1][0]:
             break
-        cutoff -= slack
-        size = _gather(hops, guide, params, beam, slot, cutoff)
-        if size > params.width:
-            cutoff = _cutoff(beam.promises, size, params.width)
+        # No cutoff is carried over, since every promise may fall at once on leaving a rich quarter.
+        size = _gather(hops, guide, params, beam, slot, no_cutoff)
+        cutoff = _cutoff(beam.promises, size, params.width) if size > params.width else no_cutoff
         room = len(beam.labels) * (slot + 1) // params.slots
         while size:
             for position in range(size):
                 if beam.promises[position] >= cutoff and counts["labels"] < room:
-                    number = _keep(hops, beam, beam.wave[position])
-                    _extend(hops, guide, params, beam, number, cutoff - slack)
+                    _extend(hops, params, beam, _keep(hops, beam, beam.wave[position]))
             size = _gather(hops, guide, params, beam, slot, cutoff)

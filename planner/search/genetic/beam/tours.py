@@ -45,7 +45,6 @@ class BeamTourParams(NamedTuple):
     time_price: float = 0.8  # the value of the whole budget
     # Time to spare on a tour found backwards makes it all earlier, which spoils its timing.
     spare_price: float = 5.0
-    slack: float = 0.03
 
 
 @kernel
@@ -97,7 +96,6 @@ class BeamTours:
             nearest=int(rng.integers(*params.nearest, endpoint=True)),
             time_price=params.time_price * self.rate,
             spare_price=params.spare_price * self.rate * is_timed_backwards,
-            slack=params.slack * self.value,
         )
         beam = Beam.empty(hops, search)
         search_beam(hops, guide, search, beam, halts)
@@ -121,7 +119,7 @@ class BeamTours:
 
     def _guide(self, hops: Hops, halts: tuple[Array, Array]) -> Guide:
         params, time_price = self.params, self.params.time_price * self.rate
-        search = BeamParams(params.guide_slots, params.guide_width, 0, time_price, 0.0, np.inf)
+        search = BeamParams(params.guide_slots, params.guide_width, 0, time_price, 0.0)
         beam = Beam.empty(hops, search)
         search_beam(hops, self._flat_guide(1, 0.0, beam.earned), search, beam, halts)
         earned = beam.earned[: beam.counts[0]["labels"], : len(self._worth)].copy()
