@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from planner.model.arrays import Array
 from planner.model.route import Route
 
 
@@ -76,6 +77,9 @@ class Halt:
 
     def is_set(self) -> bool:
         return bool(self.flag[0])
+
+
+Flags = tuple[Array, Array]  # a stopwatch's: whether it is halted, and whether its time is up
 
 
 class Stopwatch:

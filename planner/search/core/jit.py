@@ -19,6 +19,8 @@ import numpy as np
 import platformdirs
 from numba.extending import intrinsic
 
+from planner.search.core.control import Flags
+
 KEPT_VERSIONS = 3
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -108,6 +110,12 @@ def inline(function: Function) -> Function:
 def summing(function: Function) -> Function:
     """Like `inner`, and free to add in any order, so that it can add several numbers at once."""
     return _compiled(function, no_cpython_wrapper=True, fastmath={"reassoc", "nnan", "nsz"})
+
+
+@inline
+def is_halted(halts: Flags) -> bool:
+    """A kernel cannot be interrupted, so one that may run long asks this as it goes."""
+    return bool(halts[0][0] or halts[1][0])
 
 
 def _count_bits(_: Any, word: Any) -> Any:

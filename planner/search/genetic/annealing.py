@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.jit import inline, kernel
+from planner.search.core.control import Flags
+from planner.search.core.jit import inline, is_halted, kernel
 from planner.search.core.rng import uniform
 from planner.search.genetic.links import SearchSpace
 from planner.search.genetic.moves import MoveParams, perturb
@@ -67,7 +68,7 @@ def anneal(
     count: int,
     genes: Array,
     params: AnnealingParams,
-    halts: tuple[Array, Array],
+    halts: Flags,
 ) -> int:
     """Search from the trial tour. Returns the best tour's waypoints; 0 if none was in budget."""
     current, trial, best = tours
@@ -84,7 +85,7 @@ def anneal(
         prices = Prices(params.prices.spare * price_factor, params.prices.overtime * price_factor)
         threshold = merit - time_cost(prices, late) + temperature * math.log(1 - uniform(rng))
         if step > 0:
-            if halts[0][0] or halts[1][0] or merit == -np.inf:
+            if is_halted(halts) or merit == -np.inf:
                 break
             if step > params.trial_share * params.steps and best_merit < params.promising:
                 break

@@ -9,7 +9,7 @@ from statistics import fmean
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
 from planner.search.genetic.examples import Birth, Mating, examples
-from planner.search.genetic.offspring import Breeder, Brood
+from planner.search.genetic.offspring import Breeder, Brood, Counts
 from planner.search.genetic.parameters import between
 from planner.search.genetic.selection import best_that_differ, shape_traits
 
@@ -44,17 +44,19 @@ class Evolution:
             yield progress, Generation(self.best, mean, watch.seconds)
             if watch.past() or (not watch.limit and number == last):
                 return
-            number, beam_tours = number + 1, params.beam_tours * (progress < params.beaming)
+            number += 1
+            counts = Counts(
+                merged=params.merges if number > 1 else 0,  # the founders are not worth merging
+                searched=params.beam_tours if progress < params.beaming else 0,
+                bred=params.children,
+            )
             if watch.limit:
                 progress = min(1.0, (watch.seconds - began) / (watch.limit - began))
             else:
                 progress = number / last
-            # The first generation has nothing worth merging, and the last has no successor.
-            self._add_children(
-                number, progress, beam_tours, params.merges * (number > 1), params.children
-            )
-            if progress == 1:
-                self._add_children(number, progress, 0, params.last_merges, 0)
+            self._add_children(number, progress, counts)
+            if progress == 1:  # no later generation will merge the last one's children
+                self._add_children(number, progress, Counts(merged=params.last_merges))
 
     def varied_best(self) -> list[Chromosome]:
         """The answer, then the best routes of any generation that take other streets."""
@@ -70,11 +72,11 @@ class Evolution:
     def examples(self) -> tuple[Birth, ...]:
         return examples(self._matings, self.breeder.pool.searches[0])
 
-    def _add_children(self, number: int, progress: float, *counts: int) -> None:
+    def _add_children(self, number: int, progress: float, counts: Counts) -> None:
         annealing = self.params.annealing_at(progress, self.region, self.best)
         is_stalled = number - self._improved > self.params.reheating.patience
         brood = Brood(self.breeder, number, self.population, self._recent, annealing, is_stalled)
-        children = brood.children(*counts)
+        children = brood.children(counts)
         self._recent = (children + self._recent)[: self.params.recent]
         if number <= EXAMPLE_GENERATIONS:
             self._matings += [mating for _, mating in sorted(brood.matings.items())]

@@ -9,7 +9,7 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.clock import replay
-from planner.search.core.control import Halt, Item, Outcome, Stopwatch, Threads
+from planner.search.core.control import Flags, Halt, Item, Outcome, Stopwatch, Threads
 from planner.search.core.paths import Scratch
 from planner.search.core.region import Region
 from planner.search.genetic.annealing import AnnealingParams, anneal
@@ -91,7 +91,7 @@ class LocalSearch:
         return score, arrival - self.region.clock.deadline
 
     def improve(
-        self, arcs: Array, params: AnnealingParams, seed: int, halts: tuple[Array, Array]
+        self, arcs: Array, params: AnnealingParams, seed: int, halts: Flags
     ) -> Chromosome | None:
         self.workspace.rng[0], self.workspace.position[:] = seed, 0
         tours = self.current, self.trial, self.best

@@ -9,7 +9,8 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.model.network import Adjacency
 from planner.search.core.clock import Clock, is_retraced, leave_time, pass_value, turn_cost
-from planner.search.core.jit import as_index, as_int, inline, kernel, summing
+from planner.search.core.control import Flags
+from planner.search.core.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.search.core.paths import ENTRY, pop, push
 
 PHASES = 64  # of the trip: one for each bit of a word
@@ -213,7 +214,13 @@ def _extend(
 
 @kernel
 def search_union(
-    clock: Clock, ahead: Adjacency, rest: Array, union: Union, store: Labels, path: Array
+    clock: Clock,
+    ahead: Adjacency,
+    rest: Array,
+    union: Union,
+    store: Labels,
+    path: Array,
+    halts: Flags,
 ) -> int:
     """Write the best path at the end of `path`, and return where it begins."""
     labels, root, end = store.labels, store.labels[0], len(clock.roads) - 1
@@ -223,7 +230,7 @@ def search_union(
     for column in range(store.records.shape[1]):
         store.records[root["record"], column] = 0
     count, size = as_int(1), push(store.heap, 0, clock.depart, 0)
-    while size > 0:
+    while size > 0 and not is_halted(halts):
         number = store.heap[0]["arc"]
         size = pop(store.heap, size)
         if labels[number]["record"] != NONE:

@@ -15,6 +15,7 @@ from planner.model.arrays import Array, spans
 from planner.model.network import Adjacency
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.clock import replay
+from planner.search.core.control import Flags
 from planner.search.core.region import Region
 from planner.search.genetic.local_search import LocalSearch
 from planner.search.genetic.merge_search import PHASES, Labels, Union, search_union
@@ -38,6 +39,7 @@ def merge(
     search: LocalSearch,
     params: MergeParams,
     rng: np.random.Generator,
+    halts: Flags,
     *,
     with_corridor: bool,
 ) -> Array | None:
@@ -56,7 +58,7 @@ def merge(
     vertices = int(vertex.max()) + 1
     slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))
     labels, path = Labels.empty(vertices, slots, columns), search.workspace.trace.path
-    first = search_union(region.clock, region.graph.ahead, region.rest, union, labels, path)
+    first = search_union(region.clock, region.graph.ahead, region.rest, union, labels, path, halts)
     return path[first:].copy() if first < len(path) else None
 
 

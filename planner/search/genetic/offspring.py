@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,14 @@ from planner.search.two_td.genes import Genes
 from planner.search.two_td.rules import rule_mask
 
 Job = Callable[[LocalSearch, np.random.Generator], list[Chromosome]]
+
+
+class Counts(NamedTuple):
+    """Of the children of each kind."""
+
+    merged: int = 0
+    searched: int = 0
+    bred: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +57,13 @@ class Brood:
     is_stalled: bool
     matings: dict[int, Mating] = field(default_factory=dict)
 
-    def children(self, beam_tours: int, merges: int, bred: int) -> list[Chromosome]:
+    def children(self, counts: Counts) -> list[Chromosome]:
         """Some may be late. The slowest jobs go first, so that the threads finish together."""
-        jobs: list[Job] = [partial(self._merged, number) for number in reversed(range(merges))]
-        jobs += [partial(self._searched, number) for number in range(beam_tours)]
-        jobs += [partial(self._bred, number) for number in range(bred)]
+        jobs: list[Job] = [
+            partial(self._merged, number) for number in reversed(range(counts.merged))
+        ]
+        jobs += [partial(self._searched, number) for number in range(counts.searched)]
+        jobs += [partial(self._bred, number) for number in range(counts.bred)]
 
         def run(search: LocalSearch, number: int) -> list[Chromosome]:
             rng = np.random.default_rng([self.breeder.settings.seed, self.generation, number])
@@ -83,10 +94,8 @@ class Brood:
         """The first merge is into the best survivor, and the others have a corridor."""
         params, others = self.breeder.params, self.population + self.recent
         rank = int(len(self.population) * rng.random() ** params.mother_bias) if number else 0
-        mother = self.population[rank]
-        path = merge(
-            mother, others, search, params.merge, rng, with_corridor=number >= params.plain_merges
-        )
+        mother, halts = self.population[rank], self.breeder.watch.flags
+        path = merge(mother, others, search, params.merge, rng, halts, with_corridor=number > 0)
         if path is None:
             return []
         return _with_origins(search.along(path), _genome_along(path, search, mother, CROSSOVER))

@@ -64,7 +64,6 @@ class EvolutionParams(NamedTuple):
     reheating: Reheating = Reheating()
     children: int = 4  # that are bred in each generation
     merges: int = 1
-    plain_merges: int = 1
     last_merges: int = 2  # after the last generation
     recent: int = 12  # children that are merged with the survivors
     mother_bias: float = 1.75  # above 1, the better survivors are mothers more often
@@ -132,7 +131,7 @@ PLACES = EvolutionParams(
         guide_slots=48,
         guide_width=400,
         slots=(50, 80),
-        width=170,
+        width=200,
         nearest=(0, 1),
         overlap=(0.6, 2.2),
         lean=(0.0, 0.15),

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, records
-from planner.search.core.jit import as_index, count_bits, inline, kernel
+from planner.search.core.control import Flags
+from planner.search.core.jit import as_index, count_bits, inline, is_halted, kernel
 from planner.search.genetic.beam.hops import Hops
 
 WORD_BITS = 64
@@ -239,9 +240,7 @@ def _extend(hops: Hops, params: BeamParams, beam: Beam, number: Any) -> None:
 
 
 @kernel
-def search_beam(
-    hops: Hops, guide: Guide, params: BeamParams, beam: Beam, halts: tuple[Array, Array]
-) -> None:
+def search_beam(hops: Hops, guide: Guide, params: BeamParams, beam: Beam, halts: Flags) -> None:
     counts, no_cutoff = beam.counts[0], _f4(-np.inf)
     root, counts["labels"] = beam.labels[EMPTY], 1
     root["time"], root["score"], root["vertex"] = 0, 0, hops.origin
@@ -249,7 +248,7 @@ def search_beam(
         beam.earned[EMPTY, word] = 0
     _extend(hops, params, beam, as_index(EMPTY))
     for slot in range(params.slots):
-        if halts[0][0] or halts[1][0]:
+        if is_halted(halts):
             break
         # No cutoff is carried over, since every promise may fall at once on leaving a rich quarter.
         size = _gather(hops, guide, params, beam, slot, no_cutoff)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, as_complex
+from planner.search.core.control import Flags
 from planner.search.core.jit import kernel
 from planner.search.genetic.beam.hops import HopGraph, HopParams, Hops
 from planner.search.genetic.beam.search import (
@@ -69,7 +70,7 @@ def _borrow(guide: Guide, phase: int, other: int, loss: float) -> None:
 
 class BeamTours:
     def __init__(
-        self, pool: SearchPool, value: float, params: BeamTourParams, halts: tuple[Array, Array]
+        self, pool: SearchPool, value: float, params: BeamTourParams, halts: Flags
     ) -> None:
         """The pool's rows must have been searched. `value` is about what a good route earns."""
         self.region, self.value, self.params = pool.region, value, params
@@ -80,9 +81,7 @@ class BeamTours:
         self._worth = (np.bincount(word, self.graph.worth) / np.bincount(word)).astype(np.float32)
         self.guides = pool.map(lambda _, hops: self._guide(hops, halts), self.hops[::-1])
 
-    def tour(
-        self, direction: int, rng: np.random.Generator, halts: tuple[Array, Array]
-    ) -> Array | None:
+    def tour(self, direction: int, rng: np.random.Generator, halts: Flags) -> Array | None:
         """The arcs of a path, searched ahead from the start or behind from the end."""
         params, hops, guide = self.params, self.hops[direction], self.guides[direction]
         guide = guide._replace(
@@ -117,7 +116,7 @@ class BeamTours:
         labels = np.full(shape, EMPTY, np.int32)
         return Guide(np.full(shape, score, np.float32), labels, earned, self._worth)
 
-    def _guide(self, hops: Hops, halts: tuple[Array, Array]) -> Guide:
+    def _guide(self, hops: Hops, halts: Flags) -> Guide:
         params, time_price = self.params, self.params.time_price * self.rate
         search = BeamParams(params.guide_slots, params.guide_width, 0, time_price, 0.0)
         beam = Beam.empty(hops, search)
