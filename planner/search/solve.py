@@ -32,7 +32,7 @@ from planner.search.two_td.timetable import make_timetable
 LANDMARKS_SHARE = 0.5
 ENCODER_ALONE_SHARES = (0.7, 0.95)  # encoding, and then decoding
 BEFORE_EVOLUTION_SHARES = (0.25, 0.3)
-ROWS_SHARE = 0.6
+ROWS_SHARE, SHORT_ROWS_SHARE = 0.55, 0.75
 GOOD_OVER_GREEDY = 1.4  # about what the genetic search earns, over what insertion does
 
 
@@ -67,10 +67,12 @@ class Prepared:
             genes = rank_waypoints(self.region, WaypointParams(most_own=params.most_own_genes))
             pool = SearchPool(self.region, self.threads, genes)
         if not pool.prepare_rows(watch, ROWS_SHARE):
-            return None
+            pool = SearchPool(self.region, self.threads, pool.genes, params.hurried_row)
+            if not pool.prepare_rows(watch, SHORT_ROWS_SHARE):
+                return None
         value = GOOD_OVER_GREEDY * float(inserted.route.utility or self.region.peak.max())
-        beam = BeamTours(pool, value, params, watch.flags)
-        self._beam = None if watch.past() else beam
+        beam = BeamTours(pool, value, params.within(watch.seconds_left), watch.flags)
+        self._beam = None if watch.limit or watch.past() else beam  # not if it was hurried
         return beam
 
     @cached_property

@@ -102,6 +102,10 @@ class Stopwatch:
     def seconds(self) -> float:
         return time.perf_counter() - self.began
 
+    @property
+    def seconds_left(self) -> float:
+        return self.limit - self.seconds if self.limit else np.inf
+
     def past(self, share: float = 1.0, ahead: float = 0.0) -> bool:
         """Whether the search is halted, or has used this share of its time limit, or will have
         some seconds ahead."""

@@ -31,14 +31,14 @@ def _row_length(region: Region) -> int:
 
 
 class LocalSearch:
-    def __init__(self, region: Region, genes: Array, links: Links) -> None:
+    def __init__(self, region: Region, genes: Array, links: Links, row_length: int) -> None:
         self.region, self.genes = region, genes
         is_gene = np.zeros(region.size, bool)
         is_gene[genes] = True
         self.scratch = Scratch.over(region.graph.ahead)
         self.space = SearchSpace(
             region.graph, region.clock, links, self.scratch, region.peak * is_gene, is_gene,
-            _row_length(region), region.is_additive, region.has_closures,
+            row_length, region.is_additive, region.has_closures,
         )  # fmt: skip
         self.workspace = Workspace(
             region.new_trace(),
@@ -104,10 +104,15 @@ class LocalSearch:
 class SearchPool:
     """The local searches of one plan, and the means to run them side by side."""
 
-    def __init__(self, region: Region, threads: Threads, genes: Array) -> None:
+    def __init__(
+        self, region: Region, threads: Threads, genes: Array, row_length: int | None = None
+    ) -> None:
         self.region, self.threads, self.genes = region, threads, genes
         self.caches = LinkCaches(region, threads.count)
-        self.searches = [LocalSearch(region, genes, links) for links in self.caches.caches]
+        self.searches = [
+            LocalSearch(region, genes, links, row_length or _row_length(region))
+            for links in self.caches.caches
+        ]
 
     def map(
         self, job: Callable[[LocalSearch, Item], Outcome], items: Iterable[Item]

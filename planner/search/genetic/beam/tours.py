@@ -46,6 +46,15 @@ class BeamTourParams(NamedTuple):
     time_price: float = 0.8  # the value of the whole budget
     # Time to spare on a tour found backwards makes it all earlier, which spoils its timing.
     spare_price: float = 5.0
+    hurried_row: int = 16  # genes, where a time limit is too short for full rows
+    unhurried_seconds: float = 0.3  # with less time left, the beams are narrower
+
+    def within(self, seconds: float) -> BeamTourParams:
+        share = min(1.0, max(seconds, 0.0) / self.unhurried_seconds)
+        return self._replace(
+            guide_width=1 + round(share * (self.guide_width - 1)),
+            width=1 + round(share * (self.width - 1)),
+        )
 
 
 @kernel
