@@ -12,6 +12,7 @@ from planner.search.core.clock import Clock, is_retraced, leave_time, pass_value
 from planner.search.core.control import Flags
 from planner.search.core.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.search.core.paths import ENTRY, pop, push
+from planner.search.genetic.tour import TINY_CIRCLE_METRES, turns_back
 
 PHASES = 64  # of the trip: one for each bit of a word
 MOST_LABELS = 400_000
@@ -24,6 +25,7 @@ LABEL = np.dtype(
         ("score", "f8"),
         ("merit", "f8"),  # by which it is compared with its rivals
         ("odometer", "f4"),
+        ("turned", "f4"),  # the odometer when it last turned back or made a stop
         ("first_arc", "i4"),  # after its parent's
         ("arc", "i4"),
         ("parent", "i4"),
@@ -48,6 +50,7 @@ class Union(NamedTuple):
     mother_values: Array
     time_price: float
     margin: float  # by which a label may trail the best so far at its vertex
+    circle_cost: float
 
 
 class Labels(NamedTuple):
@@ -97,9 +100,21 @@ def _copy_record(store: Labels, source: int) -> int:
 
 
 @inline
-def _follow(clock: Clock, rest: Array, union: Union, records: Array, label: Any) -> bool:
+def _closes_tiny_circle(roads: Array, labels: Array, label: Any) -> bool:
+    """Only its ancestors are looked at, since a circle that could be left out begins at a fork."""
+    junction, number = roads[label["arc"]]["head"], label["parent"]
+    since = max(label["turned"], label["odometer"] - TINY_CIRCLE_METRES)
+    while junction >= 0 and labels[number]["odometer"] > since:
+        if roads[labels[number]["arc"]]["head"] == junction:
+            return True
+        number = labels[number]["parent"]
+    return False
+
+
+@inline
+def _follow(clock: Clock, rest: Array, union: Union, store: Labels, label: Any) -> bool:
     """Take the label along its first arc and on to the next vertex. False if it is too late."""
-    arc, row = label["first_arc"], label["record"]
+    arc, row, records = label["first_arc"], label["record"], store.records
     while label["time"] + rest[arc] <= clock.deadline:
         road = clock.roads[arc]
         for slot in range(road["first_cover"], road["stop_cover"]):
@@ -116,11 +131,15 @@ def _follow(clock: Clock, rest: Array, union: Union, records: Array, label: Any)
                 records[row, column] = here
             elif is_retraced(records[row, column], here):
                 label["score"] -= spot["cost"]
+        if turns_back(clock.roads, label["arc"], arc):
+            label["turned"] = label["odometer"]
         label["odometer"] += road["metres"]
         if label["mother_steps"] != NONE:
             follows = union.mother_path[label["mother_steps"]] == arc
             label["mother_steps"] = label["mother_steps"] + 1 if follows else NONE
         label["time"], label["arc"] = leave_time(clock, arc, label["time"]), arc
+        if union.circle_cost > 0 and _closes_tiny_circle(clock.roads, store.labels, label):
+            label["score"] -= union.circle_cost
         if union.vertex[arc] != NONE:
             return label["time"] <= clock.deadline
         arc = union.onward[arc]
@@ -204,7 +223,7 @@ def _extend(
             label = store.labels[count]
             label["first_arc"], label["parent"] = ahead.arcs[turn], number
             label["record"] = record if turn == last else _copy_record(store, record)
-            is_alive = label["record"] != NONE and _follow(clock, rest, union, store.records, label)
+            is_alive = label["record"] != NONE and _follow(clock, rest, union, store, label)
             if is_alive and _wins(clock, union, store, count):
                 count += 1
             else:
@@ -225,7 +244,7 @@ def search_union(
     """Write the best path at the end of `path`, and return where it begins."""
     labels, root, end = store.labels, store.labels[0], len(clock.roads) - 1
     store.free[-1] -= 1
-    root["time"], root["score"], root["odometer"] = clock.depart, 0.0, 1.0
+    root["time"], root["score"], root["odometer"], root["turned"] = clock.depart, 0.0, 1.0, 1.0
     root["arc"], root["mother_steps"], root["record"] = end - 1, 0, store.free[store.free[-1]]
     for column in range(store.records.shape[1]):
         store.records[root["record"], column] = 0

@@ -19,6 +19,7 @@ from planner.search.core.control import Flags
 from planner.search.core.region import Region
 from planner.search.genetic.local_search import LocalSearch
 from planner.search.genetic.merge_search import PHASES, Labels, Union, search_union
+from planner.search.genetic.selection import circle_cost
 
 
 class MergeParams(NamedTuple):
@@ -54,6 +55,7 @@ def merge(
     union = Union(
         phases, vertex, onward, place_column, spot_column, mother.path, mother_times, mother_values,
         rng.uniform(*params.time_price) * utility / region.budget, params.margin * utility,
+        circle_cost(region, utility),
     )  # fmt: skip
     vertices = int(vertex.max()) + 1
     slots = int(np.clip(params.most_work / (vertices * columns + 1), PHASES, params.slots))
@@ -66,10 +68,11 @@ def _corridor(
     region: Region, mother: Chromosome, params: MergeParams, rng: np.random.Generator
 ) -> Array:
     """The phases of the arcs that are a few turns from a stretch of the route, there and back."""
-    turns, steps = int(rng.integers(*params.corridor_turns, endpoint=True)), len(mother.path)
-    length = min(params.corridor_area // turns, steps)
-    first = int(np.clip(rng.integers(steps) - length // 2, 0, steps - length))
-    arcs, phases = mother.path[first : first + length], np.zeros(region.size, np.uint64)
+    path = np.append(region.start, mother.path)
+    turns = int(rng.integers(*params.corridor_turns, endpoint=True))
+    length = min(params.corridor_area // turns, len(path))
+    first = int(np.clip(rng.integers(len(path)) - length // 2, 0, len(path) - length))
+    arcs, phases = path[first : first + length], np.zeros(region.size, np.uint64)
     phases[arcs] = _phases_in_use(region, [mother], params.leeway)[arcs]
     return _spread(phases, region.graph.ahead, turns) & _spread(phases, region.graph.behind, turns)
 

@@ -194,6 +194,12 @@ def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, tar
     return count
 
 
+@inline
+def turns_back(roads: Array, before: int, after: int) -> bool:
+    """Or makes a stop, after which it may."""
+    return bool(roads[after]["twin"] == before or roads[after]["leg"] != roads[before]["leg"])
+
+
 @kernel
 def count_tiny_circles(roads: Array, workspace: Workspace, steps: int) -> int:
     """Turning at a dead end or at a stop is allowed, so a circle that does so does not count."""
@@ -201,9 +207,7 @@ def count_tiny_circles(roads: Array, workspace: Workspace, steps: int) -> int:
     odometer = turned = workspace.counters[ODOMETER] + 1
     for step in range(steps - 1):
         road = roads[path[step]]
-        if step > 0 and (
-            road["twin"] == path[step - 1] or road["leg"] != roads[path[step - 1]]["leg"]
-        ):
+        if step > 0 and turns_back(roads, path[step - 1], path[step]):
             turned = odometer
         odometer += as_int(road["metres"]) + 1
         if road["head"] >= 0:
