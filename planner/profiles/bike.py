@@ -108,7 +108,7 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
     if tags.get("highway") in ways.ROADS and not has_track(tags):
         kmh = ways.traffic_kmh(tags)
         stress = max(0.0, kmh - 40) / 15 + 0.5 * (tags["highway"] in ways.THROUGH_ROADS)
-        stress += 8.5 * is_busy(tags)
+        stress += 11.5 * is_busy(tags)
         if has_lane(tags):
             yield Discomfort("Traffic beside a cycle lane", 0.6 * stress)
         else:
@@ -139,7 +139,7 @@ BIKE = Profile(
     hills=Hills(slope_factor, steep=0.05, points=0.6),
     discomforts=discomforts,
     is_busy=is_busy,
-    turn_points=4.5,
+    turn_points=7.5,
     retraced_points=8.0,
     metre_worth=1.6,
     ground_points=0.0,

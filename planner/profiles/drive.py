@@ -22,7 +22,7 @@ OPENINGS = (
     "sally_port", "arch", "height_restrictor", "kerb", "coupure",
 )  # fmt: skip
 BACK_STREETS = {
-    "residential": Discomfort("Residential street", 7),
+    "residential": Discomfort("Residential street", 8),
     "living_street": Discomfort("Living street", 12),
     "service": Discomfort("Service road or driveway", 10),
     "track": Discomfort("Track", 12),

@@ -104,7 +104,7 @@ WALK = Profile(
     hills=Hills(tobler, steep=0.08, points=0.4),
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
-    turn_points=6.0,
+    turn_points=8.0,
     retraced_points=16.0,
     metre_worth=1.1,
     ground_points=3.0,
