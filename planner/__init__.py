@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from planner.store.scenarios import open_scenario, save_scenario
     from planner.tables.reading import with_table
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 __all__ = [
     "BywayError", "Plan", "Query", "Scenario", "Settings", "Weights", "demo", "export", "load_area",
     "open_scenario", "plan", "save_scenario", "with_elevation", "with_table",

@@ -17,6 +17,8 @@ from planner.search.genetic.moves import MoveParams
 from planner.search.genetic.recreate import Prices
 from planner.search.genetic.selection import circle_cost
 
+OVERLAP_POWER = 0.7  # of the legs' overlap, by which the effort is divided
+
 
 class Effort(NamedTuple):
     """A longer trip gets more steps of annealing, as far as their cost allows."""
@@ -154,4 +156,11 @@ PLACES = EvolutionParams(
 
 
 def params_for(region: Region) -> EvolutionParams:
-    return ADDITIVE if region.is_additive else PLACES
+    """Stops settle much of a route's shape, and overlapping legs take longer to prepare."""
+    params, share = ADDITIVE if region.is_additive else PLACES, region.overlap**-OVERLAP_POWER
+    return params._replace(
+        annealing=params.annealing._replace(steps=round(share * params.annealing.steps)),
+        beam=params.beam._replace(width=round(share * params.beam.width)),
+        merge=params.merge._replace(corridor_area=round(share * params.merge.corridor_area)),
+        beaming=share * params.beaming,
+    )
