@@ -65,7 +65,7 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
     highway, pavement = tags.get("highway"), ways.pavement(tags)
     if highway in ways.THROUGH_ROADS:
         is_main = highway in ways.MAIN_ROADS
-        noise = max(0.0, ways.traffic_kmh(tags) - 30) / 10 + (6.4 if is_main else 0.4)
+        noise = max(0.0, ways.traffic_kmh(tags) - 30) / 10 + (8.5 if is_main else 0.4)
         yield Discomfort("Main road" if is_main else "Through road", noise)
         if pavement == "no":
             yield Discomfort("No pavement", 2 * noise + 1.6, "with no pavement")

@@ -147,7 +147,8 @@ def _explore(work: Work, plan: Plan, tree: Tree) -> None:
         elif view == "Evolution" and len(result.generations) > 1:
             st.caption(
                 "Each generation mixes good routes, regrows parts of them with the rules, and "
-                "fine-tunes the results. Move the slider to see the best route of any generation."
+                "fine-tunes the results. The first few also look ahead for whole new routes. "
+                "Move the slider to see the best route of any generation."
             )
             widgets.chart(search_charts.evolution(result.generations, number))
         else:
