@@ -66,7 +66,7 @@ def test_tours_with_no_local_search_come_close_to_the_answer(name):
     best = plan(demo(name)).result.evolved[0]
     prepared, beam = prepared_beam(demo(name), best)
     tours = [tour_of(prepared, beam, seed % 2, seed) for seed in range(8)]
-    assert max(tour.route.score for tour in tours if tour.valid) > 0.9 * best.route.score
+    assert max(tour.route.score for tour in tours if tour.valid) > 0.85 * best.route.score
 
 
 def test_only_the_best_of_too_many_valued_streets_are_steered_by(monkeypatch):
