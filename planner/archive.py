@@ -22,6 +22,7 @@ from planner.model import limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 
+SMALLER = "Use a smaller one."
 # What zipfile raises for mangled bytes.
 _ZIP_ERRORS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OSError, RuntimeError,
@@ -48,15 +49,30 @@ class Archive:
             self._file = zipfile.ZipFile(io.BytesIO(content))
         except _ZIP_ERRORS as error:
             raise DamageError(str(error)) from None
+        self._name = name
         size = sum(member.file_size for member in self._file.infolist())
         limit = megabytes or limits.UNPACKED_MEGABYTES
-        limits.check_size(f"Unpacked, {name}", size, limit, "Use a smaller one.")
+        limits.check_size(f"Unpacked, {name}", size, limit, SMALLER)
 
-    def read(self, member: str) -> bytes:
+    def read(self, member: str, megabytes: int | None = None) -> bytes:
         try:
-            return self._file.read(member)
+            size = self._file.getinfo(member).file_size
+            if megabytes:
+                limits.check_size(f"In {self._name}, {member}", size, megabytes, SMALLER)
+            with self._file.open(member) as file:
+                return file.read(size)  # and no more, whatever the stream would unpack to
         except (KeyError, *_ZIP_ERRORS) as error:
             raise DamageError(str(error)) from None
+
+    def read_json(self, member: str) -> Any:
+        content = self.read(member, limits.JSON_MEGABYTES)
+        # Each value but the first follows one of these, so they bound the parser's memory.
+        if sum(map(content.count, (b",", b"[", b"{"))) > limits.JSON_VALUES:
+            raise InputError(
+                f"In {self._name}, {member} has more than the limit of {limits.JSON_VALUES:,} "
+                f"values. {SMALLER}"
+            )
+        return parse_json(content)
 
 
 def parse_json(content: bytes) -> Any:

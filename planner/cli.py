@@ -18,6 +18,7 @@ from planner import __version__
 from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS
 from planner.model.errors import BywayError
 from planner.model.weights import LAYERS
+from planner.model.wording import printable
 
 if TYPE_CHECKING:
     from planner.scenario import Scenario
@@ -135,7 +136,7 @@ def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) 
     click.echo(f"{summary.outcome(found)}\n{summary.figures(found)}\n")
     for leg in directions.direction_rows(found.scenario, found.route):
         line = "{Time}  {Direction:52} {Metres:5} m {Points:7}  {Passing}".format(**leg)
-        click.echo("".join(filter(str.isprintable, line)).rstrip())
+        click.echo(printable(line).rstrip())
 
 
 @byway.command()

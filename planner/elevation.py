@@ -6,6 +6,7 @@ from pathlib import Path
 
 from planner import archive
 from planner.model import limits
+from planner.model.arguments import as_path, check_type
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.osm.service import Report
@@ -24,8 +25,9 @@ def with_elevation(scenario: Scenario, path: str | Path) -> Scenario:
     Raises:
         BywayError: If the raster is unreadable, past a limit, or of another place.
     """
-    content = archive.read_file(Path(path), limits.RASTER_MEGABYTES, rasters.SMALLER)
-    return with_raster(scenario, content, Path(path).name)
+    check_type("The scenario", scenario, Scenario)
+    content = archive.read_file(file := as_path(path), limits.RASTER_MEGABYTES, rasters.SMALLER)
+    return with_raster(scenario, content, file.name)
 
 
 def with_raster(scenario: Scenario, content: bytes, name: str) -> Scenario:
@@ -47,4 +49,4 @@ def _check_age(scenario: Scenario) -> None:
 
 def _with(scenario: Scenario, terrain: Array, source: str) -> Scenario:
     area = with_heights(scenario.area, terrain, source)
-    return scenario.changed(area=area, values=scenario.values, variants=scenario.variants)
+    return scenario.changed(area=area, values=scenario.values)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from planner.model.arguments import as_count, check_type
 from planner.model.errors import BlockedError, NoRouteError
 from planner.model.route import Route
 from planner.notes import plan_notes
@@ -131,6 +133,9 @@ def plan(
     from planner.search.solve import solve
     from planner.search.warmup import warm_up
 
+    check_type("The scenario", scenario, Scenario)
+    if threads is not None:
+        threads = as_count("The number of threads", threads, 0, sys.maxsize)
     problem = scenario.problem()
     warm_up()
     try:

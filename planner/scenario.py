@@ -13,6 +13,7 @@ import shapely
 
 from planner.model import limits
 from planner.model.area import Area
+from planner.model.arguments import check_type, settle
 from planner.model.arrays import Array
 from planner.model.choices import MODES
 from planner.model.connectivity import Connectivity, barred_arcs, connectivity
@@ -37,8 +38,11 @@ from planner.values.sights import notable_sights
 from planner.values.traffic import make_traffic
 from planner.values.values import Values
 
+UNTITLED = "Untitled"
 FIRST_TRIP_METRES = 800
 AT_SIGHT_METRES = 5
+CLOCK_TOLERANCE_SECONDS = 0.01
+_PARTS = ("query", "values", "settings")
 
 _traffic = lru_cache(maxsize=8)(make_traffic)
 _timed_access = lru_cache(maxsize=8)(TimedAccess)
@@ -87,6 +91,10 @@ class Variant:
     settings: Settings
     route: Route = field(compare=False)
 
+    @property
+    def inputs(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _PARTS}
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -105,8 +113,15 @@ class Scenario:
     query: Query
     values: Values = Values()
     settings: Settings = Settings()
-    name: str = "Untitled"
+    name: str = UNTITLED
     variants: tuple[Variant, ...] = ()  # the first is the baseline
+
+    def __post_init__(self) -> None:
+        check_type("The area", self.area, Area, "what load_area returns")
+        check_type("The query", self.query, Query)
+        check_type("The values", self.values, Values, "left out: pass settings by keyword")
+        check_type("The settings", self.settings, Settings)
+        settle(self, name=UNTITLED if self.name is None else str(self.name))
 
     def changed(self, **changes: Any) -> Scenario:
         """A copy with some things changed.
@@ -115,14 +130,18 @@ class Scenario:
             **changes: Any field of the scenario, its query or its settings, `weights`, or
                 `traffic`. With a new `area`, tables and edits go to the same ground in it.
         """
-        if changes.get("area", self.area) != self.area and "values" not in changes:
-            changes |= {"values": moved(self.values, self.area, changes["area"]), "variants": ()}
+        whole = {name: changes.pop(name) for name in ("area", *_PARTS) if name in changes}
+        given = replace(self, **whole)
+        if given.area != self.area and "values" not in whole:
+            given = replace(given, values=moved(self.values, self.area, given.area), variants=())
+        elif given.area != self.area and not np.array_equal(given.area.edges, self.area.edges):
+            given = replace(given, variants=())  # their routes lie on other streets
         parts = {}
-        for name in ("query", "values", "settings"):
-            part = changes.pop(name, getattr(self, name))
+        for name in _PARTS:
+            part = getattr(given, name)
             own = {f.name: changes.pop(f.name) for f in fields(part) if f.name in changes}
             parts[name] = replace(part, **own)
-        return replace(self, **parts, **changes)
+        return replace(given, **parts, **changes)
 
     def with_edits_of(self, other: Scenario) -> Scenario:
         """A copy with the other's edits and closures, on the ground that both areas have."""
@@ -145,7 +164,17 @@ class Scenario:
         return Scenario(self.area, self.query, self.values, self.settings)
 
     def as_in(self, variant: Variant) -> Scenario:
-        return replace(self, query=variant.query, values=variant.values, settings=variant.settings)
+        return replace(self, **variant.inputs)
+
+    def is_outdated(self, variant: Variant) -> bool:
+        """Whether its route was timed on other ground, as before heights were added."""
+        own, route = self.as_in(variant), variant.route
+        free_flow = own.travel.seconds[route.edges] * np.ptp(route.shares, axis=1)
+        factors, rows = own.traffic.factors, own.traffic.profile[route.streets(self.area)]
+        seconds = route.leave_seconds - route.enter_seconds
+        too_slow = seconds > free_flow / factors.lowest[rows] + CLOCK_TOLERANCE_SECONDS
+        too_fast = seconds < free_flow / factors.highest[rows] - CLOCK_TOLERANCE_SECONDS
+        return bool((too_slow | too_fast).any())
 
     def with_variant(self, name: str, route: Route, *, as_baseline: bool = False) -> Scenario:
         """Keep the scenario as it stands, in place of any variant of that name."""

@@ -68,7 +68,7 @@ def code_version(*packages: str) -> str:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
     try:
         with partial.open("xb") as file:
             file.write(content)

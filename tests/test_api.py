@@ -1,8 +1,11 @@
 """The public API, and the lists that everything else reads."""
 
+import datetime as dt
 import inspect
+from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import osmnx
 import pytest
 
@@ -61,3 +64,59 @@ def test_a_plan_as_a_geodataframe():
     assert (frame["utility"].tolist(), frame["travel_time"].sum()) == ([5, 0], 200)
     assert frame.crs == "EPSG:4326"
     assert frame.geometry.iloc[0].coords[-1] == frame.geometry.iloc[1].coords[0]
+
+
+def test_arguments_take_their_natural_types(tmp_path):
+    given = Query(
+        np.array([0.0, 0.001], np.float64),
+        np.int64(4),
+        dt.time(17, 30),
+        np.float32(4.5),
+        date=dt.datetime(2026, 5, 1, 12),
+    )
+    assert given == Query((0.0, 0.001), 4, "17:30", 4.5, date=dt.date(2026, 5, 1))
+    assert planner.Settings(seed=np.uint8(3), rules=["value"]) == planner.Settings(
+        "genetic", ("value",), 3
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"traffic": Path("traffic.csv")},
+        {"depart": 14},
+        {"budget_minutes": None},
+        {"start": (1, 2, 3)},
+        {"seed": 1.5},
+        {"weights": {"parks": 1}},
+        {"rules": 3},
+        {"area": "monaco.osm.pbf"},
+    ],
+    ids=str,
+)
+def test_an_argument_of_another_type_is_refused(change):
+    with pytest.raises(BywayError):
+        scenario_on(diamond()).changed(**change)
+
+
+@pytest.mark.parametrize(
+    ("tags", "avoided"),
+    [
+        ({"highway": ["footway", "steps"]}, "steps"),
+        ({"highway": "footway", "surface": ["asphalt", "gravel"]}, "unpaved"),
+    ],
+)
+def test_every_member_of_a_merged_edge_s_tags_counts(tags, avoided):
+    graph = diamond()
+    for edge in ((1, 4, 0), (4, 1, 0)):
+        graph.edges[edge].update(tags)
+    trip = scenario_on(graph, destination=4, solver="fastest")
+    assert nodes_of(plan(trip)) == [1, 4]
+    assert nodes_of(plan(trip.changed(avoid=[avoided]))) == [1, 2, 4]
+
+
+def test_an_area_across_the_180th_meridian_is_refused():
+    graph = diamond()
+    graph.nodes[1]["x"], graph.nodes[4]["x"] = 179.999, -179.999
+    with pytest.raises(BywayError, match="180th meridian"):
+        planner.load_area(graph)

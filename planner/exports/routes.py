@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from planner.model.arguments import as_path, check_type
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.model.route import Route
 from planner.model.times import format_clock, format_duration
+from planner.model.wording import printable
 from planner.plans import Plan
 from planner.scenario import measures_of
 from planner.storage import write_file
@@ -35,9 +37,9 @@ def export(plan: Plan, path: str | Path) -> None:
         plan: From `plan`.
         path: Its ending picks the format: .gpx, .geojson, .csv or .html.
     """
-    write_file(
-        Path(path), PLAN_FORMATS[check_ending(Path(path), list(PLAN_FORMATS))](plan, plan.route)
-    )
+    check_type("The plan", plan, Plan)
+    ending = check_ending(file := as_path(path), list(PLAN_FORMATS))
+    write_file(file, PLAN_FORMATS[ending](plan, plan.route))
 
 
 def check_ending(path: Path, endings: list[str]) -> str:
@@ -72,13 +74,13 @@ def gpx(plan: Plan, route: Route) -> bytes:
         return depart + dt.timedelta(milliseconds=round(1000 * seconds))
 
     file = GPX()
-    file.creator, file.name = "Byway", _printable(scenario.name)
-    file.description = _printable(f"{CREDIT}. {height_credit(area)}".strip())
+    file.creator, file.name = "Byway", printable(scenario.name)
+    file.description = printable(f"{CREDIT}. {height_credit(area)}".strip())
     for number, (point, visit) in enumerate(
         zip(scenario.waypoints[1:-1], route.stops, strict=True), 1
     ):
         lon, lat = point.snap.lonlat.round(7).tolist()
-        name = _printable(scenario.waypoint_name(point)) or f"Stop {number}"
+        name = printable(scenario.waypoint_name(point)) or f"Stop {number}"
         stay = f"Stop {number}, for {format_duration(visit['leave'] - visit['arrive'])}"
         file.waypoints.append(
             GPXWaypoint(
@@ -91,7 +93,7 @@ def gpx(plan: Plan, route: Route) -> bytes:
             .round(7)
             .tolist()
         )
-        name = _printable(area.feature_text(sighting.feature, "name"))
+        name = printable(area.feature_text(sighting.feature, "name"))
         file.waypoints.append(
             GPXWaypoint(lat, lon, time=moment(sighting.seconds), name=name, type="sight")
         )
@@ -111,13 +113,9 @@ def gpx(plan: Plan, route: Route) -> bytes:
             points.tolist(), heights.tolist(), seconds.tolist(), strict=True
         )
     ]
-    file.tracks.append(GPXTrack(file.name, _printable(outcome(plan, route))))
+    file.tracks.append(GPXTrack(file.name, printable(outcome(plan, route))))
     file.tracks[0].segments.append(GPXTrackSegment(track_points))
     return file.to_xml("1.1").encode()
-
-
-def _printable(text: str) -> str:
-    return "".join(filter(str.isprintable, text))
 
 
 def geojson(plan: Plan, route: Route) -> bytes:
@@ -142,10 +140,9 @@ def geojson(plan: Plan, route: Route) -> bytes:
 
 
 def itinerary_csv(plan: Plan, route: Route) -> bytes:
-    depart = plan.scenario.query.depart_seconds
     rows = (
         (
-            format_clock(depart + leg.enter_seconds),
+            leg.clock(plan.scenario),
             leg.street,
             round(leg.metres, 1),
             round(leg.seconds, 1),

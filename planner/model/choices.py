@@ -6,6 +6,7 @@ This module imports no heavy library, so that `byway --help` can read it.
 from collections.abc import Collection
 from typing import NamedTuple
 
+from planner.model.arguments import as_names
 from planner.model.errors import InputError
 
 
@@ -48,3 +49,11 @@ TRAFFIC_PROFILES = {
 def check_choice(what: str, choice: str, choices: Collection[str]) -> None:
     if not isinstance(choice, str) or choice not in choices:
         raise InputError(f"“{choice}” is not a {what}. Choose from {', '.join(choices)}.")
+
+
+def chosen(what: str, given: object, choices: Collection[str]) -> tuple[str, ...]:
+    """In the order of the choices, so that the order in which they are given changes no result."""
+    names = as_names(f"Each {what}", given)
+    for name in names:
+        check_choice(what, name, choices)
+    return tuple(name for name in choices if name in names)

@@ -31,3 +31,7 @@ class BlockedError(NoRouteError):
 
 class ServiceError(BywayError):
     """An OpenStreetMap service could not be reached, or refused."""
+
+
+class RejectedError(ServiceError):
+    """A service could not answer this query, and may yet answer a simpler one."""

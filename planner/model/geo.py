@@ -78,3 +78,11 @@ def parse_box(text: str) -> Box:
             f"“{text}” is not a box. Write SOUTH,WEST,NORTH,EAST in degrees."
         ) from None
     return Box(south, west, north, east)
+
+
+def check_on_one_side(lonlat: Array, name: str) -> None:
+    if np.ptp(lonlat[:, 0]) > 180:
+        raise InputError(
+            f"{name} crosses the 180th meridian, or spans over half the globe. Cut it to a box "
+            "on one side."
+        )

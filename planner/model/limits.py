@@ -1,17 +1,18 @@
 """Every limit on input. docs/limits.md lists them, and a test keeps the two in step."""
 
-from numbers import Integral, Real
-
 from planner.model.errors import InputError
 
 MEGABYTE = 1_000_000
 
 FILE_MEGABYTES = 300
 UNPACKED_MEGABYTES = 1_000
+JSON_MEGABYTES = 100
+JSON_VALUES = 5_000_000
 EDGES = 2_000_000
 DOWNLOAD_SQUARE_KM = 1_000
 TABLE_MEGABYTES = 100
 TABLE_ROWS = 1_000_000
+WORKBOOK_ROW = 1_048_576
 RASTER_MEGABYTES = 300
 RASTER_CELLS = 50_000_000
 TERRAIN_TILES = 400
@@ -27,19 +28,6 @@ TIME_LIMIT_SECONDS = 3_600
 STUDY_RUNS = 1_500
 STUDY_TRIPS = 100
 SEED = 2**32 - 1
-
-
-def check_range(what: str, number: float, low: float, high: float) -> None:
-    if not isinstance(number, Real):
-        raise InputError(f"{what} must be a number, not {number!r}.")
-    if not low <= number <= high:
-        raise InputError(f"{what} must be between {low:,} and {high:,}, not {number:,}.")
-
-
-def check_count(what: str, number: int, low: int, high: int) -> None:
-    if not isinstance(number, Integral):
-        raise InputError(f"{what} must be a whole number, not {number}.")
-    check_range(what, number, low, high)
 
 
 def check_size(what: str, size: int, megabytes: int, remedy: str) -> None:

@@ -35,6 +35,8 @@ _POINTS = [
     for before, after in (("()", "([NSEW]?)"), (r"([NSEW])\s*", "()"))
     for angle in [_ANGLE.format(mark)]
 ]
+_FLOAT = r"([+-]?\d{1,3}(?:\.\d+)?(?:E-\d+)?)"
+_WITH_EXPONENT = re.compile(rf"(?=.*E-){_FLOAT}, ?{_FLOAT}", re.ASCII)
 
 
 def _tidy(text: str) -> str:
@@ -90,6 +92,8 @@ def parse_speed(written: str) -> float:
 def parse_point(written: str) -> Point | None:
     """Read 60.17,24.94, 60.17 24.94, 60,17;24,94, 60.17° N, 24.94° E or 60°10'12"N 24°56'24"E."""
     text = _tidy(written).upper().removeprefix("GEO:").strip("()[] ")
+    if match := _WITH_EXPONENT.fullmatch(text):  # as programs print what is close to zero
+        return Point(float(match[1]), float(match[2]))
     readings = {_point(match) for pattern in _POINTS if (match := pattern.fullmatch(text))}
     if text.count(",") == 2 and re.fullmatch(r"[-\d,]+", text):  # 60,17,24
         return None

@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 import datetime as dt
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
-from typing import NamedTuple
+from decimal import Decimal
+from numbers import Real
+from typing import NamedTuple, cast
+
+import numpy as np
 
 from planner.model import limits
-from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS, check_choice
+from planner.model.arguments import (
+    as_count,
+    as_items,
+    as_number,
+    as_real,
+    plain,
+    settle,
+    wrong_type,
+)
+from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS, check_choice, chosen
 from planner.model.errors import InputError
 from planner.model.geo import Point
-from planner.model.quantities import parse_minutes, parse_point
-from planner.model.times import DAY, MINUTE, parse_clock, parse_date
+from planner.model.quantities import parse_minutes, parse_number, parse_point
+from planner.model.times import DAY, HOUR, MINUTE, format_exact, parse_clock, parse_date
 
 # Without a date, a plan must not depend on when it is run. This is a Wednesday at the equinox.
 ORDINARY_DAY = dt.date(2026, 9, 23)
@@ -27,6 +40,8 @@ EdgeId = tuple[int, int, int]
 Place = tuple[float, float] | int | str  # (lat, lon), an OSM node id, or a name in the area
 PACE_KMH = (1, 50)
 LONGEST_NAME = 200
+NODE_IDS = 10**18
+PLACE_FORMS = "(lat, lon), a node id or a name"
 
 
 class Stop(NamedTuple):
@@ -35,14 +50,15 @@ class Stop(NamedTuple):
 
 
 def parse_place(text: str) -> Place:
-    if match := re.fullmatch(r"node ?[:/ ] ?(-?\d{1,18})", text.strip().lower()):
+    text = " ".join(text.split())
+    if match := re.fullmatch(r"node ?[:/ ] ?(-?\d{1,18})", text.lower()):
         return int(match[1])
     if point := parse_point(text):
         return point
     if re.search(r"[^\W\d_nsew]|[^\W\d_]{2}", text.lower()) and not text.lower().startswith(
         "node:"
     ):
-        return " ".join(text.split())
+        return text
     raise InputError(
         f"“{text[:60]}” is not a place. Write a name, LAT,LON such as 60.17,24.94, or node:ID."
     )
@@ -51,7 +67,9 @@ def parse_place(text: str) -> Place:
 def format_place(place: Place) -> str:
     if isinstance(place, str):
         return place
-    return f"node:{place}" if isinstance(place, int) else f"{place[0]!r},{place[1]!r}"
+    if isinstance(place, int):
+        return f"node:{place}"
+    return ",".join(format(Decimal(repr(degrees)), "f") for degrees in place)  # never as 5e-05
 
 
 def parse_stop(text: str) -> Stop:
@@ -62,26 +80,73 @@ def parse_stop(text: str) -> Stop:
     return Stop(parse_place(text))
 
 
-def _checked_place(place: Place, role: str) -> Place:
+def _checked_place(given: object, role: str) -> Place:
+    place, what = plain(given), f"The {role}"
     place = parse_place(place[:LONGEST_NAME]) if isinstance(place, str) else place
     if isinstance(place, str):
         return place
-    if isinstance(place, int | Integral):
-        return int(place)
-    lat, lon = map(float, place)
-    limits.check_range(f"The {role}'s latitude", lat, -90, 90)
-    limits.check_range(f"The {role}'s longitude", lon, -180, 180)
-    return Point(lat, lon)
+    if isinstance(place, Real) and not isinstance(place, bool):
+        if not (abs(float(place)) < NODE_IDS and place % 1 == 0):
+            raise wrong_type(what, PLACE_FORMS, given)
+        return cast(int, math.trunc(place))
+    if len(pair := as_items(what, PLACE_FORMS, place)) != 2:
+        raise wrong_type(what, PLACE_FORMS, given)
+    lat, lon = (
+        parse_number(one, may_be_thousands=False) if isinstance(one, str) else one for one in pair
+    )
+    return Point(
+        as_number(f"{what}'s latitude", lat, -90, 90),
+        as_number(f"{what}'s longitude", lon, -180, 180),
+    )
 
 
-def _checked_stops(stops: Sequence[tuple[Place, float]]) -> tuple[Stop, ...]:
+def _checked_stops(given: object) -> tuple[Stop, ...]:
+    stops = as_items("The stops", "a list of (place, minutes)", () if given is None else given)
     if len(stops) > limits.STOPS:
         raise InputError(f"A trip has at most {limits.STOPS} stops, not {len(stops)}. Drop some.")
+    checked = []
     for stop in stops:
-        if isinstance(stop, str) or len(stop) != 2:
-            raise InputError(f"A stop is (place, minutes), not {stop!r}.")
-        limits.check_range("A stay, in minutes,", stop[1], 0, limits.BUDGET_MINUTES)
-    return tuple(Stop(_checked_place(place, "stop"), float(minutes)) for place, minutes in stops)
+        if len(pair := as_items("A stop", "(place, minutes)", stop)) != 2:
+            raise wrong_type("A stop", "(place, minutes)", stop)
+        stay = as_number("A stay, in minutes,", _minutes(pair[1]), 0, limits.BUDGET_MINUTES)
+        checked.append(Stop(_checked_place(pair[0], "stop"), stay))
+    return tuple(checked)
+
+
+def _minutes(given: object) -> object:
+    if isinstance(given, np.timedelta64):
+        return given / np.timedelta64(1, "m")
+    if isinstance(given, dt.timedelta):
+        return given.total_seconds() / MINUTE
+    return parse_minutes(given) if isinstance(given, str) else given
+
+
+def _checked_budget(given: object) -> float:
+    if not 0 < (minutes := as_real("The budget", _minutes(given))) <= limits.BUDGET_MINUTES:
+        raise InputError(
+            f"The budget must be above 0 and at most {limits.BUDGET_MINUTES:,} minutes, "
+            f"not {minutes:g}."
+        )
+    return minutes
+
+
+def _checked_depart(given: object) -> str:
+    if isinstance(given, dt.time) and given.tzinfo is None:
+        return format_exact(given.hour * HOUR + given.minute * MINUTE + given.second)
+    if not isinstance(given, str):
+        raise wrong_type("The departure", "HH:MM or a datetime.time with no time zone", given)
+    parse_clock(given)
+    return str(given)
+
+
+def _checked_date(given: object) -> dt.date:
+    date = given.astype("M8[D]").item() if isinstance(given, np.datetime64) else given
+    date = parse_date(date) if isinstance(date, str) else date
+    if not isinstance(date, dt.date):
+        raise wrong_type("The date", "YYYY-MM-DD or a datetime.date", given)
+    if not 1900 < date.year < 2200:
+        raise InputError(f"The date must fall between 1901 and 2199, not {date}.")
+    return dt.date(date.year, date.month, date.day)
 
 
 @dataclass(frozen=True)
@@ -91,8 +156,8 @@ class Query:
     Args:
         start: (lat, lon), the OSM id of a junction, or the name of a place in the area.
         destination: Likewise. Without one, it is a round trip.
-        depart: The local time, as HH:MM.
-        budget_minutes: The longest that the trip may take.
+        depart: The local time, as HH:MM or a `datetime.time`.
+        budget_minutes: The longest that the trip may take. A `timedelta` will do too.
         mode: "walk", "bike" or "drive".
         date: A date, or YYYY-MM-DD. It settles the weekday, opening hours and sunset.
         u_turns: "avoid" turns back only at dead ends, and "allow" at any junction.
@@ -114,26 +179,19 @@ class Query:
     avoid: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "start", _checked_place(self.start, "start"))
-        if self.destination is not None:
-            object.__setattr__(self, "destination", _checked_place(self.destination, "destination"))
-        object.__setattr__(self, "stops", _checked_stops(self.stops))
-        avoid = [self.avoid] if isinstance(self.avoid, str) else self.avoid
-        for kind in avoid:
-            check_choice("thing to avoid", kind, AVOIDABLE)
-        object.__setattr__(self, "avoid", tuple(kind for kind in AVOIDABLE if kind in avoid))
-        if self.speed_kmh is not None:
-            limits.check_range("The pace, in km/h,", self.speed_kmh, *PACE_KMH)
-        parse_clock(self.depart)
-        if not 0 < self.budget_minutes <= limits.BUDGET_MINUTES:
-            raise InputError(
-                f"The budget must be above 0 and at most {limits.BUDGET_MINUTES:,} minutes, "
-                f"not {self.budget_minutes:g}."
-            )
-        if isinstance(self.date, str):
-            object.__setattr__(self, "date", parse_date(self.date))
-        if not 1900 < self.date.year < 2200:
-            raise InputError(f"The date must fall between 1901 and 2199, not {self.date}.")
+        end, pace = self.destination, self.speed_kmh
+        avoid = () if self.avoid is None else self.avoid
+        settle(
+            self,
+            start=_checked_place(self.start, "start"),
+            destination=None if end is None else _checked_place(end, "destination"),
+            depart=_checked_depart(self.depart),
+            budget_minutes=_checked_budget(self.budget_minutes),
+            date=_checked_date(self.date),
+            stops=_checked_stops(self.stops),
+            speed_kmh=None if pace is None else as_number("The pace, in km/h,", pace, *PACE_KMH),
+            avoid=chosen("thing to avoid", avoid, AVOIDABLE),
+        )
         check_choice("mode", self.mode, MODES)
         check_choice("U-turn setting", self.u_turns, U_TURNS)
 
@@ -170,16 +228,24 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice("solver", self.solver, SOLVERS)
-        for rule in self.rules:
-            check_choice("rule", rule, RULES)
-        if not self.rules:
+        if not (rules := chosen("rule", self.rules, RULES)):
             raise InputError(f"No rule is enabled. Choose at least one of {', '.join(RULES)}.")
-        # The order in which rules are listed must not change the result.
-        object.__setattr__(self, "rules", tuple(rule for rule in RULES if rule in self.rules))
-        limits.check_count("The seed", self.seed, 0, limits.SEED)
-        limits.check_count("The number of generations", self.generations, 0, limits.GENERATIONS)
-        limits.check_count("The population", self.population, 2, limits.POPULATION)
+        settle(
+            self,
+            rules=rules,
+            seed=as_count("The seed", self.seed, 0, limits.SEED),
+            generations=as_count(
+                "The number of generations", self.generations, 0, limits.GENERATIONS
+            ),
+            population=as_count("The population", self.population, 2, limits.POPULATION),
+        )
         if self.branches is not None:
-            limits.check_count("The cap on branches", self.branches, 1, limits.BRANCHES)
-        if self.time_limit is not None:
-            limits.check_range("The time limit", self.time_limit, 0.01, limits.TIME_LIMIT_SECONDS)
+            settle(
+                self, branches=as_count("The cap on branches", self.branches, 1, limits.BRANCHES)
+            )
+        if (limit := self.time_limit) is not None:
+            seconds = limit.total_seconds() if isinstance(limit, dt.timedelta) else limit
+            settle(
+                self,
+                time_limit=as_number("The time limit", seconds, 0.01, limits.TIME_LIMIT_SECONDS),
+            )

@@ -98,6 +98,10 @@ class Schedules:
     def highest(self) -> Array:
         return np.maximum.reduceat(self.value, self.first[:-1])
 
+    @cached_property
+    def lowest(self) -> Array:
+        return np.minimum.reduceat(self.value, self.first[:-1])
+
     def at(self, time: float | Array, rows: Array | None = None) -> Array:
         rows = np.arange(len(self)) if rows is None else rows
         wanted = rows.astype(np.int64) * DAY + time % DAY
@@ -138,6 +142,6 @@ class Schedules:
 
     def change_ratio(self) -> Array:
         """Range over the mean length of the constant stretches, in hours. 0 for a constant."""
-        spread = self.highest - np.minimum.reduceat(self.value, self.first[:-1])
+        spread = self.highest - self.lowest
         joins_at_midnight = self.value[self.first[:-1]] == self.value[self.first[1:] - 1]
         return spread * (np.diff(self.first) - joins_at_midnight) / 24

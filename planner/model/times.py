@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from itertools import product
 
 from planner.model.errors import InputError
 
@@ -30,6 +31,21 @@ def parse_clock(text: str) -> int:
             if (time := hours * HOUR + minutes * MINUTE + seconds) <= DAY:
                 return time
     raise InputError(f"“{text[:40]}” is not a time of day. Write it like 17:30.")
+
+
+def parse_span(start: str, end: str) -> tuple[int, int]:
+    """An AM or PM on one end holds for the other too, as in 6:00-9:00 PM or 11-1 PM."""
+
+    def readings(text: str, other: str) -> list[int]:
+        match, its_match = _CLOCK.fullmatch(text.strip()), _CLOCK.fullmatch(other.strip())
+        if match and its_match and its_match[4] and not match[4] and 1 <= int(match[1]) <= 12:
+            return [
+                parse_clock(f"{text.strip().removesuffix('h')} {half}") for half in ("am", "pm")
+            ]
+        return [parse_clock(text)]
+
+    spans = product(readings(start, end), readings(end, start))
+    return min(spans, key=lambda span: (span[1] - span[0]) % DAY or DAY)
 
 
 def format_clock(time: float) -> str:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, cast
 
-from planner.model import limits
+from planner.model.arguments import as_number, settle
 from planner.model.choices import check_choice
 
 MOST_WEIGHT = 100
@@ -54,12 +54,14 @@ class Weights:
     comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:
-        derived = [getattr(self, name) for name, layer in LAYERS.items() if layer.is_derived]
-        for name, weight in asdict(self).items():
-            if weight is None and name in _FOLLOWERS:
-                weight = max(one for one in derived if one is not None)
-                object.__setattr__(self, name, weight)
-            limits.check_range(f"The weight of {name}", weight, 0, MOST_WEIGHT)
+        given = {one.name: getattr(self, one.name) for one in fields(self)}
+        weights = {
+            name: as_number(f"The weight of {name}", weight, 0, MOST_WEIGHT)
+            for name, weight in given.items()
+            if weight is not None or name not in _FOLLOWERS
+        }
+        highest = max(weights.get(name, 0.0) for name, layer in LAYERS.items() if layer.is_derived)
+        settle(self, **dict.fromkeys(_FOLLOWERS, highest) | weights)
 
     @classmethod
     def only(cls, **weights: float) -> Weights:

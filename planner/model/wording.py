@@ -1,6 +1,10 @@
 """Numbers and lists as people write them."""
 
+import re
 from collections.abc import Sequence
+
+_LINE_BREAKS = re.compile(r"[\t\n\r]+")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def format_points(utility: float) -> str:
@@ -20,3 +24,8 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def printable(text: str) -> str:
+    """Without what XML forbids or a terminal would obey. No-break spaces and joiners stay."""
+    return _CONTROLS.sub("", _LINE_BREAKS.sub(" ", text))

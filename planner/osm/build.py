@@ -14,7 +14,7 @@ from planner.model.area import EDGE, FEATURE, NODE, STREET, Area, Labels
 from planner.model.arrays import Array, offsets, records, spans
 from planner.model.errors import InputError
 from planner.model.facts import Role, TagSets
-from planner.model.geo import Box, great_circle
+from planner.model.geo import Box, check_on_one_side, great_circle
 from planner.osm import released
 from planner.osm.features import sea_of
 from planner.osm.reader import Extract, Restriction, check_edge_count
@@ -41,6 +41,7 @@ def build_area(extract: Extract, name: str) -> Area:
     labels, tag_sets = Labels(), TagSets()
 
     bounds, points = offsets(last - first + 1), lonlat[spans(first, last + 1)[1]]
+    check_on_one_side(points, name)
     steps = np.append(great_circle(points[:-1], points[1:]), 0)
     steps[bounds[1:] - 1] = 0
     streets = records(

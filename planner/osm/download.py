@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -15,7 +16,7 @@ import requests
 
 from planner import storage
 from planner.model import limits
-from planner.model.errors import InputError, ServiceError
+from planner.model.errors import InputError, RejectedError, ServiceError
 from planner.model.geo import Box
 from planner.model.times import DAY
 from planner.osm.features import FEATURE_PAIRS
@@ -44,7 +45,7 @@ def check_download_size(box: Box) -> None:
         )
 
 
-def overpass_query(box: Box) -> str:
+def overpass_query(box: Box, *, with_enclosing: bool = True) -> str:
     """Everything that the reader uses, with the nodes and ways that it is made of."""
     within = f"({box.south:.6f},{box.west:.6f},{box.north:.6f},{box.east:.6f})"
     values: dict[str, list[str]] = {}
@@ -59,6 +60,8 @@ def overpass_query(box: Box) -> str:
     inside += [f"nw{tags}{within};rel{tags}{outline}{within};" for tags in filters]
     if math.prod(box.size_km) <= BUILDINGS_SQUARE_KM:
         inside.append(f'way["building"]{within};')
+    if not with_enclosing:
+        return f"[out:json][timeout:180];({''.join(inside)});(._;>;);out body;"
     # A box finds no outline that lies wholly outside it. Such a one encloses its centre.
     around = [f"way.around{tags};rel.around{tags}{outline};" for tags in filters]
     lat, lon = box.centre
@@ -75,7 +78,13 @@ def download(box: Box, report: Report = lambda _: None, service: Service = OVERP
     Ways come whole, so the area must be cut to the box when it is read.
     """
     check_download_size(box)
-    query = overpass_query(box)
+    try:
+        return _cached(overpass_query(box), service, report)
+    except RejectedError:  # which is how a server that keeps no areas answers is_in
+        return _cached(overpass_query(box, with_enclosing=False), service, report)
+
+
+def _cached(query: str, service: Service, report: Report) -> bytes:
     key = hashlib.sha256(f"{service.url} {query}".encode()).hexdigest()
     entry = storage.cache_folder("downloads") / key
     try:
@@ -108,12 +117,13 @@ def _as_pbf(body: bytearray, service: Service) -> bytes:
     try:
         reply = json.loads(body)
         if remark := reply.get("remark"):
-            raise ServiceError(
+            is_too_large = re.search("timed? ?out|memory", str(remark), re.IGNORECASE)
+            raise (ServiceError if is_too_large else RejectedError)(
                 f"{service.name} stopped before it had sent everything ({str(remark)[:200]}), so "
                 f"nothing was kept. {SMALLER}"
             )
         if not any("highway" in element.get("tags", ()) for element in reply["elements"]):
-            raise ServiceError("OpenStreetMap has no streets in this box. Draw it somewhere else.")
+            raise RejectedError("OpenStreetMap has no streets in this box. Draw it somewhere else.")
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "download.osm.pbf")
             with osmium.SimpleWriter(str(path)) as writer:
@@ -121,7 +131,7 @@ def _as_pbf(body: bytearray, service: Service) -> bytes:
                     _write(writer, element)
             return path.read_bytes()
     except (ValueError, KeyError, TypeError, AttributeError, RuntimeError):
-        raise ServiceError(
+        raise RejectedError(
             f"{service.name} sent an empty or unreadable reply. Try again later. {INSTEAD}"
         ) from None
 

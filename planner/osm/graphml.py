@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,9 +18,14 @@ from planner.model.area import EDGE, NODE, STREET, Area, Labels
 from planner.model.arrays import Array, offsets, records
 from planner.model.errors import InputError
 from planner.model.facts import TagSets
-from planner.model.geo import great_circle
+from planner.model.geo import check_on_one_side, great_circle
 from planner.osm.tags import routing_tags
 
+FLAGS = ("tunnel", "bridge", "ford", "toll", "fee", "lit")
+LISTS = ("maxspeed", "surface", "tracktype")  # whose readers take several values
+KEYS = ("highway", "name", "service", *FLAGS, *LISTS)
+# An edge has one class. Of several, it takes one that travellers can ask to avoid.
+OVERRIDING_CLASSES = ("steps", "ford", "track", "bridleway")
 UNREADABLE = (
     ParseError,
     shapely.errors.ShapelyError,
@@ -66,6 +72,7 @@ def area_from_graph(graph: Any, name: str) -> Area:
     xy = np.array([(float(data["x"]), float(data["y"])) for _, data in graph.nodes(data=True)])
     crs = str(graph.graph.get("crs", "epsg:4326"))
     lonlat = _to_lonlat(xy, crs)
+    check_on_one_side(lonlat, name)
 
     labels, tag_sets = Labels(), TagSets()
     seconds, edge_tags = [], []
@@ -117,32 +124,30 @@ def area_from_graph(graph: Any, name: str) -> Area:
 
 
 def _tags(data: Mapping[str, Any]) -> dict[str, str]:
-    """Where OSMnx merged ways it wrote a list. Speeds keep every member, the others the first."""
+    """Where OSMnx merged ways it wrote a list. What is true of any part is true of the edge."""
     tags = {}
-    for key in (
-        "highway",
-        "name",
-        "maxspeed",
-        "tunnel",
-        "lit",
-        "surface",
-        "service",
-        "ford",
-        "toll",
-        "bridge",
-    ):
-        text = str(data.get(key, ""))
-        if text.startswith("['") or text.startswith('["'):
-            try:
-                members = [str(member) for member in ast.literal_eval(text)]
-                text = ";".join(members) if key == "maxspeed" else members[0]
-            except (ValueError, SyntaxError, TypeError):
-                pass
-        if key in ("tunnel", "lit", "bridge") and text.lower() in ("false", "0"):
-            text = "no"
-        if text not in ("", "nan"):
-            tags[key] = text
+    for key in KEYS:
+        members = _members(str(data.get(key, "")))
+        if key in FLAGS:
+            members = ["no" if one.lower() in ("false", "0") else one for one in members]
+            # An edge is lit only if all of it is, and is a tunnel or a ford if any of it is.
+            members.sort(key=lambda one: one in ("no", "building_passage"), reverse=key == "lit")
+        elif key == "highway":
+            members.sort(key=lambda one: (*OVERRIDING_CLASSES, one).index(one))
+        if members:
+            tags[key] = ";".join(members) if key in LISTS else members[0]
     return tags
+
+
+def _members(text: str) -> list[str]:
+    members = [text]
+    if text.startswith("[") and text.endswith("]"):
+        with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+            listed = ast.parse(text, mode="eval").body
+            if isinstance(listed, ast.List):  # not literal_eval, which fails on a bare nan
+                found = [one.value for one in listed.elts if isinstance(one, ast.Constant)]
+                members = [str(one) for one in found if one is not None] or members
+    return [one for one in members if one not in ("", "nan")]
 
 
 def _amount(data: Mapping[str, Any], key: str, ends: tuple[int, int]) -> float | None:

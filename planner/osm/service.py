@@ -13,7 +13,7 @@ import requests
 from urllib3.exceptions import ProtocolError
 
 from planner import __version__
-from planner.model.errors import ServiceError
+from planner.model.errors import RejectedError, ServiceError
 
 Reply = TypeVar("Reply")
 Report = Callable[[str], object]
@@ -99,7 +99,8 @@ class Service:
                 return "has had too many requests (429)", wait
             if status in (502, 503, 504):
                 return f"is overloaded ({status})", AFTER_FAILURE_SECONDS
-            raise ServiceError(f"{self.name} refused the request (HTTP {status}). {self.instead}")
+            failure = RejectedError if status in (400, 500) else ServiceError
+            raise failure(f"{self.name} refused the request (HTTP {status}). {self.instead}")
         if "Read timed out" in str(error):  # requests files this under two different classes
             return "timed out", AFTER_FAILURE_SECONDS
         was_connected = any(isinstance(cause, ProtocolError) for cause in error.args)

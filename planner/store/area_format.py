@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from planner import archive
-from planner.archive import Archive, DamageError, check_shape, parse_json, parse_rows
-from planner.model import facts
+from planner.archive import Archive, DamageError, check_shape, parse_rows
+from planner.model import facts, limits
 from planner.model.area import TABLES, Area, Kind
 from planner.model.arrays import Array
 from planner.store import migrations
@@ -48,7 +48,7 @@ def pack_area(area: Area) -> bytes:
 def unpack_area(content: bytes) -> Area:
     """Raises `DamageError` if the content is not a sound area."""
     members = Archive(content, "the area")
-    outline = parse_json(members.read("area.json"))
+    outline = members.read_json("area.json")
     check_shape(outline, _OUTLINE, "area")
     if "facts" in outline:
         check_shape(outline, _FACTS_OUTLINE, "area")
@@ -77,7 +77,7 @@ def unpack_area(content: bytes) -> Area:
 
 
 def _column(members: Archive, name: str, kind: str, width: int) -> Array:
-    if kind not in _COLUMN_TYPES or not 0 <= width <= _MOST_WIDTH:
+    if kind not in _COLUMN_TYPES or isinstance(width, bool) or not 0 <= width <= _MOST_WIDTH:
         raise DamageError(f"its column {name} is of an unknown kind")
     dtype: Any = (kind, width) if width else kind
     return parse_rows(members.read(f"facts/{name}"), np.dtype(dtype))
@@ -105,7 +105,7 @@ def _tables_are_sound(area: Area) -> bool:
         *(features[c] for c in ("name", "type", "hours")),
     )
     return bool(
-        len(edges) > 0
+        0 < len(edges) <= limits.EDGES
         and _within(len(area.nodes), edges["tail"], edges["head"])
         and np.array_equal(np.unique(edges["street"]), np.arange(len(streets)))
         and _within(len(area.points) + 1, streets["first_point"], streets["stop_point"])

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from planner import archive, storage
 from planner.model import limits
 from planner.model.area import Area
+from planner.model.arguments import as_items, as_path, as_real, wrong_type
 from planner.model.errors import InputError
 from planner.model.geo import Box
 from planner.store.area_format import pack_area, unpack_area
@@ -35,14 +36,22 @@ def load_area(
     Raises:
         BywayError: If the source is unreadable, has no streets, or is past a limit.
     """
-    if isinstance(path, str | os.PathLike):
-        content, name = (
-            archive.read_file(Path(path), limits.FILE_MEGABYTES, SMALLER),
-            Path(path).name,
-        )
+    cut = _checked_box(box)
+    if isinstance(path, str | bytes | os.PathLike):
+        file = as_path(path)
+        content, name = archive.read_file(file, limits.FILE_MEGABYTES, SMALLER), file.name
     else:
         content, name = _as_graphml(path), str(path.graph.get("name") or "OSMnx graph")
-    return area_from_bytes(content, name, Box(*box) if box else None)
+    return area_from_bytes(content, name, cut)
+
+
+def _checked_box(given: object) -> Box | None:
+    wanted = "(south, west, north, east) in degrees"
+    if given is None or not (sides := as_items("The box", wanted, given)):
+        return None
+    if len(sides) != 4:
+        raise wrong_type("The box", wanted, given)
+    return Box(*(as_real("A side of the box", side) for side in sides))
 
 
 def _as_graphml(graph: Any) -> bytes:

@@ -13,7 +13,7 @@ import secrets
 import threading
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner import storage
 from planner.archive import DamageError, check_shape, parse_json
@@ -30,6 +30,13 @@ KEPT_MEGABYTES = 5_000
 ORPHAN_SECONDS = HOUR
 _ID = re.compile(r"[0-9a-f]{32}")
 _lock = threading.Lock()
+
+
+class Title(NamedTuple):
+    work_id: str
+    name: str
+    mode: str
+    budget_minutes: float
 
 
 def new_id() -> str:
@@ -71,6 +78,17 @@ def load_work(work_id: str) -> Scenario | None:
         ) from None
 
 
+def read_title(work_id: str) -> Title | None:
+    """Without reading the work's area, which may be large."""
+    try:
+        text = parse_json(_work_path(work_id).read_bytes())
+        check_shape(text, {"query": {"mode": str, "budget_minutes": int | float}}, "description")
+    except (DamageError, OSError):
+        return None
+    query = text["query"]
+    return Title(work_id, str(text.get("name")), query["mode"], query["budget_minutes"])
+
+
 def _named_parts(text: Any) -> dict[str, str]:
     check_shape(text, {"parts": {str: str}}, "description")
     return text["parts"]
@@ -84,14 +102,14 @@ def _read_part(text: Any, name: str) -> bytes:
 
 
 def _work_path(work_id: str) -> Path:
-    return storage.data_folder("work") / f"{_checked(work_id)}.json"
+    return storage.data_folder("work") / f"{checked_id(work_id)}.json"
 
 
 def _part_path(digest: str) -> Path:
-    return storage.data_folder("parts") / _checked(digest)
+    return storage.data_folder("parts") / checked_id(digest)
 
 
-def _checked(name: str) -> str:
+def checked_id(name: str) -> str:
     if not is_id(name):
         raise ValueError("not an id")
     return name

@@ -13,6 +13,7 @@ from planner.model import facts
 from planner.model.area import EDGE
 from planner.model.arrays import Array, records
 from planner.model.weights import LAYERS, Weights
+from planner.scenario import UNTITLED
 from planner.values.table import ALL_DAY, EVENT_ROW
 
 Reader = Callable[[str], bytes]
@@ -50,6 +51,7 @@ def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader
     usual = asdict(Weights() if derives else Weights.only())
     # Comfort is left out, and so follows the layers: it is off where only the user's values count.
     text = {**text, "weights": {name: usual[name] for name in LAYERS} | stored}
+    text = _mended(text)
     if text["version"] > 1:
         return text, read
 
@@ -62,3 +64,14 @@ def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader
 
     query = {"stops": [], "speed_kmh": None, "avoid": [], **text["query"]}
     return {"places": [], **text, "query": query}, read_version_1
+
+
+def _mended(text: dict[str, Any]) -> dict[str, Any]:
+    """Versions up to 0.2.1 wrote these as programs passed them, and then could not read them."""
+    query, name = text["query"], text.get("name", [])
+    if isinstance(date := query.get("date"), str):
+        query = query | {"date": date.partition("T")[0]}
+    if not isinstance(name, list | dict):
+        name = UNTITLED if name is None else str(name)
+    traffic = "none" if text.get("traffic", "") is None else text.get("traffic")
+    return text | {"query": query, "name": name, "traffic": traffic}

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from planner import archive
-from planner.archive import Archive, DamageError, check_shape, parse_json, parse_rows
+from planner.archive import Archive, DamageError, check_shape, parse_rows
 from planner.model import limits
 from planner.model.area import Area
+from planner.model.arguments import as_path, check_type
 from planner.model.errors import InputError
 from planner.model.query import Query, Settings, format_place, parse_place
 from planner.model.times import DAY, parse_date
@@ -71,7 +72,8 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
         scenario: What to save.
         path: Where to write it. The usual ending is .byway.
     """
-    write_file(Path(path), scenario_bytes(scenario))
+    check_type("The scenario", scenario, Scenario)
+    write_file(as_path(path), scenario_bytes(scenario))
 
 
 def open_scenario(path: str | Path) -> Scenario:
@@ -83,8 +85,8 @@ def open_scenario(path: str | Path) -> Scenario:
     Raises:
         BywayError: If it is unreadable, damaged, or from a newer Byway.
     """
-    content = archive.read_file(Path(path), limits.FILE_MEGABYTES, SMALLER)
-    return scenario_from_bytes(content, Path(path).name)
+    content = archive.read_file(file := as_path(path), limits.FILE_MEGABYTES, SMALLER)
+    return scenario_from_bytes(content, file.name)
 
 
 def scenario_bytes(scenario: Scenario) -> bytes:
@@ -103,7 +105,11 @@ def scenario_from_bytes(content: bytes, name: str) -> Scenario:
         )
     try:
         members = Archive(content, name)
-        return assemble(parse_json(members.read("scenario.json")), members.read, name)
+
+        def read(part: str) -> bytes:
+            return members.read(part, None if part == "area" else limits.TABLE_MEGABYTES)
+
+        return assemble(members.read_json("scenario.json"), read, name)
     except DamageError as error:
         raise InputError(
             f"{name} is damaged or is not a Byway scenario ({str(error)[:120]}). Save it again."

@@ -17,12 +17,7 @@ class NoiseStudy(Study):
     def __init__(self, scenario: Scenario, states: Sequence[Variant]) -> None:
         self.states = tuple(states)
         runs = [
-            {
-                "query": one.query,
-                "values": one.values,
-                "settings": one.settings,
-                "seed": seed % limits.SEED,
-            }
+            {**one.inputs, "seed": seed % limits.SEED}
             for one in states
             for seed in range(one.settings.seed + 1, one.settings.seed + 1 + OTHER_SEEDS)
         ]

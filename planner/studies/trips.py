@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.model import limits
+from planner.model.arguments import as_count
 from planner.model.errors import InputError, NoRouteError
 from planner.model.geo import great_circle
 from planner.plans import plan
@@ -19,7 +20,7 @@ DETOUR = 1.35  # of a way through streets over the straight line
 
 def draw_trips(scenario: Scenario, count: int) -> list[dict[str, Any]]:
     """Each is a set of changes to the scenario. A round trip gives round trips."""
-    limits.check_count("The number of trips", count, 1, limits.STUDY_TRIPS)
+    count = as_count("The number of trips", count, 1, limits.STUDY_TRIPS)
     area, query, rng = scenario.area, scenario.query, np.random.default_rng(scenario.settings.seed)
     nodes, seconds = area.nodes[scenario.snapper.central_nodes()], scenario.travel.seconds
     usable = np.isfinite(seconds)

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 
 from planner.model.errors import InputError
 from planner.model.quantities import EITHER_WAY, parse_number
-from planner.model.times import DAY, parse_clock
+from planner.model.times import DAY, parse_clock, parse_span
 from planner.tables.sheets import Sheet
 from planner.values.table import ALL_DAY
 
 _SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _DATE = re.compile(r"\d{1,4}[-/.:] ?\w{1,9}[-/.:] ?\d{1,4}\.?(T|,?\s+)(?=\d)|.*\b\d{4},?\s+(?=\d)")
-_TIME = r"(\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\.?)?)"
-_SPAN = re.compile(rf"{_TIME} ?(?:[-–—]|to) ?{_TIME}", re.IGNORECASE)
+_TIME = r"(\d{1,2}(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?|h)?)"
+_SPAN = re.compile(rf"{_TIME} ?(?:[-–—\u2212]|to|until) ?{_TIME}", re.IGNORECASE)
+# As programs write a time west of Greenwich. Without its seconds, it looks like a span.
+_WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?-(0\d|1[0-2])(:[03]0)?")
 _BLANK = ("", "-", "na", "n/a", "nan", "null", "none")
 
 
@@ -81,23 +83,72 @@ class Row:
         except InputError as error:
             raise self.error(column, str(error)) from None
 
+    def span(self, column: str, start: str, end: str) -> tuple[int, int]:
+        try:
+            return parse_span(start, end)
+        except InputError as error:
+            raise self.error(column, str(error)) from None
+
     def window(self) -> tuple[int, int]:
         start, end = self.text("start"), self.text("end")
         if not end and (span := _SPAN.fullmatch(start)):
-            return self.clock("start", span[1]), self.clock("start", span[2])
+            return self.span("start", span[1], span[2])
         if bool(start) != bool(end):
             raise self.error(
                 "end" if start else "start",
                 "the cell is empty. Give both times, or neither for the whole day.",
             )
-        return (self.clock("start"), self.clock("end")) if start else (ALL_DAY, ALL_DAY)
+        if not start:
+            return ALL_DAY, ALL_DAY
+        return self._agreed("start", self.clock("start"), self.clock("end"))
+
+    def _agreed(self, column: str, start: int, end: int) -> tuple[int, int]:
+        """In two cells, 6:00 and 9:00 PM could be three hours or fifteen."""
+        try:
+            shortest = parse_span(self.text(column), self.text("end"))
+        except InputError:
+            return start, end
+        if (shortest[0] - start) % DAY or (shortest[1] - end) % DAY:
+            raise self.error(column, "only one of the times has AM or PM. Give it for both.")
+        return start, end
 
     def event_window(self, zone: dt.tzinfo) -> tuple[int, int]:
         """From two cells, or from one such as 18:00-21:00. ALL_DAY stands for no end."""
         column = "start" if self.text("start") or "time" not in self.cells else "time"
-        if span := _SPAN.fullmatch(self.text(column)):
-            return self.clock(column, span[1]) % DAY, self.clock(column, span[2])
-        return self.moment(column, zone), self.moment("end", zone) if self.text("end") else ALL_DAY
+        if span := self._dated_span(column, zone):
+            if self.text("end"):
+                raise self.error("end", f"“{column}” has an end already. Give only one.")
+            start, end = self.span(column, span[1], span[2])
+            return start % DAY, end
+        if not self.text("end"):
+            return self.moment(column, zone), ALL_DAY
+        if self._dated_span("end", zone):
+            raise self.error("end", "this is two times. Give only the one at which it ends.")
+        return self._agreed(column, self.moment(column, zone), self.moment("end", zone))
+
+    def _dated_span(self, column: str, zone: dt.tzinfo) -> re.Match[str] | None:
+        """Two times, after any date. In 2026-05-01 10:00-05:00 the second may be a UTC offset."""
+        text = self.text(column)
+        span = _SPAN.fullmatch(text) or _SPAN.fullmatch(_without_date(text))
+        if not span or not (stamp := _WITH_OFFSET.fullmatch(text)):
+            return span
+        try:
+            moment = dt.datetime.fromisoformat(text)
+        except ValueError:
+            return span
+        if stamp[2]:
+            return None
+        is_iso = stamp[1] == "T"
+        is_local = moment.utcoffset() == moment.replace(tzinfo=zone).utcoffset()
+        if is_iso and (is_local or span[2] < span[1]):
+            return None
+        if is_iso or is_local:
+            raise self.error(
+                column,
+                f"“{text}” is ambiguous. Write “{span[1]} to {span[2]}” for a start and an end, "
+                f"or {span[1]}:00-{span[2]} for a time with its offset from UTC.",
+            )
+        return span
 
     def moment(self, column: str, zone: dt.tzinfo) -> int:
         """The local time of day of a time, or of a date with a time."""
@@ -110,8 +161,12 @@ class Row:
                 text = stamp.astimezone(zone).strftime("%H:%M:%S")
             except (ValueError, OverflowError):
                 pass
-        date = _DATE.match(text[:60])
-        return self.clock(column, text[date.end() :] if date else text) % DAY
+        return self.clock(column, _without_date(text)) % DAY
+
+
+def _without_date(text: str) -> str:
+    date = _DATE.match(text[:60])
+    return text[date.end() :] if date else text
 
 
 def rows_of(sheet: Sheet, *numeric: str) -> Iterator[Row]:

@@ -11,6 +11,7 @@ import numpy as np
 from planner import archive
 from planner.model import limits
 from planner.model.area import Area
+from planner.model.arguments import as_path, check_type
 from planner.model.choices import check_choice
 from planner.model.errors import InputError
 from planner.model.query import EdgeId
@@ -68,13 +69,16 @@ def with_table(scenario: Scenario, kind: str, path: str | Path) -> Scenario:
     Raises:
         BywayError: Naming the row and column, if a cell is wrong.
     """
-    content = archive.read_file(Path(path), limits.TABLE_MEGABYTES, SPLIT)
-    return import_table(scenario, kind, content, Path(path).name)
+    check_type("The scenario", scenario, Scenario)
+    content = archive.read_file(file := as_path(path), limits.TABLE_MEGABYTES, SPLIT)
+    return import_table(scenario, kind, content, file.name)
 
 
 def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Scenario:
     check_choice("kind of table", kind, list(LAYOUTS))
     sheet, area, values = read_sheet(content, name, LAYOUTS[kind]), scenario.area, scenario.values
+    if not sheet.rows and (kind == "events" or _would_replace(values, kind)):
+        raise InputError(f"{name} has a header and no rows, so nothing was imported. Fill it in.")
     if kind == "traffic":
         return scenario.changed(traffic=read_traffic(sheet, area))
     if kind == "utilities":
@@ -92,6 +96,13 @@ def import_table(scenario: Scenario, kind: str, content: bytes, name: str) -> Sc
         )
     weights = replace(values.weights, events=values.weights.events or 1.0)
     return scenario.changed(events=events, weights=weights)
+
+
+def _would_replace(values: Values, kind: str) -> bool:
+    """An empty table means no values or no traffic only where that loses nobody's work."""
+    if kind == "traffic":
+        return values.traffic != "none"
+    return bool(values.edit_count or len(values.table))
 
 
 def read_values(sheet: Sheet, area: Area) -> tuple[Table, frozenset[EdgeId], Table]:

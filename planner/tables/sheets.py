@@ -116,8 +116,8 @@ def _too_many_rows(name: str) -> InputError:
     return InputError(f"{name} has more than the limit of {limits.TABLE_ROWS:,} rows. {SPLIT}")
 
 
-def _numbered(rows: Iterable[Iterable[str]]) -> Rows:
-    for number, cells in enumerate(rows, 1):
+def _cleaned(rows: Iterable[tuple[int, Iterable[str]]]) -> Rows:
+    for number, cells in rows:
         yield number, [normalize("NFKC", cell).strip().strip("\ufeff\u200b\x1a") for cell in cells]
 
 
@@ -162,7 +162,7 @@ def _splits(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
             ) from None
 
     for separator in ",;\t|":
-        yield separator, _numbered(rows(separator))
+        yield separator, _cleaned(enumerate(rows(separator), 1))
 
 
 def _worksheets(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
@@ -170,11 +170,18 @@ def _worksheets(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
 
     damaged = InputError(f"{name} is not a readable xlsx workbook. Save it again, or as CSV.")
 
-    def rows(sheet: openpyxl.worksheet.worksheet.Worksheet) -> Iterator[Iterable[str]]:
+    def rows(sheet: openpyxl.worksheet.worksheet.Worksheet) -> Iterator[tuple[int, Iterable[str]]]:
         try:
             sheet.reset_dimensions()  # some programs record a wrong size
-            for cells in sheet.iter_rows(values_only=True):
-                yield chain(map(_cell_text, cells[:MOST_COLUMNS]), [""])
+            # openpyxl makes up an empty row for each number that the file skips.
+            for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+                if number > limits.WORKBOOK_ROW:
+                    raise InputError(
+                        f"{name} has a row past the limit of number {limits.WORKBOOK_ROW:,}. "
+                        "Copy the table to the top of a new sheet."
+                    )
+                if cells or number <= HEADER_WITHIN_ROWS:
+                    yield number, chain(map(_cell_text, cells[:MOST_COLUMNS]), [""])
         except _WORKBOOK_ERRORS:
             raise damaged from None
 
@@ -185,7 +192,7 @@ def _worksheets(content: bytes, name: str) -> Iterator[tuple[str, Rows]]:
     except _WORKBOOK_ERRORS:
         raise damaged from None
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-        yield "", _numbered(rows(sheet))
+        yield "", _cleaned(rows(sheet))
 
 
 def _cell_text(cell: object) -> str:

@@ -19,7 +19,7 @@ from planner.scenario import Scenario, starter
 from planner.store.areas import area_from_bytes
 from planner.terrain import rasters
 from planner.terrain.heights import height_credit
-from planner.ui import widgets
+from planner.ui import tab, widgets
 from planner.ui.frame import go_to, link
 from planner.ui.live_map import Event, show_map
 from planner.ui.work import Work
@@ -54,11 +54,12 @@ def show(work: Work) -> None:
         ways[way](work)
         with st.container(horizontal=True, vertical_alignment="center"):
             link(work, "Plan", "Plan a route in this area")
-            if work.history and work.history[-1][1]:
+            if work.previous_id:
                 st.button(
                     "Go back",
                     icon=":material/undo:",
-                    on_click=work.undo,
+                    on_click=tab.move_to,
+                    args=(work.previous_id,),
                     help="Return to the scenario you had before.",
                 )
 
@@ -72,12 +73,10 @@ def _drawn(event: Event, way: str) -> None:
         widgets.keep("area-way", "Box")
 
 
-def _switch(work: Work, scenario: Scenario) -> None:
+def _switch(work: Work, scenario: Scenario) -> Work:
     before = work.scenario
     scenario = scenario if scenario.variants else scenario.with_edits_of(before)
-    work.switch(scenario)
-    for key in ("found", "selection"):
-        st.session_state.pop(key, None)
+    other = tab.switch(work, scenario)
     had, kept = (s.values.edit_count for s in (before, scenario))
     edits = (
         f" Edits kept, on streets that it also has: {min(kept, had):,} of {had:,}."
@@ -85,6 +84,7 @@ def _switch(work: Work, scenario: Scenario) -> None:
         else ""
     )
     widgets.notify("success", f"Opened {scenario.name}.{edits}")
+    return other
 
 
 def _use(work: Work, area: Area) -> None:
@@ -98,8 +98,9 @@ def _demos(work: Work) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{title}**  \n:small[:gray[{point}]]", width="stretch")
             if st.button("Open", key=f"demo-{name}"):
-                _switch(work, demos.demo(name))
-                go_to(work, "What if" if work.scenario.variants else "Plan")
+                opened = _switch(work, demo := demos.demo(name))
+                opened.is_untouched_demo = opened.scenario == demo
+                go_to(opened, "What if" if demo.variants else "Plan")
 
 
 def _search(work: Work) -> None:
@@ -162,7 +163,7 @@ def _box_input() -> Box | None:
 
     box = st.session_state.get("box")
     shown = f"{box.south:.5f},{box.west:.5f},{box.north:.5f},{box.east:.5f}" if box else ""
-    widgets.typed("Box, as SOUTH,WEST,NORTH,EAST", "box-text", shown, typed)
+    widgets.typed("Box, as SOUTH,WEST,NORTH,EAST", "box-text", shown, typed, decides_plan=False)
     widgets.refusals("box-text")
     return box
 

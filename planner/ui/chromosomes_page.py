@@ -13,7 +13,7 @@ from planner.plans import Plan
 from planner.search.core.chromosome import Chromosome, distinct_ranks
 from planner.search.genetic.examples import Birth
 from planner.search.two_td.encoder import Tree
-from planner.ui import status, widgets
+from planner.ui import status, tab, widgets
 from planner.ui.frame import link
 from planner.ui.live_map import show_map
 from planner.ui.work import Work
@@ -45,7 +45,7 @@ def show(work: Work) -> None:
         elif work.is_stale:
             with st.container(horizontal=True, vertical_alignment="center"):
                 widgets.say(status.STALE, "stale")
-                st.button("Plan again", on_click=work.start_plan)
+                st.button("Plan again", on_click=tab.ask_for_plan)
     if plan and plan.result.tree and plan.result.encoded:
         _explore(work, plan, plan.result.tree)
     elif plan and not is_planning:
@@ -189,7 +189,7 @@ def _chromosome(
             )
     with map_place:
         scene = trip_scene(
-            plan.scenario, [plan.route, plan.result.encoded[0].route], f"genes {work.view}"
+            plan.scenario, [plan.route, plan.result.encoded[0].route], f"genes {work.id}"
         )
         draw_chromosome(scene, plan.scenario, chromosome, genes)
         scene.trip_ends(plan.scenario)

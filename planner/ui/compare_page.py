@@ -139,7 +139,7 @@ def _routes(
         for route in [route_at(ranking[index].best_run, stage)]
     }
     with map_place:
-        view = f"study {work.view} {comparison.has_trips}"
+        view = f"study {work.id} {comparison.has_trips}"
         show_map(
             routes_scene(run.scenario, shown, run.outcome.fastest, view), "compare-map", above=23
         )

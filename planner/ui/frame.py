@@ -11,10 +11,10 @@ import streamlit as st
 
 from planner import storage
 from planner.model.errors import BywayError
-from planner.store import autosave
+from planner.store.recent import recent_work
 from planner.store.scenarios import ENDING, scenario_bytes, scenario_from_bytes
-from planner.ui import widgets
-from planner.ui.work import UNEXPECTED, Work, find_work
+from planner.ui import tab, widgets
+from planner.ui.work import UNEXPECTED, Work
 from planner.views.style import ORIGINS
 
 PAGES = {
@@ -34,7 +34,7 @@ def frame(title: str) -> Iterator[Work]:
     st.set_page_config(f"{title} · Byway", str(storage.ASSETS / "icon.svg"), "wide")
     st.html(_styles())
     with _reporting(title):
-        work = _current_work()
+        work = tab.current_work()
         _surroundings(work, title)
     with _reporting(title, stop=False):
         yield work
@@ -48,6 +48,7 @@ def _surroundings(work: Work, title: str) -> None:
                 link(work, name, name)
         st.space("stretch")
         _scenario_menu(work)
+    tab.stay_in_step(work)
     with st.container():
         for warning in filter(None, (*storage.warnings, work.save_failure)):
             st.warning(widgets.literal(warning))
@@ -81,28 +82,13 @@ def go_to(work: Work, page: str) -> None:
     st.switch_page(PAGES[page][0], query_params={"work": work.id})
 
 
-def _current_work() -> Work:
-    work_id = st.query_params.get("work") or st.session_state.get("work", "")
-    try:
-        work = find_work(work_id if autosave.is_id(work_id) else autosave.new_id())
-    except BywayError as error:
-        widgets.notify("error", f"{error} It is left as it is, and this is a new scenario.")
-        work = find_work(autosave.new_id())
-    st.session_state["work"] = work.id
-    if st.query_params.get("work") != work.id:
-        st.query_params["work"] = work.id
-    return work
-
-
 def _scenario_menu(work: Work) -> None:
     def open_file(content: bytes, name: str) -> None:
-        work.switch(scenario_from_bytes(content, name))
+        tab.switch(work, scenario_from_bytes(content, name))
         widgets.notify("success", f"Opened {name}.")
 
     def copy() -> None:
-        other = find_work(autosave.new_id())
-        other.switch(work.scenario)
-        st.query_params["work"] = other.id
+        tab.move_to(work.followed_by(work.scenario).id)
         widgets.notify("success", "This copy has its own link. The original is unchanged.")
 
     scenario = work.scenario
@@ -127,6 +113,23 @@ def _scenario_menu(work: Work) -> None:
             )
             st.button("Work on a copy", icon=":material/content_copy:", on_click=copy)
         widgets.upload(f"Open a scenario file ({ENDING})", "scenario", open_file)
+        _recent_work(work)
+
+
+def _recent_work(work: Work) -> None:
+    titles = [one for one in recent_work(tab.browser_id()) if one.work_id != work.id]
+    if titles:
+        widgets.say("Recent work in this browser", "label")
+    with st.container(gap=None, key="recent"):
+        for work_id, name, mode, minutes in titles:
+            st.button(
+                widgets.literal(f"{name} · {mode}, {minutes:g} min"),
+                f"recent-{work_id}",
+                on_click=tab.move_to,
+                args=(work_id,),
+                type="tertiary",
+                icon=":material/history:",
+            )
 
 
 @cache

@@ -69,7 +69,7 @@ def effort_controls(work: Work) -> None:
             widgets.typed(
                 label,
                 name,
-                "" if value is None else str(value),
+                "" if value is None else f"{value:.15g}",
                 partial(apply, name),
                 placeholder=when_empty,
                 width=145,

@@ -13,7 +13,7 @@ from planner.notes import plan_notes
 from planner.plans import Plan
 from planner.search import warmup
 from planner.studies.runner import Study
-from planner.ui import widgets
+from planner.ui import tab, widgets
 from planner.ui.work import Work
 from planner.views import summary
 
@@ -52,8 +52,14 @@ def headline(
 
 
 def plan_and_undo(work: Work, **options: Any) -> None:
-    st.button("Plan", type="primary", icon=":material/route:", on_click=work.start_plan, **options)
-    st.button("Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.history)
+    st.button("Plan", type="primary", icon=":material/route:", on_click=tab.ask_for_plan, **options)
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        on_click=tab.undo,
+        args=(work,),
+        disabled=not (work.history or work.previous_id),
+    )
 
 
 def search_progress(work: Work) -> None:

@@ -8,10 +8,11 @@ import numpy as np
 import streamlit as st
 
 from planner.model import limits
+from planner.model.arguments import as_number
 from planner.model.errors import InputError
 from planner.model.quantities import parse_number
 from planner.model.query import LONGEST_NAME
-from planner.model.times import format_clock, parse_clock
+from planner.model.times import format_clock, parse_span
 from planner.model.wording import counted, format_distance, format_points
 from planner.scenario import Scenario
 from planner.ui import widgets
@@ -34,6 +35,7 @@ def show(work: Work, time: float, *, with_curve: bool = True) -> None:
         placeholder="Find a street or place: a name, or LAT,LON",
         label_visibility="collapsed",
         icon=":material/search:",
+        decides_plan=False,
     )
     widgets.refusals("find")
     if selection := selected(scenario):
@@ -156,12 +158,12 @@ def _window() -> tuple[int, int]:
     start, end = (st.session_state[f"edit-{name}"].strip() for name in ("start", "end"))
     if bool(start) != bool(end):
         raise InputError("Give both From and Until, or neither for the whole day.")
-    return (parse_clock(start), parse_clock(end)) if start else (ALL_DAY, ALL_DAY)
+    return parse_span(start, end) if start else (ALL_DAY, ALL_DAY)
 
 
 def _value() -> float:
     value = parse_number(st.session_state["edit-value"])
-    limits.check_range("The value", value, 0, limits.VALUE)
+    as_number("The value", value, 0, limits.VALUE)
     return value
 
 

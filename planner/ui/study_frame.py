@@ -33,7 +33,7 @@ def without_results(work: Work, study: Study | None, question: str, explanation:
         widgets.say(question, "headline")
         st.markdown(explanation)
     with right:
-        scene = trip_scene(work.scenario, [], f"study {work.view}")
+        scene = trip_scene(work.scenario, [], f"study {work.id}")
         scene.shade(work.scenario, work.scenario.query.depart_seconds)
         scene.trip_ends(work.scenario)
         show_map(scene, "trip-map", above=11)

@@ -104,12 +104,12 @@ def trip_controls(work: Work) -> str:
 
     def set_round_trip(wanted: bool) -> None:
         if wanted:
-            st.session_state["last destination"] = work.view, work.scenario.query.destination
+            st.session_state["last destination"] = work.id, work.scenario.query.destination
             work.change(destination=None)
         else:
-            view, destination = st.session_state.get("last destination", (None, None))
+            work_id, destination = st.session_state.get("last destination", (None, None))
             work.change(
-                destination=destination if view == work.view else across_from_start(work.scenario)
+                destination=destination if work_id == work.id else across_from_start(work.scenario)
             )
             widgets.keep("click", "destination")
 

@@ -32,7 +32,7 @@ def show(work: Work) -> None:
         clock = widgets.kept(
             st.slider,
             "Show the values at",
-            f"values-time-{work.view}",
+            f"values-time-{work.id}",
             first,
             format="HH:mm",
             min_value=dt.time(0),

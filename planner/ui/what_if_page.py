@@ -22,6 +22,7 @@ from planner.views import what_if
 from planner.views.summary import shortened
 
 PRESENT = "Present plan"
+RENEWING = "The ground has changed, so the kept plans are being planned again…"
 MOST_LISTED = 10
 NOISE_REFRESH_SECONDS = 1.5
 EXPLANATION = """
@@ -31,10 +32,13 @@ page, and plan again. You will see both routes on one map, with what was gained 
 
 
 def show(work: Work) -> None:
-    work.ensure_plan()
+    work.ensure_plan(on_this_ground=True)
+    is_renewing = work.renew_variants()
     is_planning = status.wait_briefly(work)
     with work.lock:
         scenario, plan, is_stale = work.scenario, work.plan, work.is_stale
+    if plan and plan.scenario.area != scenario.area:
+        plan = None
     present = _as_variant(scenario, plan) if plan else None
     shown = present.route if present else None
     with st.container(horizontal=True, gap="medium", key="split"):
@@ -58,7 +62,10 @@ def show(work: Work) -> None:
             )
     with right:
         with st.container(key="headline", gap=None):
-            if present and scenario.variants and not (is_planning or is_stale or work.failure):
+            if is_renewing:
+                widgets.say(RENEWING, "headline", role="status")
+                widgets.refresh_soon(NOISE_REFRESH_SECONDS)
+            elif present and scenario.variants and not (is_planning or is_stale or work.failure):
                 _verdict(work, scenario, present)
             else:
                 status.headline(work, plan, shown, is_planning)
@@ -75,7 +82,7 @@ def _as_variant(scenario: Scenario, plan: Plan) -> Variant:
     kept = [one for one in scenario.variants if planned.as_in(one).plans_like(planned)]
     return (
         kept[-1]
-        if kept
+        if kept and not scenario.is_outdated(kept[-1])
         else Variant(PRESENT, planned.query, planned.values, planned.settings, plan.route)
     )
 
@@ -172,7 +179,8 @@ def _variants(work: Work) -> None:
     for number, variant in enumerate(variants):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
             difference = f" ({variant.route.score - baseline.route.score:+,.0f})" if number else ""
-            widgets.say(f"{variant.name}: {format_points(variant.route.score)} points{difference}")
+            label = what_if.variant_label(work.scenario, variant)
+            widgets.say(f"{label}: {format_points(variant.route.score)} points{difference}")
             st.button("Open", f"open-{number}", on_click=open_variant, args=(variant,))
             if number or not others:
                 st.button(

@@ -56,6 +56,7 @@ def _controls(work: Work) -> None:
             shown,
             lambda text: widgets.keep(key, format_clock(parse_clock(text))),
             width=130,
+            decides_plan=False,
         )
         return str(shown)
 
@@ -125,7 +126,7 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
             f"Leaving at {run.scenario.query.depart}, {format_duration(run.route.travel_seconds)}"
         )
         scene = routes_scene(
-            run.scenario, {label: run.route}, run.outcome.fastest, f"study {work.view}"
+            run.scenario, {label: run.route}, run.outcome.fastest, f"study {work.id}"
         )
         scene.shade(run.scenario, run.scenario.query.depart_seconds)
         with map_place:

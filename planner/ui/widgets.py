@@ -26,6 +26,7 @@ class Refusal(NamedTuple):
     in_place_of: str
     error: BywayError
     retry: Callable[[str], None]
+    label: str  # of the field; empty if a plan does not depend on it
 
 
 def literal(text: str) -> str:
@@ -89,7 +90,15 @@ def kept(widget: Callable[..., Any], label: str, key: str, default: Any, **optio
     return value
 
 
-def typed(label: str, key: str, shown: str, apply: Callable[[str], object], **options: Any) -> None:
+def typed(
+    label: str,
+    key: str,
+    shown: str,
+    apply: Callable[[str], object],
+    *,
+    decides_plan: bool = True,
+    **options: Any,
+) -> None:
     """A field for part of the scenario. What is refused stays in it, for `refusals` to explain."""
     refused = st.session_state.setdefault("refused", {})
 
@@ -98,7 +107,7 @@ def typed(label: str, key: str, shown: str, apply: Callable[[str], object], **op
         try:
             apply(text)
         except BywayError as error:
-            refused[key] = Refusal(text, shown, error, attempt)
+            refused[key] = Refusal(text, shown, error, attempt, label * decides_plan)
 
     if key in refused and refused[key].in_place_of != shown:  # it was set in some other way since
         del refused[key]
@@ -110,6 +119,14 @@ def typed(label: str, key: str, shown: str, apply: Callable[[str], object], **op
         attempt,
         **options,
     )
+
+
+def refused_field() -> str:
+    """The label of a field that shows something else than what would be planned."""
+    for key, refusal in st.session_state.get("refused", {}).items():
+        if refusal.label and st.session_state.get(key) == refusal.text:
+            return refusal.label
+    return ""
 
 
 def refusals(*keys: str) -> None:

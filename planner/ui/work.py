@@ -6,12 +6,15 @@ It lives outside Streamlit's session, so that a reload finds it, and its running
 from __future__ import annotations
 
 import logging
+import operator
 import threading
-from collections import OrderedDict, deque
+from collections import Counter, OrderedDict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
+
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner import demos
 from planner.model.errors import BywayError, InputError
@@ -21,6 +24,7 @@ from planner.scenario import Scenario
 from planner.search.core.control import Halt, Progress
 from planner.store import autosave
 from planner.store.plan_cache import cached_plan
+from planner.studies.renewal import Renewal
 from planner.studies.runner import Run, Study
 from planner.values.values import Values
 
@@ -51,9 +55,10 @@ class Work:
     plan_token: str = ""  # tells widgets that remember a choice when the plan is a new one
     job: Job | None = None
     studies: dict[str, Study] = field(default_factory=dict)
-    # Each earlier scenario, and whether it was left for another area, demo or file.
-    history: deque[tuple[Scenario, bool]] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
-    view: int = 0  # changes when the map should leave the visitor's own pan and zoom
+    history: deque[Scenario] = field(default_factory=lambda: deque(maxlen=UNDO_STEPS))
+    previous_id: str = ""  # of the work that was left for this one
+    is_untouched_demo: bool = False
+    edits_by_tab: Counter[str] = field(default_factory=Counter)
     save_failure: str = ""
     lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -71,37 +76,31 @@ class Work:
             with self.lock:
                 if self.scenario is before:
                     if replace(after, name=before.name) != before:
-                        self.history.append((before, False))
+                        self.history.append(before)
                     return self._store(after)
 
     def edit_values(self, changed: Callable[[Values], Values]) -> None:
         self.edit(lambda scenario: scenario.changed(values=changed(scenario.values)))
 
-    def switch(self, scenario: Scenario) -> None:
-        """Go over to another area, demo or file."""
-        with self.lock:
-            if scenario.area != self.scenario.area:  # so that history holds one other area at most
-                self.history.clear()
-            self.history.append((self.scenario, True))
-            self._start_over(scenario)
+    def followed_by(self, scenario: Scenario) -> Work:
+        """Another area, demo or file gets an address of its own, so that this work is kept."""
+        other = _held(Work(autosave.new_id(), scenario, previous_id=self.id))
+        other._store(scenario)
+        return other
 
     def undo(self) -> None:
         with self.lock:
-            if not self.history:
-                return
-            earlier, is_whole = self.history.pop()
-            if is_whole:
-                self._start_over(earlier)
-            else:
-                self._store(replace(earlier, name=self.scenario.name))
+            if self.history:
+                self._store(replace(self.history.pop(), name=self.scenario.name))
 
-    def _start_over(self, scenario: Scenario) -> None:
-        self.stop_all()
-        self.plan, self.job, self.studies, self.view = None, None, {}, self.view + 1
-        self._store(scenario)
+    @property
+    def edits_by_other_tabs(self) -> int:
+        with self.lock:
+            return self.edits_by_tab.total() - self.edits_by_tab[_present_tab()]
 
     def _store(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, self.is_untouched_demo = scenario, False
+        self.edits_by_tab[_present_tab()] += 1
         try:
             autosave.save_work(self.id, scenario)
             self.save_failure = ""
@@ -123,8 +122,11 @@ class Work:
         """Why the scenario as it stands has no plan."""
         return self.job.failure if self.job and self.job.scenario.plans_like(self.scenario) else ""
 
-    def ensure_plan(self) -> None:
-        if self.plan is None and not self.is_planning and not self.failure:
+    def ensure_plan(self, *, on_this_ground: bool = False) -> None:
+        is_wanted = not self.plan or (
+            on_this_ground and self.plan.scenario.area != self.scenario.area
+        )
+        if is_wanted and not self.is_planning and not self.failure:
             self.start_plan()
 
     def start_plan(self) -> None:
@@ -183,6 +185,21 @@ class Work:
 
         self.edit(kept)
 
+    def renew_variants(self) -> bool:
+        """Plan again the variants that were timed on other ground. Whether that is under way."""
+        with self.lock:
+            scenario, study = self.scenario, self.studies.get("renewal")
+            if not (outdated := tuple(filter(scenario.is_outdated, scenario.variants))):
+                return False
+            if not isinstance(study, Renewal) or not study.covers(scenario.area, outdated):
+                self.studies["renewal"] = study = Renewal(scenario, outdated)
+            if study.is_running:
+                return True
+            renewed = tuple(map(study.renewed, scenario.variants))
+            if any(map(operator.is_not, renewed, scenario.variants)):
+                self._store(scenario.changed(variants=renewed))
+            return False
+
     def start_study(self, name: str, start: Callable[[], Study]) -> None:
         with self.lock:
             if name not in self.studies or not self.studies[name].is_running:
@@ -191,6 +208,11 @@ class Work:
     def stop_all(self) -> None:
         for running in filter(None, (self.job, *self.studies.values())):
             running.halt.set()
+
+
+def _present_tab() -> str:
+    context = get_script_run_ctx(suppress_warning=True)
+    return context.session_id if context else ""
 
 
 _opening_lock = threading.Lock()
@@ -214,13 +236,19 @@ _lock = threading.Lock()
 def find_work(work_id: str) -> Work:
     """The work under this id: in memory, saved, or else a new demo."""
     # Reading a large area takes a while, and must not hold up the other visitors.
-    found = _works.get(work_id) or Work(work_id, autosave.load_work(work_id) or demos.demo())
+    if found := _works.get(work_id):
+        return _held(found)
+    saved = autosave.load_work(work_id)
+    return _held(Work(work_id, saved or demos.demo(), is_untouched_demo=not saved))
+
+
+def _held(work: Work) -> Work:
     with _lock:
-        _works.setdefault(work_id, found)
-        _works.move_to_end(work_id)
-        if len(_works) > WORKS_IN_MEMORY:
+        _works.setdefault(work.id, work)
+        _works.move_to_end(work.id)
+        while len(_works) > WORKS_IN_MEMORY:
             _works.popitem(last=False)[1].stop_all()
-        return _works[work_id]
+        return _works[work.id]
 
 
 def stop_everything() -> None:

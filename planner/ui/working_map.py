@@ -24,7 +24,7 @@ def working_scene(
 ) -> Scene:
     scenario, progress = work.scenario, work.job.progress if work.job and is_planning else None
     baseline = [one.route for one in scenario.variants[:1]]
-    scene = trip_scene(scenario, [*filter(None, [route]), *baseline], str(work.view))
+    scene = trip_scene(scenario, [*filter(None, [route]), *baseline], work.id)
     draw_baseline(scene, scenario)
     under = len(scene.lines)
     if progress:

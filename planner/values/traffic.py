@@ -11,6 +11,7 @@ from planner.model.problem import Traffic
 from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR, MINUTE
 from planner.profiles.modes import PROFILES
+from planner.profiles.speeds import DRIVE_KMH
 from planner.values.table import TRAFFIC_ROW, Setting, Table, laid_over
 
 SLOWEST_FACTOR, FASTEST_FACTOR = 0.01, 10.0
@@ -42,7 +43,8 @@ def typical_table() -> Table:
     """The typical profile as rows, for the user to change."""
     rows = (
         (name.encode(), 0, 0, 0, round(factor, 3), start, end)
-        for name in RUSH_FACTORS
+        for name in DRIVE_KMH
+        if name.removesuffix("_link") in RUSH_FACTORS
         for start, end, factor in typical_schedule(name).windows
     )
     return Table.of(rows, TRAFFIC_ROW)

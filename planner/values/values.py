@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from planner.model import limits
 from planner.model.area import Area
+from planner.model.arguments import check_type, settle
 from planner.model.choices import TRAFFIC_PROFILES, check_choice
 from planner.model.errors import InputError
 from planner.model.query import EdgeId
@@ -27,7 +28,15 @@ class Values:
     places: tuple[OwnPlace, ...] = ()
 
     def __post_init__(self) -> None:
-        if isinstance(self.traffic, str):
+        check_type("The weights", self.weights, Weights)
+        for name in ("table", "events", "edits", "closures"):
+            check_type(f"The {name}", getattr(self, name), Table, "read with with_table")
+        if self.traffic is None:
+            settle(self, traffic="none")
+        check_type("The closed streets", self.closed, frozenset)
+        if not isinstance(self.traffic, Table):
+            wanted = f"one of {', '.join(TRAFFIC_PROFILES)}, or a file read with with_table"
+            check_type("The traffic", self.traffic, str, wanted)
             check_choice("traffic profile", self.traffic, TRAFFIC_PROFILES)
         if len(self.places) > limits.PLACES:
             raise InputError(

@@ -32,6 +32,10 @@ class Step(NamedTuple):
     reason: str
     sights: list[str]
 
+    def clock(self, scenario: Scenario) -> str:
+        """When it begins, to the nearest minute."""
+        return format_clock(scenario.query.depart_seconds + self.enter_seconds + MINUTE / 2)
+
 
 def directions(scenario: Scenario, route: Route) -> list[Step]:
     """The steps of each leg, each followed by its stop or by the arrival."""
@@ -175,7 +179,7 @@ def _names(area: Area, streets: Array) -> list[str]:
 def direction_rows(scenario: Scenario, route: Route) -> list[dict[str, object]]:
     return [
         {
-            "Time": format_clock(scenario.query.depart_seconds + step.enter_seconds + MINUTE / 2),
+            "Time": step.clock(scenario),
             "Direction": step.direction,
             "Metres": round(step.metres),
             "Passing": listed(step.sights),

@@ -19,6 +19,7 @@ from planner.views import style
 from planner.views.genes import gene_steps, name_in
 from planner.views.playback import playback
 from planner.views.scene import Scene
+from planner.views.what_if import variant_label
 
 SURROUNDINGS_DEGREES = 0.008
 MOST_CAPTIONED_GENES = 20
@@ -59,7 +60,7 @@ def draw_baseline(scene: Scene, scenario: Scenario) -> None:
         scene.route(
             baseline.route,
             style.BASELINE,
-            baseline.name,
+            variant_label(scenario, baseline),
             weight=9,
             arrows=False,
             casing=False,

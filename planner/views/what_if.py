@@ -43,6 +43,10 @@ def places_met(scenario: Scenario, route: Route) -> list[str]:
     )
 
 
+def variant_label(scenario: Scenario, variant: Variant) -> str:
+    return variant.name + " (out of date)" * scenario.is_outdated(variant)
+
+
 def gained_and_lost(
     scenario: Scenario, before: Variant, after: Variant
 ) -> tuple[list[str], list[str]]:
@@ -52,6 +56,8 @@ def gained_and_lost(
 
 def verdict(scenario: Scenario, before: Variant, after: Variant, noise: float | None) -> str:
     """`noise` is the range of the scores over seeds, or None while that is not known."""
+    for one in filter(scenario.is_outdated, (before, after)):
+        return f"“{one.name}” was planned before the ground changed, so it cannot be compared"
     difference, old, new = after.route.score - before.route.score, before.route, after.route
     is_same = np.array_equal(old.edges, new.edges)
     shared = (
@@ -79,7 +85,7 @@ def figure_rows(scenario: Scenario, states: Sequence[Variant]) -> list[dict[str,
     columns = {}
     for state in states:
         route, measures = state.route, measures_of(scenario.as_in(state), state.route)
-        columns[state.name] = {
+        columns[variant_label(scenario, state)] = {
             "Time": format_duration(route.travel_seconds),
             "Distance": format_distance(measures.metres),
             "Parks and water": format_distance(measures.scenic_metres),

@@ -9,10 +9,11 @@ import pytest
 
 import planner
 from planner import BywayError, Query, Scenario, Weights, plan
+from planner.views.directions import direction_rows
 from tests.builders import AWKWARD_NAMES, osm_area, town
 
 GPX = "{http://www.topografix.com/GPX/1/1}"
-NAME = " ".join(AWKWARD_NAMES)
+NAME = "\N{NO-BREAK SPACE}".join(AWKWARD_NAMES)
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +66,7 @@ def test_the_itinerary_adds_up_and_runs_no_formula(walk, tmp_path):
 
 def test_the_report_escapes_names(walk, tmp_path):
     report = exported(walk, tmp_path / "walk.html")
-    assert "&lt;b&gt;x&lt;/b&gt; {{1/0}} ${x} =1+1" in report
+    assert "&lt;b&gt;x&lt;/b&gt;\xa0{{1/0}}\xa0${x}\xa0=1+1" in report
     assert "<img src=x" not in report
 
 
@@ -97,3 +98,9 @@ def test_a_wrong_ending_or_folder_gets_a_clear_message(walk, tmp_path):
         planner.export(walk, tmp_path / "walk.pdf")
     with pytest.raises(BywayError, match="Cannot write"):
         planner.export(walk, tmp_path / "missing" / "walk.gpx")
+
+
+def test_the_csv_has_the_page_s_times(walk, tmp_path):
+    rows = csv.DictReader(exported(walk, tmp_path / "walk.csv").splitlines())
+    shown = direction_rows(walk.scenario, walk.route)
+    assert [row["time"][:5] for row in rows] == [row["Time"] for row in shown]

@@ -102,10 +102,26 @@ def test_a_busy_service_is_retried_with_progress_a_bounded_number_of_times(
     ],
 )
 def test_a_bad_reply_is_refused_and_not_cached(mock_service, service, ask, reply, cause):
-    mock_service.replies = [reply]
+    mock_service.replies = [reply, reply]  # a download may ask once more, without is_in
     with pytest.raises(BywayError, match=cause):
         ask(service)
+    mock_service.replies = []
     assert ask(service)
+
+
+@pytest.mark.parametrize(
+    "refusal",
+    [
+        (200, {"elements": [], "remark": "runtime error: open64: osm3s_areas"}, {}),
+        (200, b"<html>Error: runtime error: open64: area_blocks.bin</html>", {}),
+        (200, {"elements": []}, {}),
+        (400, b"Unknown type", {}),
+    ],
+)
+def test_a_server_without_areas_is_asked_again_without_them(mock_service, service, refusal):
+    mock_service.replies = [refusal]
+    assert len(area_from_bytes(fetch(service), "town").streets) == 40
+    assert ["is_in" in query for query, _ in mock_service.requests] == [True, False]
 
 
 def test_no_match(mock_service, service):

@@ -1,23 +1,31 @@
 import contextlib
+import datetime as dt
 import io
 import json
 import os
+import re
 import zipfile
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
-from planner import BywayError, archive, plan, storage
+from planner import BywayError, Query, Scenario, archive, plan, storage
+from planner.model import limits
 from planner.model.choices import MODES
 from planner.model.times import HOUR
 from planner.profiles.travel import travel
 from planner.store import autosave
 from planner.store.plan_cache import cached_plan
 from planner.store.scenarios import scenario_bytes, scenario_from_bytes
-from tests.builders import nodes_of
+from planner.terrain.heights import with_heights
+from planner.values.own_places import OwnPlace
+from planner.values.values import Values
+from tests.builders import nodes_of, osm_area, town
 from tests.mangling import mangled
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.byway"
@@ -133,15 +141,27 @@ def overwritten(parts):
     )
 
 
-@settings(max_examples=300)
-@given(
-    mangled(VERSION_1.read_bytes())
-    | one_mangled(PARTS)
-    | overwritten(PARTS)
-    | (one_mangled(AREA_PARTS) | overwritten(AREA_PARTS)).map(
-        lambda area: archive.pack(PARTS | {"area": area})
-    )
-)
+def damaged(content):
+    parts = members(content)
+    area_parts = members(parts["area"])
+    areas = one_mangled(area_parts) | overwritten(area_parts)
+    with_area = areas.map(lambda area: archive.pack(parts | {"area": area}))
+    return mangled(content) | one_mangled(parts) | overwritten(parts) | with_area
+
+
+@cache
+def present_file():
+    """With every kind of part: heights, a stop, a place, a closure and a variant."""
+    area = osm_area(*town())
+    area = with_heights(area, (area.points[:, 0] - 8) * 2_000, "a slope")
+    values = Values(places=(OwnPlace("Market", ((8.001, 50.0),), ((9, -1, -1),)),))
+    values = values.with_edit([(2, 3, 0)], (5, 60, 120)).with_closure([(3, 4, 0)], 0, 60)
+    scenario = Scenario(area, Query(1, 25, stops=[(13, 2)]), values).changed(generations=0)
+    return scenario_bytes(scenario.with_variant("Baseline", plan(scenario).route))
+
+
+@settings(max_examples=400)
+@given(damaged(VERSION_1.read_bytes()) | st.deferred(lambda: damaged(present_file())))
 def test_a_mangled_scenario_gives_a_sound_plan_or_a_message(content):
     with contextlib.suppress(BywayError):
         scenario = scenario_from_bytes(content, "trip.byway").changed(generations=0)
@@ -207,3 +227,58 @@ def test_saving_twice_gives_the_same_bytes():
     assert scenario_bytes(scenario_from_bytes(scenario_bytes(scenario), "")) == scenario_bytes(
         scenario
     )
+
+
+def test_a_width_that_is_no_number_is_damage():
+    parts = members(present_file())
+    area = members(parts["area"])
+    name = next(name for name in area if name.endswith(".json"))
+    area[name] = re.sub(rb'("<i\d", )0', rb"\1true", area[name], count=1)
+    with pytest.raises(BywayError, match="damaged"):
+        scenario_from_bytes(archive.pack(parts | {"area": archive.pack(area)}), "trip.byway")
+
+
+def test_a_description_that_unpacks_to_too_much_is_refused_unread():
+    content = archive.pack(PARTS | {"scenario.json": b"[" + b"0," * limits.JSON_VALUES + b"0]"})
+    with pytest.raises(BywayError, match="limit"):
+        scenario_from_bytes(content, "trip.byway")
+
+
+def test_what_earlier_versions_wrote_and_could_not_read_now_opens():
+    query = json.loads(PARTS["scenario.json"])["query"]
+    query |= {"start": "51.4779,5e-05", "date": "2026-06-19T10:30:00"}
+    opened = scenario_from_bytes(with_text(name=None, query=query), "trip.byway")
+    assert (opened.name, opened.query.start, opened.query.date) == (
+        "Untitled",
+        (51.4779, 0.00005),
+        dt.date(2026, 6, 19),
+    )
+
+
+NUMBERS = st.floats(0, 100) | st.integers(0, 100) | st.floats(0, 100, width=32).map(np.float32)
+PLACES = st.tuples(st.floats(-90, 90), st.floats(-1e-4, 1e-4)) | st.integers() | st.text()
+FIELDS = {
+    "name": st.none() | st.text(st.characters()) | st.integers(),
+    "start": PLACES,
+    "destination": st.none() | PLACES,
+    "stops": st.lists(st.tuples(PLACES, NUMBERS), max_size=2),
+    "depart": st.times() | st.sampled_from(["24:00", "5:30 PM"]),
+    "date": st.dates() | st.datetimes(),
+    "budget_minutes": NUMBERS | st.timedeltas(dt.timedelta(0), dt.timedelta(1)),
+    "speed_kmh": st.none() | NUMBERS,
+    "avoid": st.sets(st.sampled_from(["steps", "fees"])),
+    "seed": st.integers(0, 99).map(np.int64),
+    "time_limit": st.none() | NUMBERS,
+    "weights": st.lists(NUMBERS, max_size=6).map(lambda weights: planner.Weights(*weights)),
+    "traffic": st.sampled_from(["none", "typical", None]),
+}
+
+
+@settings(max_examples=200)
+@given(st.fixed_dictionaries({}, optional=FIELDS))
+def test_any_scenario_that_can_be_built_saves_and_opens_equal(changes):
+    scenario = scenario_from_bytes(present_file(), "trip.byway")
+    for name, value in changes.items():
+        with contextlib.suppress(BywayError):
+            scenario = scenario.changed(**{name: value})
+    assert scenario_from_bytes(scenario_bytes(scenario), "trip.byway") == scenario

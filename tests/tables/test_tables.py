@@ -2,6 +2,7 @@ import contextlib
 import csv
 import datetime as dt
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -9,10 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner import BywayError, Query, Scenario, Weights, demo, plan
+from planner import BywayError, Query, Scenario, Weights, archive, demo, plan
 from planner.model import limits
 from planner.tables.reading import import_table
 from planner.tables.writing import values_csv
+from planner.values.traffic import typical_table
 from tests.builders import diamond, osm_area, scenario_on, town
 from tests.mangling import mangled
 from tests.views.test_views import past_the_park
@@ -181,3 +183,43 @@ def test_names_stay_text_in_a_spreadsheet():
     names = {row["name"] for row in csv.DictReader(io.StringIO(exported))}
     assert {"'=1+1", "<b>x</b>", "{{1/0}}", "${x}"} <= names
     assert "=1+1" not in names
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ("2026-05-01 10:00-12:00", (10, 12)),
+        ("6:00-9:00 PM", (18, 21)),
+        ("11:00-1:00 PM", (11, 13)),
+        ("1.5.2026 22:00–02:00", (22, 2)),
+    ],
+)
+def test_an_event_s_span_is_read_as_it_was_meant(written, hours):
+    (event,) = read(f"lat,lon,time\n0,0.0005,{written}", "events").values.events.rows
+    assert (event["time"] / 3600, event["end"] / 3600) == hours
+
+
+def test_a_window_with_pm_on_one_end_only_is_read_whole_or_refused():
+    (row,) = read("u,v,value,start\n1,2,5,6:00-9:00 PM").values.table.rows
+    assert (row["start"] / 3600, row["end"] / 3600) == (18, 21)
+    with pytest.raises(BywayError, match="only one of the times has AM or PM"):
+        read("u,v,value,start,end\n1,2,5,6:00,9:00 PM")
+
+
+def test_a_table_with_only_a_header_wipes_nothing():
+    edited = SCENARIO.changed(values=SCENARIO.values.with_edit([(1, 2, 0)], (5, -1, -1)))
+    with pytest.raises(BywayError, match="a header and no rows"):
+        read(",".join(HEADER), scenario=edited)
+
+
+def test_a_workbook_with_an_absurd_row_number_is_refused():
+    with zipfile.ZipFile(io.BytesIO(workbook(HEADER, [1, 2, 0, 4.5]))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    name = "xl/worksheets/sheet2.xml"
+    parts[name] = parts[name].replace(b'<row r="2"', b'<row r="2000000000"')
+    with pytest.raises(BywayError, match="limit"):
+        read(archive.pack(parts))
+
+
+def test_the_traffic_table_that_is_offered_has_the_slip_roads():
+    assert b"primary_link" in typical_table().rows["highway"]

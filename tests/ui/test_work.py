@@ -1,14 +1,17 @@
 import threading
+from concurrent.futures import wait
 
 import pytest
 
-from planner import demo, storage
-from planner.store import autosave
+from planner import Query, Scenario, demo, plan, storage
+from planner.store import autosave, recent
+from planner.terrain.heights import with_heights
 from planner.ui import live_map
 from planner.ui import work as works
 from planner.ui.work import Work, find_work
 from planner.views.basemap import basemap_json
-from tests.builders import diamond, scenario_on
+from planner.views.what_if import verdict
+from tests.builders import diamond, osm_area, scenario_on, town
 
 TRIP = scenario_on(diamond(), "1,2,0,5,,", destination=4, generations=1)
 
@@ -40,17 +43,51 @@ def test_a_double_click_starts_one_search_and_a_new_trip_replaces_it(work):
     assert work.plan.utility == 0
 
 
-def test_undo_takes_back_the_last_change_whether_to_the_trip_the_values_or_the_area(work):
+def test_undo_takes_back_the_last_change_whether_to_the_trip_or_the_values(work):
     work.change(depart="13:00")
     work.change(closed=frozenset({(1, 2, 0)}))
     work.change(start=2)
     work.undo()
     assert (work.scenario.query.start, work.scenario.values.closed) == (1, {(1, 2, 0)})
     work.undo()
-    assert work.scenario == TRIP.changed(depart="13:00")
-    work.switch(demo("synthetic"))
-    work.undo()
     assert autosave.load_work(work.id) == work.scenario == TRIP.changed(depart="13:00")
+
+
+def test_two_demos_in_a_row_leave_the_work_under_its_own_address(work):
+    work.change(depart="13:00")
+    first = work.followed_by(demo("synthetic"))
+    second = first.followed_by(demo("loop"))
+    assert (second.previous_id, first.previous_id) == (first.id, work.id)
+    assert autosave.load_work(work.id) == TRIP.changed(depart="13:00")
+    assert autosave.load_work(second.id) == demo("loop")
+
+
+def test_each_browser_lists_its_own_recent_work_and_none_that_is_gone(work):
+    mine, theirs = autosave.new_id(), autosave.new_id()
+    work.change(name="Older")
+    newer = work.followed_by(TRIP.changed(name="Newer"))
+    for work_id in (newer.id, work.id, autosave.new_id(), newer.id):
+        recent.remember(mine, work_id)
+    assert [one.name for one in recent.recent_work(mine)] == ["Newer", "Older"]
+    assert recent.recent_work(theirs) == []
+
+
+@pytest.mark.parametrize(("minutes", "is_renewed"), [(30, True), (6, False)])
+def test_variants_from_before_the_heights_are_renewed_or_marked(minutes, is_renewed):
+    flat = Scenario(osm_area(*town()), Query(1, 5, budget_minutes=minutes)).changed(generations=1)
+    flat = flat.with_variant("Baseline", plan(flat).route)
+    assert not flat.is_outdated(flat.variants[0])
+    slope = (flat.area.points[:, 0] - 8) * 20_000
+    hilly = flat.changed(area=with_heights(flat.area, slope, "a slope"), values=flat.values)
+    assert hilly.is_outdated(hilly.variants[0])
+
+    work = Work(autosave.new_id(), hilly)
+    while work.renew_variants():
+        wait(work.studies["renewal"].futures)
+    (baseline,) = work.scenario.variants
+    assert ("ground changed" not in verdict(hilly, baseline, baseline, 0)) == is_renewed
+    if is_renewed:
+        assert baseline.route.merit == plan(hilly).route.merit
 
 
 def test_work_that_leaves_memory_comes_back_from_disk(monkeypatch):

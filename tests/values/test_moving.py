@@ -35,3 +35,13 @@ def test_a_value_is_shared_when_a_junction_splits_its_street_and_summed_when_it_
     assert split.values.edits.rows["value"] == pytest.approx([15, 15], abs=0.01)
     (row,) = split.changed(area=plain).values.edits.rows.tolist()
     assert row == pytest.approx((1, 2, 1, 30, 60, 120))
+
+
+def test_joined_streets_keep_one_s_base_value_during_the_other_s_window():
+    plain, forked = osm_area(NODES, WAYS), osm_area(NODES, [*WAYS, ([4, 5], ROAD)])
+    scenario = Scenario(forked, Query(1))
+    values = scenario.values.with_edit([(1, 4, 0)], (10, -1, -1))
+    values = values.with_edit([(4, 2, 0)], (30, 60, 120))
+    joined = scenario.changed(values=values).changed(area=plain)
+    street = plain.find_street((1, 2, 1))
+    assert [joined.mix.own_values.at(time)[street] for time in (0, 90)] == pytest.approx([10, 40])

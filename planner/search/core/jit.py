@@ -22,6 +22,12 @@ from numba.extending import intrinsic
 from planner.search.core.control import Flags
 
 KEPT_VERSIONS = 3
+# The model's constants are compiled into the kernels too.
+SOURCES = [
+    path
+    for package in ("model", "search")
+    for path in sorted((Path(__file__).parents[2] / package).rglob("*.py"))
+]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,8 +61,7 @@ def _cache_folder() -> Path | None:
     functions it calls in other files.
     """
     here = Path(__file__).parents[1]
-    sources = [*sorted(here.rglob("*.py")), here.parent / "model" / "choices.py"]
-    version = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    version = hashlib.sha256(b"".join(path.read_bytes() for path in SOURCES))
     homes = (
         os.environ.get("NUMBA_CACHE_DIR"),
         str(here / "__pycache__"),
