@@ -11,16 +11,18 @@ import numpy as np
 
 from planner.model.arguments import as_count, check_type
 from planner.model.errors import BlockedError, NoRouteError
+from planner.model.problem import Problem
 from planner.model.route import Route
 from planner.notes import plan_notes
 from planner.scenario import Scenario, measures_of
+from planner.search.core.control import Halt, Listener, Stopwatch, Threads
 
 if TYPE_CHECKING:
     import geopandas
 
-    from planner.search.core.control import Halt, Listener
+    from planner.search.genetic.parameters import SearchParams
+    from planner.search.preparation import Preparation
     from planner.search.result import Result
-    from planner.search.solve import Prepared
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,40 +112,59 @@ class Plan:
         return plan_notes(self.scenario, self.result, self.route)
 
 
-def plan(
-    scenario: Scenario,
-    *,
-    listener: Listener | None = None,
-    halt: Halt | None = None,
-    threads: int | None = None,
-    memo: list[Prepared] | None = None,
-) -> Plan:
+class Planner:
+    """Plans one scenario at a time. Plans of the same trip share their preparation, which changes
+    no route."""
+
+    def __init__(self, threads: int | None = None, params: SearchParams | None = None) -> None:
+        self.threads, self.params = Threads(threads), params
+        self._last: tuple[object, Preparation] | None = None
+
+    def plan(
+        self, scenario: Scenario, halt: Halt | None = None, listener: Listener | None = None
+    ) -> Plan:
+        """Another thread may end the search by `halt`. The listener hears of each generation."""
+        from planner.search.solve import Task, solve
+        from planner.search.warmup import warm_up
+
+        problem, settings = scenario.problem(), scenario.settings
+        trip = scenario.area, scenario.query, scenario.values
+        warm_up()
+        with Stopwatch(settings.time_limit, halt or Halt()) as watch:
+            last, self._last = self._last, None
+            is_shared = last and last[0] == trip and not watch.limit
+            prepared = last[1] if last and is_shared else self._prepare(scenario, problem)
+            result = solve(
+                Task(prepared=prepared, settings=settings, watch=watch, listener=listener)
+            )
+        if not watch.limit and not result.stopped:  # or it may have been hurried
+            self._last = trip, prepared
+        return Plan(scenario, result)
+
+    def _prepare(self, scenario: Scenario, problem: Problem) -> Preparation:
+        from planner.search.preparation import Preparation
+
+        try:
+            return Preparation(problem, self.threads, self.params)
+        except BlockedError as error:
+            closure = scenario.timed_access.describe(error.edge, error.time)
+            remedy = (
+                str(error) or "No other way leads there. Leave at another time, or move a point."
+            )
+            raise NoRouteError(f"{closure}. {remedy}") from None
+
+
+def plan(scenario: Scenario, *, threads: int | None = None) -> Plan:
     """Find a scenario's best route.
 
     Args:
         scenario: What to plan.
-        listener: Not public. Called after each generation.
-        halt: Not public. Lets another thread end the search.
         threads: How many threads may be used; by default, one for each core. Keyword-only.
-        memo: Not public. Lets a study's runs share their preparation.
 
     Raises:
         BywayError: If a point cannot be used, or no route fits the budget.
     """
-    from planner.search.solve import solve
-    from planner.search.warmup import warm_up
-
     check_type("The scenario", scenario, Scenario)
     if threads is not None:
         threads = as_count("The number of threads", threads, 0, sys.maxsize)
-    problem = scenario.problem()
-    warm_up()
-    try:
-        result = solve(
-            problem, scenario.settings, listener=listener, halt=halt, threads=threads, memo=memo
-        )
-    except BlockedError as error:
-        closure = scenario.timed_access.describe(error.edge, error.time)
-        remedy = str(error) or "No other way leads there. Leave at another time, or move a point."
-        raise NoRouteError(f"{closure}. {remedy}") from None
-    return Plan(scenario, result)
+    return Planner(threads).plan(scenario)

@@ -221,7 +221,6 @@ class Scenario:
     def waypoints(self) -> list[Waypoint]:
         """The start, the stops and the destination, which on a round trip is the start."""
         query, depart = self.query, self.query.depart_seconds
-        is_round = query.destination in (None, query.start)
         trip = np.linspace(depart, depart + query.budget_seconds, 5)
         shut_now, shut_throughout = (
             self.timed_access.shut_streets(times) for times in (trip[:1], trip)
@@ -238,10 +237,10 @@ class Scenario:
             snap = self.snapper.snap(point, role, leave=leave, arrive=arrive, is_shut=is_shut)
             found.append(Waypoint(role, place, snap, named))
 
-        add("start", query.start, True, is_round)
+        add("start", query.start, True, query.is_round)
         for number, stop in enumerate(query.stops, 1):
             add(f"stop {number}", stop.place, True, True)
-        if is_round or query.destination is None:
+        if query.is_round or query.destination is None:
             return [*found, found[0]]
         add("destination", query.destination, False, True)
         return found
@@ -267,6 +266,11 @@ class Scenario:
             return waypoint.named.name
         feature = self.feature_at(waypoint)
         return "" if feature is None else self.area.feature_text(feature, "name")
+
+    @property
+    def sets_out(self) -> bool:
+        """With derived layers, staying at home is no answer to a round trip."""
+        return self.query.is_round and self.values.weights.derives
 
     def problem(self) -> Problem:
         query, network = self.query, self.snapper.network
@@ -294,6 +298,7 @@ class Scenario:
             budget=query.budget_seconds,
             places=self.mix.places,
             comfort=self._comfort(),
+            sets_out=self.sets_out,
         )
 
     def _comfort(self) -> Comfort | None:

@@ -19,6 +19,8 @@ OPEN, GATE_SHUT, CLOSED = 0, 1, 2
 
 # Ground that is passed again after this distance is retraced.
 RETRACED_AFTER_METRES = 100.0
+# A loop that sets out is to use this much of its budget, or of its streets if they take less.
+OUTING_SHARE = 0.8
 GROUND = np.dtype([("street", "i4"), ("spot", "i4"), ("share", "f4"), ("metres", "f4")])
 
 
@@ -95,3 +97,4 @@ class Problem:
     budget: float  # seconds
     places: Places = field(default_factory=Places)
     comfort: Comfort | None = None
+    sets_out: bool = False  # a loop is wanted, even if it costs more than it earns

@@ -23,9 +23,21 @@ from planner.model.arguments import (
     settle,
     wrong_type,
 )
-from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS, check_choice, chosen
+from planner.model.choices import (
+    AVOIDABLE,
+    MODES,
+    RULE_BITS,
+    RULES,
+    SOLVERS,
+    STAGES,
+    U_TURNS,
+    Rule,
+    check_choice,
+    chosen,
+)
 from planner.model.errors import InputError
 from planner.model.geo import Point
+from planner.model.own_rules import OwnRule, checked_rules
 from planner.model.quantities import parse_minutes, parse_number, parse_point
 from planner.model.times import DAY, HOUR, MINUTE, format_exact, parse_clock, parse_date
 
@@ -196,6 +208,10 @@ class Query:
         check_choice("U-turn setting", self.u_turns, U_TURNS)
 
     @property
+    def is_round(self) -> bool:
+        return self.destination in (None, self.start)
+
+    @property
     def budget_seconds(self) -> float:
         return float(self.budget_minutes * MINUTE)
 
@@ -210,12 +226,16 @@ class Settings:
 
     Args:
         solver: One of the choices of `--solver`.
-        rules: The encoder's rules, from the choices of `--rules`.
+        rules: The enabled rules: the choices of `--rules`, and the names of `own_rules`.
         seed: With the same seed and generations, a scenario gives the same route.
         generations: How long the genetic search runs.
         time_limit: In seconds. It replaces the stop by generations.
         population: How many chromosomes survive the first generation.
         branches: The cap on the encoder's live branches per level. None suits it to the trip.
+        stages: The parts of the genetic search that run: any of "breeding", "annealing",
+            "merging" and "beam". Keyword-only.
+        own_rules: Up to four (name, formula, colour), which `rules` may then name. The colour may
+            be left out, and a dict of formulas by name will do too. Keyword-only.
     """
 
     solver: str = "genetic"
@@ -225,14 +245,21 @@ class Settings:
     time_limit: float | None = None
     population: int = 10
     branches: int | None = None
+    _: KW_ONLY
+    stages: tuple[str, ...] = tuple(STAGES)
+    own_rules: tuple[OwnRule, ...] = ()
 
     def __post_init__(self) -> None:
         check_choice("solver", self.solver, SOLVERS)
-        if not (rules := chosen("rule", self.rules, RULES)):
-            raise InputError(f"No rule is enabled. Choose at least one of {', '.join(RULES)}.")
+        settle(self, own_rules=checked_rules(self.own_rules))
+        if not (rules := chosen("rule", self.rules, known := self.rule_book)):
+            raise InputError(f"No rule is enabled. Choose at least one of {', '.join(known)}.")
+        if not (stages := chosen("stage", self.stages, STAGES)):
+            raise InputError(f"No stage is enabled. Choose at least one of {', '.join(STAGES)}.")
         settle(
             self,
             rules=rules,
+            stages=stages,
             seed=as_count("The seed", self.seed, 0, limits.SEED),
             generations=as_count(
                 "The number of generations", self.generations, 0, limits.GENERATIONS
@@ -249,3 +276,23 @@ class Settings:
                 self,
                 time_limit=as_number("The time limit", seconds, 0.01, limits.TIME_LIMIT_SECONDS),
             )
+
+    @property
+    def rule_book(self) -> dict[str, Rule]:
+        """Every rule, enabled or not, in the order of their bits in a gene's origin."""
+        own = {
+            name: Rule(name, f"Your rule: {formula}", colour, formula)
+            for name, formula, colour in self.own_rules
+        }
+        return RULES | own
+
+    @property
+    def formulas(self) -> dict[int, str]:
+        """Those of the enabled rules, by bit."""
+        book = enumerate(self.rule_book.items())
+        return {bit: rule.formula for bit, (name, rule) in book if name in self.rules}
+
+    def origin_names(self, origin: int) -> list[str]:
+        """The rules that picked a gene, or the stage that brought it."""
+        names = (*enumerate(self.rule_book), *enumerate(STAGES, RULE_BITS))
+        return [name for bit, name in names if origin >> bit & 1]

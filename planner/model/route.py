@@ -26,6 +26,7 @@ class Route:
     utility: float
     cost: float
     travel_seconds: float
+    shortfall: float = 0.0  # points that the search holds against a loop for being too short
 
     @property
     def score(self) -> float:
@@ -34,7 +35,7 @@ class Route:
     @property
     def merit(self) -> tuple[float, float]:
         """Orders routes: a higher score wins, then less time. Rounding hides the order of sums."""
-        return float(f"{self.score:.12g}"), -self.travel_seconds
+        return float(f"{self.score - self.shortfall:.12g}"), -self.travel_seconds
 
     def streets(self, area: Area) -> Array:
         return area.edges["street"][self.edges]

@@ -63,6 +63,10 @@ class Weights:
         highest = max(weights.get(name, 0.0) for name, layer in LAYERS.items() if layer.is_derived)
         settle(self, **dict.fromkeys(_FOLLOWERS, highest) | weights)
 
+    @property
+    def derives(self) -> bool:
+        return any(getattr(self, name) for name, layer in LAYERS.items() if layer.is_derived)
+
     @classmethod
     def only(cls, **weights: float) -> Weights:
         """These layers and no others.

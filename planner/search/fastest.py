@@ -1,8 +1,9 @@
-"""The fastest route, and the reason if there is none."""
+"""The routes with no detour: the fastest, or why there is none, and the most comfortable."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,39 +13,72 @@ from planner.model.route import Route
 from planner.model.times import DAY, MINUTE
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.dawdling import dawdling_path
+from planner.search.core.guidance import with_outing
+from planner.search.core.paths import NO_LIMIT, PathOptions, Scratch, lay_path
 from planner.search.core.region import Region, find_region
-from planner.search.two_td.decoder import Decoder
 
 LONGEST_TRIP_SECONDS = 7.0 * DAY
 
 
 def fastest_within_budget(problem: Problem) -> tuple[Region, Chromosome]:
     region = find_region(problem)
+    region = with_outing(region) if region and problem.sets_out else region
     fastest = _fastest(region) if region else None
     if region and fastest and fastest.valid:
         return region, fastest
     raise _why_not(problem)
 
 
+def direct_route(region: Region, fastest: Chromosome) -> Chromosome:
+    """The most comfortable way, unless the fastest scores more. A loop that must set out begins
+    with each street that it can, so that one is found if any fits."""
+    firsts = region.graph.ahead.of(region.start) if region.clock.outing.price else []
+    ways = [[region.end], *([arc, region.end] for arc in firsts if arc != region.end)]
+    found = [
+        _through(region, arcs, is_penalised=is_penalised)
+        for arcs in ([] if region.is_additive else ways)
+        for is_penalised in (True, False)[: len(arcs)]
+    ]
+    return max([fastest, *filter(None, found)], key=lambda one: one.merit)
+
+
+def _through(region: Region, arcs: list[int], *, is_penalised: bool = False) -> Chromosome | None:
+    # Where paths are penalised, the landmarks do not bound times.
+    weight = region.heuristic_weight * (is_penalised or region.is_additive)
+    options = PathOptions(
+        timed=True, penalised=is_penalised, heuristic_weight=weight, most_settled=NO_LIMIT
+    )
+    trace, scratch, at = (
+        region.new_trace(),
+        Scratch.over(region.graph.ahead),
+        (0, region.clock.depart),
+    )
+    for ends in pairwise([region.start, *arcs]):
+        at = lay_path(region.graph, region.clock, ends, options, scratch, trace.path, at)
+        if at[1] == np.inf:
+            return None
+    return Chromosome.along(region, trace, at[0])
+
+
 def _fastest(region: Region) -> Chromosome | None:
-    decoder = Decoder(region)
-    found = decoder.fastest()
+    found = _through(region, [region.end])
     if not region.has_closures:
         return found
     arrival = region.clock.depart + found.route.travel_seconds if found else np.inf
     path = dawdling_path(region, min(arrival - 1e-3, region.clock.deadline))
     if path is None and found:
-        path = decoder.trace.path[: len(found.route.edges) + len(found.route.stops) + 1].copy()
+        path = found.path
     if path is None:
         return None
-    # Only this very path is known to get through, so all of its arcs are genes.
-    decoder.trace.path[: len(path)] = path
-    return Chromosome.along(region, decoder.trace, len(path), np.arange(len(path) - 1))
+    trace = region.new_trace()
+    trace.path[: len(path)] = path
+    # Only this very path is known to get through, so all of its arcs are waypoints.
+    return Chromosome.along(region, trace, len(path), waypoints=path[path < len(region.edges)])
 
 
 def _however_long(problem: Problem) -> Route | None:
     region = find_region(replace(problem, budget=LONGEST_TRIP_SECONDS, comfort=None))
-    fastest = Decoder(region).fastest() if region else None
+    fastest = _through(region, [region.end]) if region else None
     return fastest.route if fastest else None
 
 

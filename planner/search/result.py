@@ -9,8 +9,7 @@ from statistics import fmean
 from planner.model.area import Area
 from planner.model.route import Route
 from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.evolution import Generation
-from planner.search.genetic.examples import Birth
+from planner.search.genetic.history import Credit, Generation
 from planner.search.two_td.encoder import Tree
 from planner.search.two_td.timetable import Timetable
 
@@ -20,18 +19,40 @@ MOST_COMPARED = 24
 
 
 @dataclass(frozen=True, eq=False)
+class Rung:
+    """The best route at the end of one part of the search."""
+
+    name: str  # "encoder", "breeding" or "full"
+    route: Route
+    seconds: float  # since the search began
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     route: Route
     fastest: Route
-    search_seconds: float
     timetable: Timetable
-    tree: Tree | None = None
-    encoded: tuple[Chromosome, ...] = ()  # the tree's leaves, best first
-    evolved: tuple[Chromosome, ...] = ()  # the best different chromosomes of any generation
-    generations: tuple[Generation, ...] = ()  # number 0 is the population before any breeding
+    search_seconds: float = 0.0
+    prepared_seconds: float = 0.0  # the part of them that came before any solver
     stopped: bool = False
-    encoder_route: Route | None = None  # the paper's answer, if the encoder ran
-    births: tuple[Birth, ...] = ()  # an example of each way of breeding
+    rungs: tuple[Rung, ...] = ()
+    tree: Tree | None = None
+    encoded: tuple[Chromosome, ...] = ()  # the tree's leaves and best branches, best first
+    bred: tuple[Chromosome, ...] = ()  # the plain GA's answer, and its last survivors
+    evolved: tuple[Chromosome, ...] = ()  # the answer, and the best others of any generation
+    generations: tuple[Generation, ...] = ()  # the plain GA's founders first
+    credit: tuple[Credit, ...] = ()
+
+    def route_at(self, rung: str) -> Route | None:
+        return next((one.route for one in self.rungs if one.name == rung), None)
+
+    @property
+    def ancestry(self) -> list[Chromosome]:
+        """The best route's chromosome and its ancestors, each before its parents."""
+        found = [*(self.evolved or self.bred or self.encoded)[:1]]
+        for one in found:
+            found += [parent for parent in dict.fromkeys(one.birth.parents) if parent not in found]
+        return sorted(found, key=lambda one: -one.birth.depth)
 
     def diversity(self, area: Area) -> float:
         """The mean share of their streets in which two of the encoder's chromosomes differ."""
@@ -45,10 +66,13 @@ class Result:
     def alternatives(self, area: Area) -> list[Route]:
         """The next best routes, each sharing at most 70% of its length with any better one."""
         chosen = [self.route]
-        pool = [one.route for one in (*self.evolved, *self.encoded) if one.valid]
+        pool = [one.route for one in (*self.evolved, *self.bred, *self.encoded) if one.valid]
         for route in sorted(pool, key=lambda route: route.merit, reverse=True):
-            if len(chosen) > MOST_ALTERNATIVES or route.score <= self.fastest.score:
+            if len(chosen) > MOST_ALTERNATIVES or route.merit[0] <= self.fastest.merit[0]:
                 break
-            if all(route.share_on(better, area) <= MOST_SHARED for better in chosen):
+            is_long_enough = route.shortfall <= self.route.shortfall
+            if is_long_enough and all(
+                route.share_on(better, area) <= MOST_SHARED for better in chosen
+            ):
                 chosen.append(route)
         return chosen[1:]

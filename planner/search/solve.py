@@ -1,186 +1,126 @@
-"""From a problem to a result, by any of the solvers."""
+"""From a prepared problem to a result, by any of the solvers."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
-from planner.model.arrays import Array
-from planner.model.problem import Problem
 from planner.model.query import Settings
-from planner.search.baselines.insertion import insert_greedily
-from planner.search.baselines.memetic import Memetic
+from planner.search.baselines.memetic import run_memetic
+from planner.search.breeding import Population
 from planner.search.core.chromosome import Chromosome
-from planner.search.core.control import Halt, Listener, Progress, Stopwatch, Threads
-from planner.search.core.guidance import with_landmarks, with_penalties
-from planner.search.fastest import fastest_within_budget
-from planner.search.genetic.beam.tours import BeamTours
-from planner.search.genetic.evolution import Evolution
-from planner.search.genetic.local_search import SearchPool
-from planner.search.genetic.offspring import Breeder
-from planner.search.genetic.parameters import params_for
-from planner.search.genetic.waypoints import WaypointParams, rank_waypoints
-from planner.search.result import Result
-from planner.search.two_td.decoder import NO_GENES, Decoder, decode_leaves
-from planner.search.two_td.encoder import encode
-from planner.search.two_td.genes import find_genes
-from planner.search.two_td.rules import list_candidates
-from planner.search.two_td.timetable import make_timetable
+from planner.search.core.control import Listener, Stopwatch
+from planner.search.genetic.evolution import FIRST_PROGRESS, Evolution
+from planner.search.genetic.history import History
+from planner.search.genetic.origins import Origins
+from planner.search.preparation import Preparation
+from planner.search.result import Result, Rung
+from planner.search.two_td.encoder import encode, population_of
 
-# The shares of a time limit after which each stage must stop.
-LANDMARKS_SHARE = 0.5
-ENCODER_ALONE_SHARES = (0.7, 0.95)  # encoding, and then decoding
-BEFORE_EVOLUTION_SHARES = (0.25, 0.3)
-ROWS_SHARE, SHORT_ROWS_SHARE = 0.55, 0.75
-GOOD_OVER_GREEDY = 1.4  # about what the genetic search earns, over what insertion does
+# The shares of a time limit after which encoding, decoding and breeding must stop.
+ENCODER_SHARES = (0.7, 0.95)
+PLAIN_GA_SHARES = (0.4, 0.5, 1.0)
+FULL_SEARCH_SHARES = (0.2, 0.25, 0.3)
 
 
-class Prepared:
-    """What depends on the problem but not on the settings, so that a study's runs can share it."""
-
-    def __init__(
-        self, problem: Problem, threads: Threads, watch: Stopwatch, *, searches: bool
-    ) -> None:
-        region, self.fastest = fastest_within_budget(problem)
-        self.region, self.threads = with_penalties(region), threads
-        self.genes = find_genes(self.region)
-        self.timetable = make_timetable(self.region, self.genes)
-        self._beam: BeamTours | None = None
-        if searches and region.peak.any():
-            self.region = with_landmarks(self.region, threads, partial(watch.past, LANDMARKS_SHARE))
-
-    @cached_property
-    def candidates(self) -> Array:
-        return list_candidates(self.region, self.genes, self.timetable)
-
-    @cached_property
-    def pool(self) -> SearchPool:
-        return SearchPool(self.region, self.threads, rank_waypoints(self.region))
-
-    def beam(self, inserted: Chromosome, watch: Stopwatch) -> BeamTours | None:
-        """None if the time limit is too short for it."""
-        if self._beam:
-            return self._beam
-        pool, params = self.pool, params_for(self.region).beam
-        if len(pool.genes) > params.most_own_genes:
-            genes = rank_waypoints(self.region, WaypointParams(most_own=params.most_own_genes))
-            pool = SearchPool(self.region, self.threads, genes)
-        if not pool.prepare_rows(watch, ROWS_SHARE):
-            pool = SearchPool(self.region, self.threads, pool.genes, params.hurried_row)
-            if not pool.prepare_rows(watch, SHORT_ROWS_SHARE):
-                return None
-        value = GOOD_OVER_GREEDY * float(inserted.route.utility or self.region.peak.max())
-        beam = BeamTours(pool, value, params.within(watch.seconds_left), watch.flags)
-        self._beam = None if watch.limit or watch.past() else beam  # not if it was hurried
-        return beam
-
-    @cached_property
-    def direct(self) -> Chromosome:
-        """The most comfortable way with no detour, unless the fastest scores more."""
-        direct = None if self.region.is_additive else Decoder(self.region).decode(NO_GENES)
-        return direct if direct and direct.merit > self.fastest.merit else self.fastest
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
-    """What a solver is given."""
-
-    prepared: Prepared
+    prepared: Preparation
     settings: Settings
-    result: Result  # with the fastest route as its answer
     watch: Stopwatch
-    listener: Listener | None
+    listener: Listener | None = None
 
 
-def solve(
-    problem: Problem,
-    settings: Settings,
-    *,
-    listener: Listener | None = None,
-    halt: Halt | None = None,
-    threads: int | None = None,
-    memo: list[Prepared] | None = None,
-) -> Result:
-    """Run the solver that the settings name. Raises `NoRouteError` if no route fits the budget.
+def solve(task: Task) -> Result:
+    """Run the solver that the settings name."""
+    prepared, watch, fastest = task.prepared, task.watch, task.prepared.fastest.route
+    result = Result(route=fastest, fastest=fastest, timetable=prepared.timetable)
+    if solver := SOLVERS[task.settings.solver]:
+        if prepared.has_choices:
+            prepared.add_landmarks(watch)
+        result = replace(result, route=prepared.direct.route, prepared_seconds=watch.seconds)
+        result = solver(task, result) if prepared.has_choices else result
+    return replace(result, search_seconds=watch.seconds, stopped=watch.halt.is_set())
 
-    Runs of one problem on one thread may pass the same `memo`, which does not change their routes.
-    """
-    solver = SOLVERS[settings.solver]
-    with Stopwatch(settings.time_limit, halt or Halt()) as watch, Threads(threads) as workers:
-        prepared = memo[0] if memo else Prepared(problem, workers, watch, searches=bool(solver))
-        if memo == [] and solver and not settings.time_limit:
-            memo.append(prepared)
-        fastest = prepared.fastest.route
-        result = Result(fastest, fastest, 0.0, prepared.timetable)
-        if solver and prepared.region.peak.any():
-            result = solver(Task(prepared, settings, result, watch, listener))
-        route = (
-            max(result.route, prepared.direct.route, key=lambda one: one.merit)
-            if solver
-            else fastest
+
+def _best(task: Task, population: list[Chromosome] | tuple[Chromosome, ...]) -> Chromosome:
+    return max([*population, task.prepared.direct], key=lambda one: one.merit)
+
+
+def _encoder(task: Task, result: Result, shares: tuple[float, ...] = ENCODER_SHARES) -> Result:
+    region, space = task.prepared.region, task.prepared.space
+    tree = encode(region, space, task.settings, partial(task.watch.past, shares[0]))
+    encoded = tuple(population_of(region, space, tree, partial(task.watch.past, shares[1])))
+    route = _best(task, encoded).route
+    rung = Rung("encoder", route, task.watch.seconds)
+    return replace(result, route=route, tree=tree, encoded=encoded, rungs=(rung,))
+
+
+def _by_the_rules(task: Task, result: Result, *, is_all: bool) -> tuple[Result, History]:
+    """The encoder, and then the plain GA if it is among the stages."""
+    prepared, settings, watch = task.prepared, task.settings, task.watch
+    shares = PLAIN_GA_SHARES if is_all else FULL_SEARCH_SHARES
+    result = _encoder(task, result, shares)
+    history = History(_best(task, result.encoded), task.listener)
+    if "breeding" not in settings.stages:
+        return result, history
+    population = Population(prepared.region, prepared.space, settings, prepared.params.breeding)
+    population.found(result.encoded)
+    history.add(population.survivors, {}, 0.0, is_bred=True)
+    count = Settings.generations if watch.limit else settings.generations
+    for number in watch.generations(None if watch.limit and is_all else count, shares[2]):
+        children = population.breed(number, watch.flags)
+        progress = watch.seconds / watch.limit if watch.limit else number / count
+        progress *= 1 if is_all else FIRST_PROGRESS
+        history.add(population.survivors, children, progress, is_bred=True)
+    rungs = (*result.rungs, Rung("breeding", history.best.route, watch.seconds))
+    bred = tuple(dict.fromkeys([history.best, *population.survivors]))
+    return replace(result, bred=bred, rungs=rungs), history
+
+
+def _genetic(task: Task, result: Result) -> Result:
+    prepared, settings, watch = task.prepared, task.settings, task.watch
+    is_plain = settings.stages == ("breeding",)
+    # The rules need nothing of what the later stages prepare, so both go on side by side.
+    ruled = prepared.threads.start(partial(_by_the_rules, task, result, is_all=is_plain))
+    if is_plain:
+        result, history = ruled.result()
+    else:
+        inserted, origins = prepared.inserted(watch), Origins(prepared.region, prepared.genes)
+        has_beam = "beam" in settings.stages and (settings.generations or watch.limit)
+        beam = prepared.beam(inserted, watch) if has_beam else None
+        result, history = ruled.result()
+        inserted = replace(inserted, genes=origins.genes_of(inserted, "insertion", [history.best]))
+        evolution = Evolution(
+            pool=prepared.pool,
+            beam=beam,
+            origins=origins,
+            history=history,
+            settings=settings,
+            params=prepared.params,
+            watch=watch,
         )
-    return replace(result, route=route, search_seconds=watch.seconds, stopped=watch.halt.is_set())
+        evolved = evolution.run([history.best, inserted, *(result.bred or result.encoded)])
+        rungs = (*result.rungs, Rung("full", history.best.route, watch.seconds))
+        result = replace(result, evolved=tuple(evolved), rungs=rungs)
+    generations = tuple(history.generations)
+    return replace(result, route=history.best.route, generations=generations, credit=history.credit)
 
 
-def _encoder(task: Task, shares: tuple[float, float] = ENCODER_ALONE_SHARES) -> Result:
-    prepared, region = task.prepared, task.prepared.region
-    encoding, decoding = (partial(task.watch.past, share) for share in shares)
-    tree = encode(region, prepared.candidates, task.settings, prepared.threads, encoding)
-    leaves = tuple(decode_leaves(region, prepared.genes, tree, decoding))
-    best = max([*leaves, prepared.direct], key=lambda one: one.merit).route
-    return replace(
-        task.result,
-        route=best,
-        encoder_route=best,
-        tree=tree.from_departure(region),
-        encoded=leaves,
+def _insertion(task: Task, result: Result) -> Result:
+    return replace(result, route=task.prepared.inserted(task.watch).route)
+
+
+def _memetic(task: Task, result: Result) -> Result:
+    prepared = task.prepared
+    survivors = run_memetic(
+        prepared.region, prepared.space, task.settings, prepared.params.breeding, task.watch
     )
+    return replace(result, route=_best(task, survivors).route)
 
 
-def _inserted(task: Task) -> Chromosome:
-    return insert_greedily(task.prepared.pool.searches[0], task.prepared.direct, task.watch.past)
-
-
-def _insertion(task: Task) -> Result:
-    return replace(task.result, route=_inserted(task).route)
-
-
-def _memetic(task: Task) -> Result:
-    memetic = Memetic(task.prepared.pool.searches[0], task.settings)
-    return replace(task.result, route=memetic.run(task.prepared.direct, task.watch.past).route)
-
-
-def _genetic(task: Task) -> Result:
-    prepared, result = task.prepared, _encoder(task, BEFORE_EVOLUTION_SHARES)
-    inserted = _inserted(task)
-    breeder = Breeder(
-        prepared.pool,
-        prepared.genes,
-        prepared.candidates,
-        prepared.beam(inserted, task.watch)
-        if task.settings.generations or task.watch.limit
-        else None,
-        task.settings,
-        params_for(prepared.region),
-        task.watch,
-    )
-    evolution = Evolution(breeder, [*result.encoded, inserted])
-    generations = []
-    for number, (progress, generation) in enumerate(evolution.generations()):
-        generations.append(generation)
-        if task.listener:
-            task.listener(Progress(progress, number, generation.best.route))
-    return replace(
-        result,
-        route=evolution.best.route,
-        evolved=tuple(evolution.varied_best()),
-        generations=tuple(generations),
-        births=evolution.examples(),
-    )
-
-
-SOLVERS: dict[str, Callable[[Task], Result] | None] = {
+SOLVERS: dict[str, Callable[[Task, Result], Result] | None] = {
     "genetic": _genetic,
     "encoder": _encoder,
     "insertion": _insertion,

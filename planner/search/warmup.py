@@ -16,8 +16,10 @@ from planner.model.places import COVER, Places
 from planner.model.problem import GATE_SHUT, OPEN, Closures, Leg, Position, Problem, Traffic
 from planner.model.query import Settings
 from planner.model.schedule import Schedule, Schedules, Window
+from planner.search.core.control import Halt, Stopwatch, Threads
 from planner.search.core.jit import COMPILED
-from planner.search.solve import solve
+from planner.search.preparation import Preparation
+from planner.search.solve import Task, solve
 
 _lock = threading.Lock()
 _ready = threading.Event()
@@ -50,7 +52,13 @@ def warm_up(report: Callable[[float], None] = lambda _: None) -> None:
     with _lock:
         if not _ready.is_set():
             with event.install_listener("numba:compile", _Counter(report)):
-                solve(_one_street(), Settings(generations=1), threads=1)
+                prepared, watch = (
+                    Preparation(_one_street(), Threads(1), None),
+                    Stopwatch(None, Halt()),
+                )
+                for solver in ("genetic", "memetic"):
+                    settings = Settings(solver, generations=1)
+                    solve(Task(prepared=prepared, settings=settings, watch=watch))
             _ready.set()
 
 

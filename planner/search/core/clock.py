@@ -1,4 +1,4 @@
-"""The true clock and the score: the one implementation of docs/method.md's model."""
+"""The true clock: when an arc is left, and what it is worth on entering it."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, offsets, records
-from planner.model.problem import CLOSED, OPEN, RETRACED_AFTER_METRES
+from planner.model.problem import CLOSED, OPEN
 from planner.model.schedule import Schedules
 from planner.model.times import DAY
-from planner.search.core.jit import inline, kernel
+from planner.search.core.jit import inline
 
 NO_BEARING = -1
 PIECE = np.dtype([("until", "f8"), ("value", "f8")])
@@ -26,7 +26,7 @@ ROAD = np.dtype(
         ("stop_spot", "i4"),
         ("place", "i4"),  # the best place that it covers, or -1
         ("twin", "i4"),
-        ("head", "i4"),  # numbered within the region; -1 unless it ends at a junction
+        ("junction", "i4"),  # the mark of the one at which it ends, or -1
         ("metres", "f4"),
         ("sets_out", "i2"),  # degrees; NO_BEARING unless it leaves a junction
         ("arrives", "i2"),
@@ -34,10 +34,15 @@ ROAD = np.dtype(
     ]
 )
 PASS = np.dtype([("worth", "f8"), ("place", "i4"), ("curve", "i4")])  # curve: its first piece
-SPOT = np.dtype([("spot", "i4"), ("along", "f4"), ("cost", "f4")])
-BEST_PASS = np.dtype([("value", "f8"), ("step", "i4"), ("replay", "i4")])
-FIRST_PASS = np.dtype([("odometer", "f4"), ("replay", "i4")])
+SPOT = np.dtype([("mark", "i4"), ("along", "f4"), ("cost", "f4")])
 U_TURN = 360  # its row in Clock.turn_costs
+
+
+class Outing(NamedTuple):
+    """A round trip is to last a while, even where every street costs more than it earns."""
+
+    seconds: float = 0.0
+    price: float = 0.0  # in points, of each second by which it falls short
 
 
 class Clock(NamedTuple):
@@ -53,21 +58,8 @@ class Clock(NamedTuple):
     depart: float
     deadline: float
     has_costs: bool
-
-
-class Trace(NamedTuple):
-    """A path, and what `replay` found out about it."""
-
-    path: Array
-    enter: Array  # the time at each step, then the arrival
-    best: Array  # by place. This and the next count only with the number of the last replay.
-    first: Array  # by spot
-    replays: Array  # how many there have been, for places and for spots
-
-    @classmethod
-    def empty(cls, steps: int, places: int, spots: int) -> Trace:
-        passes = np.zeros(places, BEST_PASS), np.zeros(spots, FIRST_PASS)
-        return cls(np.zeros(steps, np.int32), np.zeros(steps + 1), *passes, np.zeros(2, np.int32))
+    avoids_u_turns: bool
+    outing: Outing
 
 
 class Unrolled(NamedTuple):
@@ -162,54 +154,3 @@ def turn_cost(clock: Clock, before: int, after: int) -> float:
         return 0.0
     degrees = road["sets_out"] - last["arrives"]
     return clock.turn_costs[degrees + 360 if degrees < 0 else degrees]
-
-
-@inline
-def is_retraced(first_odometer: float, odometer: float) -> bool:
-    return odometer - first_odometer > RETRACED_AFTER_METRES
-
-
-@inline
-def discomfort(clock: Clock, trace: Trace, steps: int) -> float:
-    trace.replays[1] += 1
-    cost, odometer, number = 0.0, 0.0, trace.replays[1]
-    for step in range(steps):
-        road = clock.roads[trace.path[step]]
-        cost += road["cost"]
-        if step > 0:
-            cost += turn_cost(clock, trace.path[step - 1], trace.path[step])
-        for slot in range(road["first_spot"], road["stop_spot"]):
-            spot = clock.spots[slot]
-            first, here = trace.first[spot["spot"]], odometer + spot["along"]
-            if first["replay"] != number:
-                first["odometer"], first["replay"] = here, number
-            elif is_retraced(first["odometer"], here):
-                cost += spot["cost"]
-        odometer += road["metres"]
-    return cost
-
-
-@kernel
-def replay(clock: Clock, trace: Trace, steps: int) -> tuple[float, float, float]:
-    """The utility, cost and arrival time of `trace.path[:steps]`. A place counts at its best pass.
-
-    A path that meets a closure never arrives.
-    """
-    trace.replays[0] += 1
-    time, utility, number = clock.depart, 0.0, trace.replays[0]
-    for step in range(steps):
-        arc = trace.path[step]
-        trace.enter[step] = time
-        for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
-            best, value = trace.best[clock.covers[slot]["place"]], pass_value(clock, slot, time)
-            if best["replay"] != number:
-                utility += value
-                best["value"], best["step"], best["replay"] = value, step, number
-            elif value > best["value"]:
-                utility += value - best["value"]
-                best["value"], best["step"] = value, step
-        time = leave_time(clock, arc, time)
-        if time == np.inf:
-            return 0.0, 0.0, time
-    trace.enter[steps] = time
-    return utility, discomfort(clock, trace, steps) if clock.has_costs else 0.0, time

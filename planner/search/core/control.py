@@ -6,8 +6,8 @@ import itertools
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -39,14 +39,16 @@ class Threads:
 
     def __init__(self, count: int | None = None) -> None:
         self.count = min(count or usable_cores(), MOST_THREADS)
-        self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
+        # The calling thread works too. The others end when this object is dropped.
+        self._pool = ThreadPoolExecutor(max(self.count - 1, 1))
 
-    def __enter__(self) -> Threads:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown()
+    def start(self, job: Callable[[], Outcome]) -> Future[Outcome]:
+        """Run a job beside whatever comes next, or at once if there is only one thread."""
+        if self.count > 1:
+            return self._pool.submit(job)
+        done = Future[Outcome]()
+        done.set_result(job())
+        return done
 
     def map(self, job: Callable[[int, Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         """The job is given its thread's number, for working memory of its own, and an item."""
@@ -57,7 +59,11 @@ class Threads:
             while (index := next(tickets)) < len(listed):
                 outcomes[index] = job(thread, listed[index])
 
-        list((self._pool.map if self._pool else map)(work, range(min(self.count, len(listed)))))
+        helpers = [self._pool.submit(work, n) for n in range(1, min(self.count, len(listed)))]
+        work(0)
+        for helper in helpers:
+            if not helper.cancel():  # it may still be waiting behind a job that was started
+                helper.result()
         return [outcomes[index] for index in range(len(listed))]
 
 
@@ -111,3 +117,8 @@ class Stopwatch:
         some seconds ahead."""
         is_late = self.limit is not None and self.seconds + ahead >= share * self.limit
         return self.halt.is_set() or is_late
+
+    def generations(self, count: int | None, share: float = 1.0) -> Iterator[int]:
+        """Numbers from 1, until this share of the time limit has passed or they reach the count."""
+        numbers = itertools.count(1) if count is None else range(1, count + 1)
+        return itertools.takewhile(lambda _: not self.past(share), numbers)

@@ -1,37 +1,39 @@
-"""What guides the paths between genes: penalties for discomfort, and landmarks for A*."""
+"""What guides a search: penalties on paths, the price of a short loop, and landmarks for A*."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.model.arrays import Array
+from planner.model.problem import OUTING_SHARE
+from planner.search.core.clock import Outing
 from planner.search.core.control import Threads
+from planner.search.core.params import Params, setting, share
 from planner.search.core.paths import BOUNDS, TICKS, Scratch, sweep_all, times_along
 from planner.search.core.region import Region
 
 
-class PenaltyParams(NamedTuple):
-    top_quantile: float = 0.95  # of the time in reach: the rate of value there counts as "top"
-    discount: float = 0.55  # of the seconds of an arc at the top rate or above
-    time_price: float = 0.7  # in top rates: what a second is taken to be worth, against costs
-    least_top_rate: float = 0.5  # in turns' costs a minute, for where there is little of value
-    # Where the budget is tight, the penalties are scaled down until the direct path fits.
-    scales: tuple[float, ...] = (1.0, 0.5, 0.2, 0.05)
-    direct_share: float = 0.7  # of the time to spare, which the direct path may use
+@dataclass(frozen=True, kw_only=True)
+class PenaltyParams(Params):
+    top_quantile: float = share(0.95)  # of the time in reach: the rate of value there is "top"
+    discount: float = share(0.55)  # of the seconds of an arc at the top rate or above
+    time_price: float = setting(0.7, 0.01)  # what a second is worth against costs, in top rates
+    least_top_rate: float = setting(0.5)  # in turns' costs a minute, where little has value
+    direct_share: float = share(0.7)  # of the time to spare, which the direct path may use
 
 
-PENALTIES = PenaltyParams()
+# Where the budget is tight, the penalties are scaled down until the direct path fits.
+PENALTY_SCALES = (1.0, 0.5, 0.2, 0.05)
 MOST_WEIGHT = 2**30 / TICKS  # so that the difference of two bounds fits their type
 
 
-def with_penalties(region: Region, params: PenaltyParams = PENALTIES) -> Region:
+def with_penalties(region: Region, params: PenaltyParams) -> Region:
     if region.is_additive:
         return region
-    graph, earnings, cost = region.graph, region.earnings, region.clock.roads["cost"]
+    graph, earnings, cost = region.graph, region.earnings, region.costs
     derived = earnings.mean * earnings.covers["share"] * ~earnings.is_own
     enjoyed = earnings.by_arc(derived, region.size)
     patches = earnings.by_arc(derived * ~earnings.covers["is_point"], region.size)
@@ -46,7 +48,7 @@ def with_penalties(region: Region, params: PenaltyParams = PENALTIES) -> Region:
 
     fastest = region.rest[region.start]
     allowed = fastest + params.direct_share * (region.budget - fastest)
-    for scale in params.scales:
+    for scale in PENALTY_SCALES:
         weight = graph.seconds + scale * penalty
         graph = graph._replace(
             penalty=scale * penalty, weight=weight, turn_penalty=scale / price, gain=enjoyed - cost
@@ -54,6 +56,17 @@ def with_penalties(region: Region, params: PenaltyParams = PENALTIES) -> Region:
         if not fastest or preferred_rest(replace(region, graph=graph))[region.start] <= allowed:
             break
     return replace(region, graph=graph)
+
+
+def with_outing(region: Region) -> Region:
+    """Price a loop's shortfall above what its streets are likely to cost, retracing included."""
+    clock, seconds = region.clock, region.graph.seconds
+    passes = np.where(region.is_dead_end | (clock.roads["twin"] < 0), 1.0, 0.5)
+    every_street = float((seconds * passes).sum()) / region.overlap
+    points = region.costs.sum() + clock.spots["cost"].sum() + clock.turn_costs[90] * region.size / 4
+    price = 2 * float(points or region.peak.sum() or 1.0) / (seconds.sum() + 1e-9)
+    outing = Outing(OUTING_SHARE * min(region.budget, every_street), float(price))
+    return replace(region, clock=clock._replace(outing=outing))
 
 
 def preferred_rest(region: Region) -> Array:

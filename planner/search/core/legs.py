@@ -21,9 +21,11 @@ from planner.search.core.paths import Scratch, sweep_all
 class Arcs(NamedTuple):
     """The arcs along streets come first. Then come the stops, the start and the end."""
 
-    base: Array  # this and the next two are for those along streets: the network's arc
+    # Only for the arcs along streets:
+    base: Array  # the network's arc
     shares: Array
     twin: Array
+    # For all of them:
     leg: Array
     earliest: Array  # seconds from the departure to entering the arc, at the fastest speeds
     rest: Array  # seconds from entering the arc to the destination, likewise

@@ -23,7 +23,7 @@ class Graph(NamedTuple):
     ahead: Adjacency
     behind: Adjacency
     seconds: Array  # averaged over the trip
-    # Paths between genes are the shortest by seconds plus penalties, which stand for discomfort
+    # The search's paths are the shortest by seconds plus penalties, which stand for discomfort
     # and, where negative, for what is enjoyed on the way.
     penalty: Array
     weight: Array  # seconds + penalty
@@ -40,6 +40,7 @@ class PathOptions(NamedTuple):
 
 
 NO_LIMIT = 2**62
+REROUTE_ARCS = 400  # among which a way round a closure is looked for
 
 
 @inline
@@ -61,7 +62,8 @@ class Scratch(NamedTuple):
         size = len(graph.first)
         heap = np.empty(len(graph.arcs) + size, ENTRY)
         labels, arrivals = np.zeros(size, LABEL), np.zeros(size, ARRIVAL)
-        return cls(labels, arrivals, heap, np.empty(size, np.int32), np.zeros(1, np.int32))
+        found, visit = np.empty(size, np.int32), np.zeros(1, np.int32)
+        return cls(labels=labels, arrivals=arrivals, heap=heap, found=found, visit=visit)
 
 
 @inline
@@ -294,3 +296,36 @@ def write_path(labels: Array, target: int, path: Array, at: int) -> int:
     for slot in range(end - 1, at - 1, -1):
         path[slot], arc = arc, labels[arc]["parent"]
     return end
+
+
+@kernel
+def lay_path(
+    graph: Graph,
+    clock: Clock,
+    ends: tuple[int, int],
+    options: PathOptions,
+    scratch: Scratch,
+    path: Array,
+    at: tuple[int, float],
+) -> tuple[int, float]:
+    """Write the best path between two arcs, from a step and a time. Returns both at its end."""
+    time = find_path(graph, clock, ends[0], ends[1], at[1], options, scratch)
+    stop = write_path(scratch.labels, ends[1], path, at[0]) if time < np.inf else -1
+    return (stop, time) if stop >= 0 else (at[0], np.inf)
+
+
+@inner
+def past_closures(
+    graph: Graph, clock: Clock, scratch: Scratch, path: Array, at: tuple[int, float], stop: int
+) -> tuple[int, float]:
+    """Time a cached part of a path, from a step and a time. It knows nothing of the time of day,
+    so if it meets a closure it is searched again. Returns the step and the time at its end."""
+    first, time = at
+    for step in range(first, stop):
+        time = leave_time(clock, path[step], time)
+        if time == np.inf:
+            source = as_int(path[first - 1] if first else len(clock.roads) - 2)
+            options = PathOptions(as_bool(True), as_bool(True), 1.0, as_int(REROUTE_ARCS))
+            ends = source, as_int(path[stop - 1])
+            return lay_path(graph, clock, ends, options, scratch, path, at)
+    return stop, time

@@ -12,29 +12,30 @@ import numpy as np
 
 from planner.model.arrays import Array, offsets, records
 from planner.model.problem import CLOSED, OPEN, Problem
-from planner.model.route import STOP_VISIT, Route
 from planner.model.schedule import Schedule, Schedules
-from planner.search.core.clock import NO_BEARING, ROAD, Clock, Trace, replay, unroll
+from planner.search.core.clock import NO_BEARING, ROAD, Clock, Outing, unroll
+from planner.search.core.earnings import Earnings, Stretches, find_earnings, find_spots, turn_costs
 from planner.search.core.legs import Arcs, arcs_in_reach
 from planner.search.core.paths import BOUNDS, Graph
-from planner.search.core.scoring import Earnings, Stretches, find_earnings, find_spots, turn_costs
+from planner.search.core.score import Trace, usual_costs
 
 # Sums of the same times in another order differ by less than this.
 ROUNDING_SECONDS = 1e-6
 MOST_STEPS = 200_000
+OVERLAP_POWER = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
     """The arcs along streets come first. Then come the stops, the start and the end."""
 
-    edges: Array  # this and the shares are for the arcs along streets: the area's edge
-    shares: Array
+    edges: Array  # for each arc along a street: the area's edge
+    shares: Array  # for each arc along a street: from and to, along that edge
     street_of_edge: Array  # for all of the area's edges
     graph: Graph
     clock: Clock
     earnings: Earnings
-    spot_count: int
+    mark_count: int  # the places, then the spots of ground, then the junctions
     is_dead_end: Array
     peak: Array  # each arc's highest value during the trip
     earliest: Array  # seconds from the start to entering the arc, at the fastest speeds
@@ -45,7 +46,6 @@ class Region:
     heuristic_weight: float  # the least ratio of an arc's fastest time to its average
     values_vary: bool
     speeds_vary: bool
-    avoids_u_turns: bool
 
     @property
     def size(self) -> int:
@@ -85,36 +85,18 @@ class Region:
         """Whether a route's score is just the sum of its streets' own values, as in the paper."""
         return bool(self.earnings.is_own.all()) and not self.clock.has_costs
 
+    @property
+    def effort_share(self) -> float:
+        """Stops settle much of a route's shape, and legs that overlap take longer to search."""
+        return float(self.overlap**-OVERLAP_POWER)
+
+    @cached_property
+    def costs(self) -> Array:
+        usual_costs(self.clock, costs := np.empty(self.size))
+        return costs
+
     def new_trace(self) -> Trace:
-        return Trace.empty(self.size + MOST_STEPS, self.earnings.place_count, self.spot_count)
-
-    def route(self, trace: Trace, steps: int) -> Route:
-        """Score the path in `trace`, whose last step is the destination."""
-        utility, cost, arrival = replay(self.clock, trace, steps)
-        path, times = trace.path[: steps - 1], trace.enter[:steps] - self.clock.depart
-        best = trace.best[trace.best["replay"] == trace.replays[0]]
-        earned = np.bincount(best["step"], best["value"], len(path)).astype(float)
-        on_street = path < len(self.edges)
-        stops = np.flatnonzero(~on_street)
-        return Route(
-            edges=self.edges[path[on_street]],
-            shares=self.shares[path[on_street]],
-            enter_seconds=times[:-1][on_street],
-            leave_seconds=times[1:][on_street],
-            earned=earned[on_street],
-            stops=records(
-                STOP_VISIT,
-                step=stops - np.arange(len(stops)),
-                arrive=times[stops],
-                leave=times[stops + 1],
-            ),
-            utility=utility,
-            cost=cost,
-            travel_seconds=arrival - self.clock.depart,
-        )
-
-    def fits(self, route: Route) -> bool:
-        return self.clock.depart + route.travel_seconds <= self.clock.deadline
+        return Trace.empty(self.size + MOST_STEPS, self.earnings.place_count, self.mark_count)
 
 
 def find_region(problem: Problem) -> Region | None:
@@ -136,7 +118,11 @@ def find_region(problem: Problem) -> Region | None:
     rows = area.edges[edges]
     begin, end = area.street_shares(edges, arcs.shares).T
     stretches = Stretches(
-        rows["street"], begin, end, rows["forward"], area.streets["metres"][rows["street"]]
+        street=rows["street"],
+        begin=begin,
+        end=end,
+        forward=rows["forward"],
+        metres=area.streets["metres"][rows["street"]],
     )
 
     def padded(column: Array, filler: float = 0) -> Array:
@@ -147,7 +133,9 @@ def find_region(problem: Problem) -> Region | None:
     profile = padded(problem.traffic.profile[rows["street"]], -1)
     earnings = find_earnings(problem, stretches, trip)
     covers = offsets(np.bincount(earnings.arc, minlength=size))
-    spots, spot_bounds, spot_count = find_spots(comfort, stretches)
+    spots, spot_bounds, spot_count = find_spots(comfort, stretches, earnings.place_count)
+    junctions, junction = np.unique(rows["head"], return_inverse=True)
+    junction += earnings.place_count + spot_count
     closure_pieces, closure = _closures(
         problem, arcs, closures.pieces, closures.first, closures.highest
     )
@@ -163,9 +151,7 @@ def find_region(problem: Problem) -> Region | None:
         stop_spot=padded(spot_bounds[1:]),
         place=np.where(np.diff(covers), np.append(earnings.covers["place"], -1)[covers[:-1]], -1),
         twin=padded(arcs.twin, -1),
-        head=padded(
-            np.where(arcs.shares[:, 1] < 1, -1, np.unique(rows["head"], False, True)[1]), -1
-        ),
+        junction=padded(np.where(arcs.shares[:, 1] < 1, -1, junction), -1),
         metres=padded(stretches.metres * part),
         sets_out=NO_BEARING,
         arrives=NO_BEARING,
@@ -178,9 +164,19 @@ def find_region(problem: Problem) -> Region | None:
         )
         roads["arrives"] = padded(arrives, NO_BEARING)
     clock = Clock(
-        roads, speeds.pieces, closure_pieces, earnings.unrolled.pieces, earnings.passes, spots,
-        turn_costs(comfort), problem.depart, problem.depart + limit, comfort is not None,
-    )  # fmt: skip
+        roads=roads,
+        speeds=speeds.pieces,
+        closures=closure_pieces,
+        values=earnings.unrolled.pieces,
+        covers=earnings.passes,
+        spots=spots,
+        turn_costs=turn_costs(comfort),
+        depart=problem.depart,
+        deadline=problem.depart + limit,
+        has_costs=comfort is not None,
+        avoids_u_turns=network.avoids_u_turns,
+        outing=Outing(),
+    )
     average, zeros = seconds / speeds.mean[profile], np.zeros(size)
     landmarks = np.zeros((size, BOUNDS), np.int32)
     tail_xy, head_xy = _positions(problem, edges, arcs.shares)
@@ -188,10 +184,19 @@ def find_region(problem: Problem) -> Region | None:
         edges=edges,
         shares=arcs.shares,
         street_of_edge=area.edges["street"],
-        graph=Graph(arcs.ahead, arcs.behind, average, zeros, average, 0.0, zeros, landmarks),
+        graph=Graph(
+            ahead=arcs.ahead,
+            behind=arcs.behind,
+            seconds=average,
+            penalty=zeros,
+            weight=average,
+            turn_penalty=0.0,
+            gain=zeros,
+            landmarks=landmarks,
+        ),
         clock=clock,
         earnings=earnings,
-        spot_count=spot_count,
+        mark_count=earnings.place_count + spot_count + len(junctions),
         is_dead_end=padded(network.is_dead_end[rows["street"]])
         if is_derived
         else np.zeros(size, bool),
@@ -204,7 +209,6 @@ def find_region(problem: Problem) -> Region | None:
         heuristic_weight=float((speeds.mean / speeds.highest)[profile].min(initial=1)),
         values_vary=bool((earnings.unrolled.lowest < earnings.unrolled.highest).any()),
         speeds_vary=bool((speeds.lowest < speeds.highest)[profile].any()),
-        avoids_u_turns=network.avoids_u_turns,
     )
 
 

@@ -1,1 +1,1 @@
-"""The genetic search: evolution, breeding and local search."""
+"""The generations: the plain GA's, and then those in which the other stages take over."""

@@ -1,102 +1,157 @@
-"""The genetic search: make children, and keep the best that differ."""
+"""The later generations, whose children come from annealing, merging and the beam."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from statistics import fmean
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
-from planner.model.arrays import Array
-from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.examples import Birth, Mating, examples
-from planner.search.genetic.offspring import Breeder, Brood, Counts
-from planner.search.genetic.parameters import between
-from planner.search.genetic.selection import best_that_differ, shape_traits
+import numpy as np
 
-EXAMPLE_GENERATIONS = 12
+from planner.model.query import Settings
+from planner.search.beam import BeamTours
+from planner.search.core.chromosome import Birth, Chromosome
+from planner.search.core.control import Stopwatch
+from planner.search.core.params import between
+from planner.search.genetic.history import History
+from planner.search.genetic.origins import Origins
+from planner.search.genetic.parameters import SearchParams
+from planner.search.genetic.selection import best_that_differ, fittest
+from planner.search.local import LocalSearch, SearchPool, suited_to
+from planner.search.merge import merge
+
 ARCHIVE_SIZE, ARCHIVE_ALIKE = 24, 0.65
+FIRST_PROGRESS = 0.15  # of the whole search, which is what the plain GA has taken
+
+Job = Callable[[LocalSearch, np.random.Generator], list[Chromosome]]
 
 
-@dataclass(frozen=True, eq=False)
-class Generation:
-    best: Chromosome
-    mean_score: float
-    seconds: float
-
-
+@dataclass(eq=False, kw_only=True)
 class Evolution:
-    def __init__(self, breeder: Breeder, founders: list[Chromosome]) -> None:
-        self.breeder, self.params, self.region = breeder, breeder.params, breeder.pool.region
-        self.shape = shape_traits(self.region)
-        self.floor = self.best = max(founders, key=lambda one: one.merit)
-        self.population = self._survivors(founders, 0.0)
-        self.archive: list[Chromosome] = []
-        self._recent: list[Chromosome] = []
-        self._improved = 0  # the last generation that found a better route
-        self._matings: list[Mating] = []
+    pool: SearchPool
+    beam: BeamTours | None
+    origins: Origins
+    history: History
+    settings: Settings
+    params: SearchParams
+    watch: Stopwatch
 
-    def generations(self) -> Iterator[tuple[float, Generation]]:
-        """Each generation, from the founders on, with the share of the search that is done."""
-        watch, params, last = self.breeder.watch, self.params, self.breeder.settings.generations
-        number, progress, began = 0, 0.0, watch.seconds
-        while True:
-            mean = fmean(one.route.score for one in (*self.population, self.best) if one.valid)
-            yield progress, Generation(self.best, mean, watch.seconds)
-            if watch.past() or (not watch.limit and number == last):
-                return
-            number += 1
-            counts = Counts(
-                merged=params.merges if number > 1 else 0,  # the founders are not worth merging
-                searched=params.beam_tours if progress < params.beaming else 0,
-                bred=params.children,
-            )
+    def run(self, founders: Sequence[Chromosome]) -> list[Chromosome]:
+        """Returns the answer, then the best routes of any generation that take other streets."""
+        watch, settings, region = self.watch, self.settings, self.pool.region
+        self._annealing, began = suited_to(region, self.params.annealing), watch.seconds
+        self.history.raise_floor(founders)
+        self._elder, self._recent, archive = founders[0], list[Chromosome](), list(founders)
+        self._population = best_that_differ(region, founders, settings.population, ARCHIVE_ALIKE)
+        for number in watch.generations(None if watch.limit else settings.generations):
             if watch.limit:
-                progress = min(1.0, (watch.seconds - began) / (watch.limit - began))
+                self._progress = min(1.0, (watch.seconds - began) / (watch.limit - began))
             else:
-                progress = number / last
-            self._add_children(number, progress, counts)
-            if progress == 1:  # no later generation will merge the last one's children
-                self._add_children(number, progress, Counts(merged=params.last_merges))
+                self._progress = number / settings.generations
+            children = self._children(self._jobs(number), 0)
+            if self._progress == 1 and "merging" in settings.stages:
+                # No later generation will merge the last one's children.
+                children += self._children([partial(self._merged, n) for n in (1, 0)], 1)
+            counts = Counter(one.birth.operator for one in children)
+            progress = between((FIRST_PROGRESS, 1), self._progress)
+            self.history.add(self._population, counts, progress, is_bred=False)
+            archive += children
+            if len(archive) > 3 * ARCHIVE_SIZE:
+                archive = self._varied(archive)
+        return self._varied(archive)
 
-    def varied_best(self) -> list[Chromosome]:
-        """The answer, then the best routes of any generation that take other streets."""
+    def _varied(self, archive: list[Chromosome]) -> list[Chromosome]:
+        best, region = self.history.best, self.pool.region
+        others = best_that_differ(region, [best, *archive], ARCHIVE_SIZE, ARCHIVE_ALIKE)
+        return [best, *(one for one in others if one.valid and one.merit < best.merit)]
 
-        def streets(one: Chromosome) -> Array:
-            return self.region.street_of_edge[one.route.edges]
+    def _jobs(self, number: int) -> list[Job]:
+        """The slowest go first, so that the threads finish together."""
+        params, stages, jobs = self.params, self.settings.stages, list[Job]()
+        if "merging" in stages and (number > 1 or stages[-1:] == ("merging",)):
+            jobs += [partial(self._merged, n) for n in reversed(range(params.merging.children))]
+        is_alone = not {"annealing", "merging"} & {*stages}
+        is_early = number == 1 or self._progress <= params.beam.span * self.pool.region.effort_share
+        if self.beam and (is_early or is_alone):
+            jobs += [partial(self._searched, self.beam, direction) for direction in range(2)]
+        if "annealing" in stages:
+            jobs += [partial(self._tuned, n) for n in range(params.annealing.children)]
+        return jobs
 
-        others = best_that_differ(
-            [self.best, *self.archive], ARCHIVE_SIZE, (streets, ARCHIVE_ALIKE)
+    def _children(self, jobs: list[Job], batch: int) -> list[Chromosome]:
+        """Make them side by side, and let the fittest survive. Some may be late."""
+        selection, first = self.params.selection, self.settings.population
+        self._heat = self.pool.searches[0].heat(self.history.best, self._annealing, self._progress)
+
+        def run(search: LocalSearch, number: int) -> list[Chromosome]:
+            rng = np.random.default_rng(
+                [self.settings.seed, self.history.next_number, batch, number]
+            )
+            return [] if self.watch.past() else jobs[number](search, rng)
+
+        children = [one for born in self.pool.map(run, range(len(jobs))) for one in born]
+        size = round(between((first, min(first, selection.last_population)), self._progress))
+        self._recent = (children + self._recent)[: selection.recent]
+        self._population = fittest(self._population + children, size)
+        return children
+
+    def _born(
+        self, child: Chromosome | None, operator: str, *parents: Chromosome
+    ) -> list[Chromosome]:
+        if not child:
+            return []
+        birth = Birth.of(operator, self.history.next_number, *parents)
+        genes = self.origins.genes_of(child, operator, parents or [self._elder])
+        return [replace(child, birth=birth, genes=genes)]
+
+    def _mother(self, share: float) -> Chromosome:
+        return self._population[
+            int(len(self._population) * share**self.params.selection.mother_bias)
+        ]
+
+    def _tuned(
+        self, number: int, search: LocalSearch, rng: np.random.Generator
+    ) -> list[Chromosome]:
+        """A generation's mothers are spread over the ranks."""
+        mother = self._mother((number + rng.random()) / self._annealing.children)
+        return self._annealed(mother, search, rng)
+
+    def _annealed(
+        self, parent: Chromosome, search: LocalSearch, rng: np.random.Generator
+    ) -> list[Chromosome]:
+        seed = int(rng.integers(2**63))
+        child = search.improve(parent, self._annealing, self._heat, seed, self.watch.flags)
+        return self._born(child, "annealing", parent)
+
+    def _searched(
+        self, beam: BeamTours, direction: int, search: LocalSearch, rng: np.random.Generator
+    ) -> list[Chromosome]:
+        """The tour as it was found is kept too, since links would not retake its hurried ways."""
+        tours = self._born(
+            beam.tour(direction, rng, search.workspace.trace, self.watch.flags), "beam"
         )
-        return [self.best, *(one for one in others if one.merit < self.best.merit)]
+        if tours and "annealing" in self.settings.stages:
+            tours += self._annealed(tours[0], search, rng)
+        return tours
 
-    def examples(self) -> tuple[Birth, ...]:
-        return examples(self._matings, self.breeder.pool.searches[0])
+    def _merged(
+        self, number: int, search: LocalSearch, rng: np.random.Generator
+    ) -> list[Chromosome]:
+        """The first merge is into the best survivor, and the others have a corridor."""
+        mother, others = self._mother(rng.random() * (number > 0)), self._population + self._recent
+        child, _ = merge(
+            search.region, [mother, *others], search.workspace.trace, self.params.merging, rng,
+            self.watch.flags, with_corridor=number > 0,
+        )  # fmt: skip
+        fathers = _main_donor(child, mother, others) if child else []
+        return self._born(child, "corridor" if number else "merge", mother, *fathers)
 
-    def _add_children(self, number: int, progress: float, counts: Counts) -> None:
-        annealing = self.params.annealing_at(progress, self.region, self.best)
-        is_stalled = number - self._improved > self.params.reheating.patience
-        brood = Brood(self.breeder, number, self.population, self._recent, annealing, is_stalled)
-        children = brood.children(counts)
-        self._recent = (children + self._recent)[: self.params.recent]
-        if number <= EXAMPLE_GENERATIONS:
-            self._matings += [mating for _, mating in sorted(brood.matings.items())]
 
-        children = [one for one in children if one.valid]
-        self.population = self._survivors(self.population + children, progress)
-        # A tidier route may be preferred to a richer one, but never to the encoder's.
-        if self.population[0].merit >= self.floor.merit:
-            if self.population[0].route.score > self.best.route.score:
-                self._improved = number
-            self.best = self.population[0]
-        self.archive += children
-        if len(self.archive) > 3 * ARCHIVE_SIZE:
-            self.archive = self.varied_best()
-
-    def _survivors(self, pool: list[Chromosome], progress: float) -> list[Chromosome]:
-        params, first = self.params, self.breeder.settings.population
-        return best_that_differ(
-            pool,
-            round(between((first, min(first, params.last_population)), progress)),
-            (lambda one: one.arcs, between(params.most_alike, progress)),
-            (self.shape, between(params.most_alike_shapes, progress)),
-        )
+def _main_donor(
+    child: Chromosome, mother: Chromosome, others: list[Chromosome]
+) -> list[Chromosome]:
+    """The one that has most of the arcs that the mother lacks, if any has some."""
+    new = set(child.path.tolist()).difference(mother.path.tolist())
+    given = [len(new.intersection(one.path.tolist())) for one in others] if new else [0]
+    return [others[given.index(max(given))]] if max(given) else []

@@ -1,1 +1,1 @@
-"""The 2TD method of Chen et al. (2021): timetable, rules, encoder and decoder."""
+"""The 2TD Path-Planner of Chen et al. (2021): the timetable, rules, encoder and decoder."""

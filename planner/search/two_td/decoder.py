@@ -2,115 +2,113 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
-from planner.search.core.clock import Clock
-from planner.search.core.jit import kernel
-from planner.search.core.paths import NO_LIMIT, Graph, PathOptions, Scratch, find_path, write_path
+from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
+from planner.search.core.paths import (
+    NO_LIMIT,
+    PathOptions,
+    by_average,
+    lay_path,
+    past_closures,
+)
 from planner.search.core.region import Region
-from planner.search.two_td.encoder import Tree
-from planner.search.two_td.genes import Genes
+from planner.search.core.rng import scramble
+from planner.search.core.score import fitness, replay
+from planner.search.two_td.space import JOIN_STEPS, GeneSpace
 
-JOINT = np.dtype([("arc", "i8"), ("end", "i8"), ("leave", "f8")])
-NO_GENES = np.empty(0, np.int64)
+# The landmarks know nothing of turns, so a penalised A* would search widely for little gain.
+PENALISED_WEIGHT = 1.3
+BY_AVERAGE = 0.0  # in place of the heuristic's weight: take the paths that are kept
+
+
+@inner
+def join(space: GeneSpace, source: int, target: int) -> int:
+    """The slot of the path from leaving one arc to leaving another, until the next call."""
+    slots, used = space.joins.slots, space.joins.used
+    if 2 * used[0] > len(slots) or used[1] > JOIN_STEPS:
+        used[0], used[1] = 0, 1
+        for index in range(len(slots)):
+            slots[index]["first"] = 0
+    index = as_int(scramble(source, target << 20) >> np.uint64(1)) % len(slots)
+    while slots[index]["first"]:
+        if slots[index]["source"] == source and slots[index]["target"] == target:
+            return index
+        index = (index + 1) % len(slots)
+    slot, options = slots[index], by_average(1.0 if space.is_additive else PENALISED_WEIGHT)
+    slot["source"], slot["target"], slot["first"] = source, target, used[1]
+    slot["stop"], slot["seconds"] = lay_path(
+        space.graph, space.clock, (source, target), options, space.scratch, space.joins.steps,
+        (as_int(used[1]), 0.0),
+    )  # fmt: skip
+    used[0], used[1] = used[0] + 1, slot["stop"]
+    return index
+
+
+@inline
+def _append(space: GeneSpace, arcs: Array, at: tuple[int, float]) -> tuple[int, float]:
+    path, first = space.trace.path, at[0]
+    if at[1] == np.inf or first + len(arcs) > len(path):
+        return first, np.inf
+    for index in range(len(arcs)):
+        path[first + index] = arcs[index]
+    return past_closures(space.graph, space.clock, space.scratch, path, at, first + len(arcs))
+
+
+@inline
+def _go_to(
+    space: GeneSpace, source: int, target: int, at: tuple[int, float], weight: float
+) -> tuple[int, float]:
+    if weight != BY_AVERAGE:
+        options = PathOptions(as_bool(True), as_bool(True), weight, as_int(NO_LIMIT))
+        return lay_path(
+            space.graph, space.clock, (source, target), options, space.scratch, space.trace.path, at
+        )
+    slot = space.joins.slots[join(space, source, target)]
+    if slot["seconds"] == np.inf:
+        return at[0], np.inf
+    return _append(space, space.joins.steps[slot["first"] : slot["stop"]], at)
 
 
 @kernel
-def _join(
-    joints: Array,
-    known: int,
-    graph: Graph,
-    clock: Clock,
-    options: PathOptions,
-    path: Array,
-    scratch: Scratch,
-) -> bool:
-    """Find the path to each joint's arc, after the first `known` joints."""
-    for index in range(known, len(joints)):
-        last, joint = joints[index - 1], joints[index]
-        joint["leave"] = find_path(
-            graph, clock, last["arc"], joint["arc"], last["leave"], options, scratch
-        )
-        if joint["leave"] == np.inf:
-            return False
-        joint["end"] = write_path(scratch.labels, joint["arc"], path, last["end"])
-        if joint["end"] < 0:
-            return False
-    return True
+def lay_genes(space: GeneSpace, genome: Array, weight: float) -> int:
+    """Write the path through the genes in the trace. Returns its steps, or 0 if there is none."""
+    end = as_int(len(space.clock.roads) - 1)
+    source, at = end - 1, (as_int(0), space.clock.depart)
+    for index in range(len(genome)):
+        gene = space.genes[genome[index]["gene"]]
+        at = _go_to(space, source, as_int(gene["entry"]), at, weight)
+        at = _append(space, space.arcs[gene["first_arc"] + 1 : gene["stop_arc"]], at)
+        if at[1] == np.inf:
+            return 0
+        source, genome[index]["step"] = as_int(gene["exit"]), at[0] - 1
+        genome[index]["length"] = gene["stop_arc"] - gene["first_arc"]
+    steps, arrival = _go_to(space, source, end, at, weight)
+    return steps if arrival < np.inf else 0
 
 
-class Decoder:
-    """Keeps its last path, so that genes shared with the start of it are not joined again."""
-
-    def __init__(self, region: Region) -> None:
-        self.region = region
-        self.scratch, self.trace = Scratch.over(region.graph.ahead), region.new_trace()
-        self.joints = np.array([(region.start, 0, region.clock.depart)], JOINT)
-        self.preferred = PathOptions(True, True, region.heuristic_weight, NO_LIMIT)
-        # Where paths are penalised, the landmarks do not bound times.
-        self.quickest = PathOptions(
-            True, False, region.heuristic_weight * region.is_additive, NO_LIMIT
-        )
-
-    def decode(
-        self, arcs: Array, options: PathOptions | None = None, **parts: Any
-    ) -> Chromosome | None:
-        """None if no path joins the arcs. `parts` are further fields of the chromosome."""
-        region, last = self.region, self.joints
-        joints = np.zeros(len(arcs) + 2, JOINT)
-        joints["arc"] = np.concatenate(([region.start], arcs, [region.end]))
-        same = joints["arc"][: len(last)] == last["arc"][: len(joints)]
-        known = int(np.argmin(np.append(same, False)))
-        joints[:known] = last[:known]
-        is_joined = self._join(joints, known, options or self.preferred)
-        if is_joined and joints["leave"][-1] > region.clock.deadline and not region.is_additive:
-            is_joined = self._join(joints, len(joints) - 1, self.quickest)  # late, so straight home
-        self.joints = joints[:-1] if is_joined else joints[:1]
-        if not is_joined:
-            return None
-        return Chromosome.along(
-            region, self.trace, int(joints["end"][-1]), joints["end"][1:-1] - 1, **parts
-        )
-
-    def _join(self, joints: Array, known: int, options: PathOptions) -> bool:
-        graph, clock = self.region.graph, self.region.clock
-        return _join(joints, known, graph, clock, options, self.trace.path, self.scratch)
-
-    def fastest(self) -> Chromosome | None:
-        return self.decode(NO_GENES, self.quickest)
-
-    def branch(self, tree: Tree, genes: Genes, branch: int) -> Chromosome | None:
-        rows = tree.branches[tree.lineage(branch)]
-        return self.decode(
-            genes.expand(rows["gene"])[1],
-            lengths=np.diff(genes.first)[rows["gene"]],
-            origins=rows["rules"].copy(),
-            branch=int(branch),
-        )
+@kernel
+def evaluate(space: GeneSpace, genome: Array) -> tuple[float, float]:
+    """Decode by the kept paths, and note each gene's time and score. The fitness and arrival."""
+    steps = lay_genes(space, genome, BY_AVERAGE)
+    if not steps:
+        return -np.inf, np.inf
+    tally, trace = replay(space.clock, space.trace, steps), space.trace
+    for index in range(len(genome)):
+        locus = genome[index]
+        locus["leave"] = trace.enter[locus["step"] + 1]
+        locus["score"] = trace.score[locus["step"] + 1]
+    return fitness(space.clock, tally), tally.time
 
 
-def decode_leaves(
-    region: Region, genes: Genes, tree: Tree, hurry: Callable[[], bool]
-) -> list[Chromosome]:
-    """The encoder's population, best first. In a hurry, only as much of it as there is time for."""
-    decoder, leaves = Decoder(region), tree.leaves
-    # The most promising leaf goes first; the rest follow in the tree's order, to share paths.
-    favourite = leaves[np.argmax(tree.branches["utility"][leaves])]
-    population: list[Chromosome] = []
-    for leaf in sorted(leaves, key=lambda leaf: (leaf != favourite, tree.lineage(leaf))):
-        if population and hurry():
-            break
-        if chromosome := decoder.branch(tree, genes, leaf):
-            population.append(chromosome)
-    # In heavy traffic every leaf can be late. Then one is cut back until it fits (ours).
-    lineage = tree.lineage(favourite)
-    while len(lineage) > 1 and not any(chromosome.valid for chromosome in population):
-        lineage = lineage[: len(lineage) // 2 if hurry() else -1]
-        chromosome = decoder.branch(tree, genes, lineage[-1])
-        population += [chromosome] if chromosome and chromosome.valid else []
-    return sorted(population, key=lambda chromosome: chromosome.merit, reverse=True)
+def decode(
+    region: Region, space: GeneSpace, genome: Array, *, is_timed: bool = False, **parts: Any
+) -> Chromosome | None:
+    """None if no path joins the genes. `parts` are further fields of the chromosome."""
+    weight = region.heuristic_weight if is_timed and region.speeds_vary else BY_AVERAGE
+    steps = lay_genes(space, genome, weight)
+    return Chromosome.along(region, space.trace, steps, genome, **parts) if steps else None

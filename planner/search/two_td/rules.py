@@ -1,184 +1,170 @@
-"""The heuristic rules, each of which picks one edge that is still reachable."""
+"""The heuristic rules. Each picks the reachable gene for which its formula is highest."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Array, records
-from planner.model.choices import RULES
-from planner.model.schedule import Schedules
-from planner.search.core.clock import Clock
+from planner.model.arrays import Array
+from planner.model.formulas import BINARY, TIMED_VARIABLES, UNARY, parse_formula
 from planner.search.core.jit import as_int, inline, inner
-from planner.search.core.paths import Graph, Scratch, by_average, find_path, lower_bound, sweep
-from planner.search.core.region import Region
-from planner.search.core.rng import fraction, scramble
-from planner.search.two_td.genes import Genes
-from planner.search.two_td.timetable import Timetable
+from planner.search.core.paths import lower_bound, sweep
+from planner.search.two_td.decoder import join
+from planner.search.two_td.formulas import OPERATION, coded, work_out
+from planner.search.two_td.space import GeneSpace
 
-RULE_COUNT = len(RULES)
 UNKNOWN = -1.0
-# After this many picks prove out of reach, timing every edge at once is the cheaper way.
+# After this many picks prove out of reach, timing every gene at once is the cheaper way.
 MISSES_BEFORE_SWEEP = 3
 # Where paths weigh comfort a sweep gives only bounds, and after this many its times must do.
 MOST_MISSES = 8
 
-NEAREST, HIGHEST, AT_RANDOM = range(3)
-
-
-class Priority(NamedTuple):
-    """How a rule orders the candidates."""
-
-    order: int
-    figure: Callable[[Schedules], Array] | None = None  # for HIGHEST: one for each schedule
-    label: str = ""  # of that figure
-
-
-PRIORITIES = {
-    "number": Priority(NEAREST),
-    "value": Priority(HIGHEST, Schedules.day_mean, "day's mean"),
-    "change": Priority(HIGHEST, Schedules.change_ratio, "ratio"),
-    "random": Priority(AT_RANDOM),
-}
-ORDERS = tuple(PRIORITIES[rule].order for rule in RULES)
-
+RULE = np.dtype([("bit", "i4"), ("first", "i4"), ("stop", "i4"), ("is_timed", "?")], align=True)
 CANDIDATE = np.dtype(
     [
-        ("gene", "i4"),
-        ("entry", "i4"),
-        ("exit", "i4"),
-        ("place", "i4"),
-        ("seconds", "f8"),
-        ("worth", "f8"),
-        ("x", "f8"),
-        ("y", "f8"),
-        ("figures", "f8", RULE_COUNT),
-        ("critical", "f8"),
+        ("gene", "i8"),
+        ("metres", "f8"),
+        ("soonest", "f8"),  # at which it could be entered, once all have been timed
         ("latest", "f8"),
-        ("enter", "f8"),  # for the branch at hand: UNKNOWN, a time, or infinite if ruled out
+        ("enter", "f8"),  # UNKNOWN, a time, or infinite if it is out of reach
     ]
 )
 
 
-def rule_mask(rules: tuple[str, ...]) -> int:
-    return sum(1 << bit for bit, rule in enumerate(RULES) if rule in rules)
+class Rules(NamedTuple):
+    """The enabled rules, and their working memory."""
 
-
-def list_candidates(region: Region, genes: Genes, timetable: Timetable) -> Array:
-    candidates = records(
-        CANDIDATE,
-        gene=np.arange(len(genes.place)),
-        entry=genes.entry,
-        exit=genes.exit,
-        place=genes.place,
-        seconds=genes.total(region.graph.seconds),
-        worth=genes.worth,
-        x=region.tail_xy[genes.entry, 0],
-        y=region.tail_xy[genes.entry, 1],
-        critical=region.clock.depart + timetable.critical,
-        latest=region.clock.depart + timetable.latest,
-    )
-    for column, rule in enumerate(RULES):
-        if (figure := PRIORITIES[rule].figure) and len(candidates):
-            candidates["figures"][:, column] = figure(genes.schedules)[genes.schedule]
-    return candidates
-
-
-class Expansion(NamedTuple):
-    """What one thread needs in order to pick genes."""
-
+    rules: Array
+    operations: Array
     candidates: Array
-    graph: Graph
-    clock: Clock
-    rest: Array
-    head_xy: Array
-    by_time: bool  # paths weigh nothing but time, so landmarks and sweeps give their times
-    everywhere: Array
-    taken: Array  # by place
-    scratch: Scratch
+    stack: Array
 
-
-@inline
-def rank(rule: int, candidate: Any, branch: Any) -> float:
-    """Lower is better."""
-    order = ORDERS[rule]
-    if order == NEAREST:
-        return (candidate["x"] - branch["x"]) ** 2 + (candidate["y"] - branch["y"]) ** 2
-    if order == HIGHEST:
-        return -candidate["figures"][rule]
-    if order == AT_RANDOM:
-        # Seeded by the branch, so that the pick does not depend on the order in which they grow.
-        return fraction(scramble(branch["seed"], candidate["entry"]))
-    return np.inf  # an unknown order picks nothing
+    @classmethod
+    def of(cls, formulas: Mapping[int, str], genes: int) -> Rules:
+        """From each rule's bit in a gene's origin. They are ordered by what they do, so that a
+        rule's name changes no route."""
+        parsed = sorted((parse_formula(formula), bit) for bit, formula in formulas.items())
+        rules, operations, depth = [], [], 1
+        for formula, bit in parsed:
+            is_timed = any(step.name in TIMED_VARIABLES for step in formula)
+            rules.append((bit, len(operations), len(operations) + len(formula), is_timed))
+            operations += map(coded, formula)
+            pushed = (-1 if step.name in BINARY else step.name not in UNARY for step in formula)
+            depth = max(depth, *accumulate(pushed))
+        return cls(
+            rules=np.array(rules, RULE),
+            operations=np.array(operations, OPERATION),
+            candidates=np.zeros(genes, CANDIDATE),
+            stack=np.zeros((depth, genes)),
+        )
 
 
 @inner
-def pick(rule: int, branch: Any, skip: int, expansion: Expansion) -> int:
-    """The rule's favourite among the reachable candidates but `skip`, or -1. The first wins a tie.
+def list_candidates(
+    space: GeneSpace, candidates: Array, position: Any, onward: int, due: float
+) -> int:
+    """List the free genes that may be in reach. The position has an arc and a time of leaving it.
 
-    Only a would-be winner is timed; what is learnt stays in `enter` for the other rules.
+    Unless `onward` is -1, they must also seem to leave time to enter that gene when it is due.
     """
-    candidates, graph, misses = expansion.candidates, expansion.graph, 0
-    source, now = as_int(branch["arc"]), branch["leave"]
+    (x, y), count = space.head_xy[position["arc"]], 0
+    leg = space.clock.roads[position["arc"]]["leg"]
+    for number in range(len(space.genes)):
+        gene, candidate = space.genes[number], candidates[count]
+        if space.is_taken[gene["place"]] or gene["leg"] < leg:
+            continue
+        metres, latest = math.sqrt((gene["x"] - x) ** 2 + (gene["y"] - y) ** 2), gene["latest"]
+        if onward >= 0:
+            after, (exit_x, exit_y) = space.genes[onward], space.head_xy[gene["exit"]]
+            apart = math.sqrt((after["x"] - exit_x) ** 2 + (after["y"] - exit_y) ** 2)
+            latest = min(latest, due - gene["seconds"] - apart / space.speed)
+            latest = latest if gene["leg"] <= after["leg"] else -np.inf
+        if position["leave"] + metres / space.top_speed <= latest:
+            candidate["gene"], candidate["metres"], candidate["latest"] = number, metres, latest
+            candidate["enter"], count = UNKNOWN, count + 1
+    return count
+
+
+@inner
+def pick(space: GeneSpace, rules: Rules, rule: int, count: int, position: Any, skip: int) -> int:
+    """The rule's favourite among the first `count` candidates but `skip`, or -1.
+
+    Only a would-be winner is joined, and what is learnt stays in `enter` for the other rules.
+    """
+    chosen, candidates = rules.rules[rule], rules.candidates[:count]
+    if chosen["is_timed"]:
+        _time_all(space, candidates, position, space.is_additive)
+    formula = rules.operations[chosen["first"] : chosen["stop"]]
+    work_out(formula, space, candidates, position, rules.stack)
+    misses = 0
     while True:
-        best = _favourite(rule, branch, skip, expansion)
+        best = _favourite(space, candidates, rules.stack[0], position, skip)
         if best < 0 or candidates[best]["enter"] != UNKNOWN:
             return best
-        entry = as_int(candidates[best]["entry"])
-        leave = find_path(
-            graph, expansion.clock, source, entry, now, by_average(1.0), expansion.scratch
-        )
-        if leave - graph.seconds[entry] <= candidates[best]["latest"]:
-            candidates[best]["enter"] = leave - graph.seconds[entry]
+        entry = as_int(space.genes[candidates[best]["gene"]]["entry"])
+        seconds = space.joins.slots[join(space, as_int(position["arc"]), entry)]["seconds"]
+        enter = position["leave"] + seconds - space.graph.seconds[entry]
+        if enter <= candidates[best]["latest"]:
+            candidates[best]["enter"] = enter
             return best
         candidates[best]["enter"], misses = np.inf, misses + 1
         if misses in (MISSES_BEFORE_SWEEP, MOST_MISSES):
-            _time_all(source, now, expansion.by_time or misses == MOST_MISSES, expansion)
+            _time_all(space, candidates, position, space.is_additive or misses == MOST_MISSES)
 
 
 @inline
-def _favourite(rule: int, branch: Any, skip: int, expansion: Expansion) -> int:
-    """The best candidate that is not known to be out of reach, nor shown so by the landmarks."""
-    graph, roads, best, best_rank = expansion.graph, expansion.clock.roads, -1, np.inf
-    for index in range(len(expansion.candidates)):
-        candidate = expansion.candidates[index]
-        if candidate["enter"] == np.inf or index == skip:
+def _favourite(
+    space: GeneSpace, candidates: Array, figures: Array, position: Any, skip: int
+) -> int:
+    """The best candidate that is not known to be out of reach, nor shown so by the landmarks.
+
+    Of equals the first wins, as in the paper, but a stretch is entered at its nearer end (ours).
+    """
+    graph, best, highest = space.graph, -1, -np.inf
+    for index in range(len(candidates)):
+        # What is not a number ranks below every number.
+        figure = -np.inf if math.isnan(figures[index]) else max(figures[index], -1.7e308)
+        candidate = candidates[index]
+        if figure < highest or candidate["enter"] == np.inf or index == skip:
             continue
-        its_rank = rank(rule, candidate, branch)
-        if its_rank < best_rank:
-            soonest, entry = branch["leave"], candidate["entry"]
-            if expansion.by_time:
-                soonest += 0.9999 * lower_bound(graph.landmarks, roads, branch["arc"], entry)
-                soonest -= graph.seconds[entry]
+        gene = space.genes[candidate["gene"]]
+        is_tie = best >= 0 and figure == highest
+        if is_tie and (gene["is_own"] or candidate["metres"] >= candidates[best]["metres"]):
+            continue
+        if space.is_additive:
+            bound = lower_bound(graph.landmarks, space.clock.roads, position["arc"], gene["entry"])
+            soonest = position["leave"] + 0.9999 * bound - graph.seconds[gene["entry"]]
             if soonest > candidate["latest"] + 0.1:  # the margins allow for rounding to ticks
                 candidate["enter"] = np.inf
-            else:
-                best, best_rank = index, its_rank
+                continue
+        best, highest = index, figure
     return best
 
 
 @inner
-def _time_all(source: int, now: float, adopts_times: bool, expansion: Expansion) -> None:
+def _time_all(space: GeneSpace, candidates: Array, position: Any, adopts_times: bool) -> None:
     """Rule out the candidates that even the fastest path reaches too late."""
-    graph, scratch, limit = expansion.graph, expansion.scratch, expansion.clock.deadline - now
-    no_quota = as_int(-1)
-    sweep(
-        graph.ahead,
-        graph.seconds,
-        source,
-        expansion.rest,
-        limit,
-        expansion.everywhere,
-        no_quota,
-        scratch,
-    )
-    for index in range(len(expansion.candidates)):
-        candidate = expansion.candidates[index]
-        if candidate["enter"] == UNKNOWN:
-            label = scratch.labels[candidate["entry"]]
-            if label["visit"] != scratch.visit[0] or now + label["time"] > candidate["latest"]:
-                candidate["enter"] = np.inf
-            elif adopts_times:
-                candidate["enter"] = now + label["time"]
+    source, now = as_int(position["arc"]), position["leave"]
+    row, graph, scratch = source % len(space.sweeps), space.graph, space.scratch
+    swept = space.sweeps[row]
+    if swept["source"] != source or swept["leave"] > now:  # an earlier sweep reached further
+        limit, no_quota = space.clock.deadline - now, as_int(-1)
+        sweep(
+            graph.ahead, graph.seconds, source, space.rest, limit, space.is_entry, no_quota, scratch
+        )
+        swept["source"], swept["leave"] = source, now
+        for gene in range(len(space.genes)):
+            label = scratch.labels[space.genes[gene]["entry"]]
+            space.times[row, gene] = label["time"] if label["visit"] == scratch.visit[0] else np.inf
+    for index in range(len(candidates)):
+        candidate = candidates[index]
+        soonest = now + space.times[row, candidate["gene"]]
+        candidate["soonest"] = min(soonest, candidate["latest"])
+        if soonest > candidate["latest"]:
+            candidate["enter"] = np.inf
+        elif adopts_times and candidate["enter"] == UNKNOWN:
+            candidate["enter"] = soonest

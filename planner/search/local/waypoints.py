@@ -2,65 +2,52 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from planner.model.arrays import Array
+from planner.search.core.params import Params, setting, share
 from planner.search.core.region import Region
 
 
-class WaypointParams(NamedTuple):
-    most_own: int = 20_000
-    few_own: int = 500
-    dense_share: float = 0.25  # of the arcs: where more have a value, the least are left out
-    negligible_share: float = 0.05  # of all that value, held by those that are left out
+@dataclass(frozen=True, kw_only=True)
+class WaypointParams(Params):
+    most_own: int = setting(2_000, 1)  # of the arcs with a value of their own, the best
     # One street is taken from each cell of a grid over the region. A short trip gets fewer cells,
     # since its moves would otherwise reach beyond the waypoints' rows.
-    cells: tuple[int, int] = (100, 450)
-    metres_per_cell: float = 10.0  # of the trip's length
-    rich_quantile: float = 0.8  # streets that gain more than this much of the region get a grid too
-    most_sights: int = 300
+    cells: tuple[int, int] = setting((100, 450), 1)  # the fewest and the most
+    metres_per_cell: float = setting(10.0, 0.01)  # of the trip's length
+    rich_share: float = share(0.2)  # of the streets: those that gain most get a grid of their own
+    most_sights: int = setting(300)
 
 
-WAYPOINTS = WaypointParams()
-
-
-def rank_waypoints(region: Region, params: WaypointParams = WAYPOINTS) -> Array:
+def rank_waypoints(region: Region, params: WaypointParams) -> Array:
     """Most valuable first."""
     earnings = region.earnings
     own = earnings.by_arc(earnings.highest * earnings.is_own, region.size)
-    arcs = _own_valued(own, params) if own.any() else np.empty(0, np.int64)
+    arcs = np.argsort(-own, kind="stable")[: min(np.count_nonzero(own), params.most_own)]
     if earnings.is_own.all():
         return arcs
     spread = _spread(region, params)
     twins = region.clock.roads["twin"][spread]
     arcs = np.unique(np.concatenate([arcs, spread, twins[twins >= 0]]))
-    arcs = arcs[region.peak[arcs] > 0]
+    arcs = arcs[region.clock.roads["place"][arcs] >= 0]
     return arcs[np.argsort(-region.peak[arcs], kind="stable")]
-
-
-def _own_valued(own: Array, params: WaypointParams) -> Array:
-    order = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
-    if len(order) <= params.dense_share * len(own):
-        return order[: params.most_own]
-    running = np.cumsum(own[order])
-    weighty = int(np.searchsorted(running, (1 - params.negligible_share) * running[-1]))
-    return order[: min(max(weighty, params.few_own), params.most_own)]
 
 
 def _spread(region: Region, params: WaypointParams) -> Array:
     """Places give nearly every street some value. Steering by a sample of them makes each move a
     larger one, and leaves the streets in between to the path search."""
     graph, earnings, leg = region.graph, region.earnings, region.clock.roads["leg"]
-    arcs = np.flatnonzero(region.peak)
+    arcs = np.flatnonzero(region.clock.roads["place"] >= 0)
     # A scrap of a street has an erratic rate, so each is rated as if it were somewhat longer.
     rate = graph.gain / (graph.seconds + np.median(graph.seconds[arcs]) + 1e-9)
     arcs = arcs[np.lexsort((-rate[arcs], region.is_dead_end[arcs]))]
     through = arcs[~region.is_dead_end[arcs]]
     cells = round(np.clip(region.speed * region.budget / params.metres_per_cell, *params.cells))
     through = through if len(through) > cells else arcs
-    rich = through[: round((1 - params.rich_quantile) * len(through))]
+    rich = through[: round(params.rich_share * len(through))]
 
     rank = np.zeros(region.size, np.int64)
     rank[arcs] = np.arange(len(arcs))

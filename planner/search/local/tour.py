@@ -7,18 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import Trace, leave_time, replay, value_at
-from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
-from planner.search.core.paths import PathOptions, find_path, write_path
-from planner.search.genetic.link_store import UNSEARCHED
-from planner.search.genetic.links import SearchSpace, link_between, search_path
+from planner.search.core.clock import value_at
+from planner.search.core.jit import as_int, inline, inner, kernel
+from planner.search.core.paths import past_closures
+from planner.search.core.score import Trace, fitness, replay, shortfall
+from planner.search.local.link_store import UNSEARCHED
+from planner.search.local.links import SearchSpace, link_between, search_path
 
 # A waypoint's `choice` is the detour that its link offers, or one of these.
 SETTLED, UNDECIDED = -1, -2
-# Coming back to a junction within this distance is a U-turn in disguise.
-TINY_CIRCLE_METRES = 80.0
-# A way round a closure is looked for among this many arcs.
-REROUTE_ARCS = 400
 
 WAYPOINT = np.dtype(
     [
@@ -28,7 +25,8 @@ WAYPOINT = np.dtype(
         ("step", "i4"),  # its position in the path
         ("seconds", "f4"),  # until the next waypoint is left
         ("choice", "i4"),
-        ("rate", "f4"),  # this and the rest are the choice's
+        # Of the detour that is chosen:
+        ("rate", "f4"),
         ("gain", "f4"),
         ("extra", "f4"),
         ("place", "i4"),
@@ -43,12 +41,8 @@ class Workspace(NamedTuple):
     trace: Trace
     held: Array  # by place: the number of the last round in which a waypoint covered it
     position: Array  # by place: its waypoint in the current tour, if it has one
-    passed: Array  # by junction: the odometer when it was last passed
-    counters: Array
+    round: Array  # one number, which counts the moves
     rng: Array
-
-
-ROUND, ODOMETER = 0, 1
 
 
 @inline
@@ -110,14 +104,14 @@ def estimate(space: SearchSpace, tour: Array, count: int) -> tuple[float, float]
             score += space.links.links[tour[index - 1]["link"]]["gain"]
         elif time < np.inf:
             score += value_at(clock, arc, time - space.graph.seconds[arc])
-    return score, time
+    return score - shortfall(clock.outing, time - clock.depart), time
 
 
-@kernel
-def travel(space: SearchSpace, trace: Trace, tour: Array, count: int) -> tuple[float, float, int]:
-    """Lay the tour's path in the trace and replay it: its score, arrival and number of steps."""
+@inline
+def _lay_links(space: SearchSpace, trace: Trace, tour: Array, count: int) -> int:
+    """Write the tour's path in the trace. Returns its steps, or 0 if there is none."""
     if relink(space, tour, count) == np.inf:
-        return 0.0, np.inf, 0
+        return 0
     steps, time = as_int(0), space.clock.depart
     for index in range(count - 1):
         link, first = space.links.links[tour[index]["link"]], steps
@@ -125,45 +119,33 @@ def travel(space: SearchSpace, trace: Trace, tour: Array, count: int) -> tuple[f
             search_path(space, as_int(tour[index]["link"]), 1.0)
         too_long = steps + link["stop_step"] - link["first_step"] > len(trace.path)
         if too_long or link["stop_step"] == link["first_step"]:
-            return 0.0, np.inf, 0
+            return 0
         for slot in range(link["first_step"], link["stop_step"]):
             trace.path[steps] = space.links.steps[slot]
             steps += 1
         if space.has_closures:
-            time, steps = _past_closures(
-                space, trace.path, as_int(link["source"]), first, steps, time
+            steps, time = past_closures(
+                space.graph, space.clock, space.scratch, trace.path, (first, time), steps
             )
             if time == np.inf:
-                return 0.0, np.inf, 0
+                return 0
         tour[index + 1]["step"] = steps - 1
-    utility, cost, arrival = replay(space.clock, trace, steps)
-    return utility - cost, arrival, steps
+    return steps
 
 
-@inner
-def _past_closures(
-    space: SearchSpace, path: Array, source: int, first: int, stop: int, depart: float
-) -> tuple[float, int]:
-    """Links know nothing of the time of day, so one that meets a closure is searched again.
-
-    Returns when the link's end is left, and where it now lies in the path.
-    """
-    time, target = depart, as_int(path[stop - 1])
-    for step in range(first, stop):
-        time = leave_time(space.clock, path[step], time)
-        if time == np.inf:
-            options = PathOptions(as_bool(True), as_bool(True), 1.0, as_int(REROUTE_ARCS))
-            time = find_path(
-                space.graph, space.clock, source, target, depart, options, space.scratch
-            )
-            stop = write_path(space.scratch.labels, target, path, first) if time < np.inf else -1
-            return (time, stop) if stop >= 0 else (np.inf, first)
-    return time, stop
+@kernel
+def travel(space: SearchSpace, trace: Trace, tour: Array, count: int) -> tuple[float, float, int]:
+    """Lay the tour's path in the trace and replay it: its fitness, arrival and number of steps."""
+    steps = _lay_links(space, trace, tour, count)
+    if not steps:
+        return -np.inf, np.inf, 0
+    tally = replay(space.clock, trace, steps)
+    return fitness(space.clock, tally), tally.time, steps
 
 
 @kernel
 def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, target: Array) -> int:
-    """Copy the tour just travelled to `target`, with a waypoint on every gene that it earns.
+    """Copy the tour just travelled to `target`, with every waypoint that it passes and earns.
 
     Streets that were only passed along can then be kept, moved or dropped like any other.
     """
@@ -176,9 +158,8 @@ def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, tar
         if step == tour[following]["step"]:
             target[count] = tour[following]
             following += 1
-        elif space.is_gene[arc] and count + len(tour) // 2 < len(target):
-            best = trace.best[place]
-            if space.is_additive and (best["step"] != step or best["value"] == 0):
+        elif space.is_waypoint[arc] and count + len(tour) // 2 < len(target):
+            if space.is_additive and trace.score[step + 1] <= trace.score[step]:
                 continue
             target[count]["arc"], target[count]["onward"], target[count]["step"] = arc, -1, step
         else:
@@ -192,27 +173,3 @@ def adopt(space: SearchSpace, workspace: Workspace, tour: Array, steps: int, tar
         leave = trace.enter[target[index + 1]["step"] + 1]
         target[index]["seconds"], target[index]["choice"], left = leave - left, SETTLED, leave
     return count
-
-
-@inline
-def turns_back(roads: Array, before: int, after: int) -> bool:
-    """Or makes a stop, after which it may."""
-    return bool(roads[after]["twin"] == before or roads[after]["leg"] != roads[before]["leg"])
-
-
-@kernel
-def count_tiny_circles(roads: Array, workspace: Workspace, steps: int) -> int:
-    """Turning at a dead end or at a stop is allowed, so a circle that does so does not count."""
-    path, circles = workspace.trace.path, 0
-    odometer = turned = workspace.counters[ODOMETER] + 1
-    for step in range(steps - 1):
-        road = roads[path[step]]
-        if step > 0 and turns_back(roads, path[step - 1], path[step]):
-            turned = odometer
-        odometer += as_int(road["metres"]) + 1
-        if road["head"] >= 0:
-            before = workspace.passed[road["head"]]
-            circles += before > turned and odometer - before < TINY_CIRCLE_METRES
-            workspace.passed[road["head"]] = odometer
-    workspace.counters[ODOMETER] = odometer
-    return circles

@@ -1,4 +1,4 @@
-"""The memory in which links between genes, and each gene's nearest neighbours, are cached."""
+"""The memory in which links, and each waypoint's nearest neighbours, are cached."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Beam search through time, on the graph of hops.
 
 A label is a tour so far. The trip is cut into slots of time. In each, one label is kept for each
-gene and each set of nearby places already earned, and the most promising of those are extended.
+waypoint, and the most promising of those are extended.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, records
+from planner.search.beam.hops import Hops
 from planner.search.core.control import Flags
 from planner.search.core.jit import as_index, count_bits, inline, is_halted, kernel
-from planner.search.genetic.beam.hops import Hops
+from planner.search.core.score import shortfall
 
 WORD_BITS = 64
 BLOCK = 256  # labels that wait for one slot, and are stored together
@@ -38,10 +39,11 @@ class Guide(NamedTuple):
     overlap_cost: Array  # by word of `earned`: for each place that both parts of a tour earn
 
 
-class BeamParams(NamedTuple):
+class Sweep(NamedTuple):
+    """One search from one end of the trip to the other."""
+
     slots: int
     width: int  # labels extended in a slot, not counting those that hop on within it
-    nearest: int  # places by which the labels at a gene may differ
     time_price: float
     spare_price: float  # of each second left at the goal
 
@@ -54,28 +56,28 @@ class Beam(NamedTuple):
     waiting: Array  # in blocks
     next_block: Array
     list_end: Array  # by slot: where its next label goes in `waiting`
-    states: Array
-    wave: Array  # the best label in each state, of those that were waiting for this slot
+    states: Array  # by vertex
+    wave: Array  # the best label at each vertex, of those that were waiting for this slot
     promises: Array  # by position in the wave
     counts: Array
     best: Array  # the one label at the goal
 
     @classmethod
-    def empty(cls, hops: Hops, params: BeamParams) -> Beam:
-        states = len(hops.bit) << params.nearest
-        labels = 2 * params.slots * params.width + 1
-        blocks = params.slots + 8 * labels // BLOCK
+    def empty(cls, hops: Hops, sweep: Sweep) -> Beam:
+        states = len(hops.bit)
+        labels = 2 * sweep.slots * sweep.width + 1
+        blocks = sweep.slots + 8 * labels // BLOCK
         return cls(
-            np.empty(labels, LABEL),
-            np.empty((labels, hops.bits // WORD_BITS + 1), np.uint64),
-            np.empty(blocks * BLOCK, LABEL),
-            np.empty(blocks, np.int64),
-            np.zeros(params.slots, np.int64),
-            np.zeros(states, STATE),
-            np.empty(states, LABEL),
-            np.empty(states, np.float32),
-            np.zeros(1, COUNTS),
-            records(LABEL, score=[-np.inf]),
+            labels=np.empty(labels, LABEL),
+            earned=np.empty((labels, hops.bits // WORD_BITS + 1), np.uint64),
+            waiting=np.empty(blocks * BLOCK, LABEL),
+            next_block=np.empty(blocks, np.int64),
+            list_end=np.zeros(sweep.slots, np.int64),
+            states=np.zeros(states, STATE),
+            wave=np.empty(states, LABEL),
+            promises=np.empty(states, np.float32),
+            counts=np.zeros(1, COUNTS),
+            best=records(LABEL, score=[-np.inf]),
         )
 
     def best_paths(self) -> Array:
@@ -102,11 +104,9 @@ def phase_of(hops: Hops, phases: int, time: Any) -> Any:
 
 
 @inline
-def _promise(
-    hops: Hops, guide: Guide, params: BeamParams, vertex: Any, time: Any, score: Any
-) -> Any:
+def _promise(hops: Hops, guide: Guide, sweep: Sweep, vertex: Any, time: Any, score: Any) -> Any:
     left = phase_of(hops, len(guide.score), _f4(hops.budget) - time)
-    return score - _f4(params.time_price) * time + guide.score[left, vertex]
+    return score - _f4(sweep.time_price) * time + guide.score[left, vertex]
 
 
 @inline
@@ -154,8 +154,8 @@ def _enqueue(beam: Beam, slot: Any, time: Any, score: Any, hop: Any, parent: Any
 
 
 @inline
-def _gather(hops: Hops, guide: Guide, params: BeamParams, beam: Beam, slot: int, least: Any) -> int:
-    """Move the slot's waiting labels to the wave, if they beat their states' earlier ones."""
+def _gather(hops: Hops, guide: Guide, sweep: Sweep, beam: Beam, slot: int, least: Any) -> int:
+    """Move the slot's waiting labels to the wave, if each beats the earlier ones at its vertex."""
     counts, size = beam.counts[0], 0
     wave = counts["waves"] = counts["waves"] + 1
     end, beam.list_end[slot] = beam.list_end[slot], 0
@@ -163,13 +163,11 @@ def _gather(hops: Hops, guide: Guide, params: BeamParams, beam: Beam, slot: int,
         block = (end - 1) // BLOCK
         for at in range(block * BLOCK, end):
             label = beam.waiting[as_index(at)]
-            vertex = key = as_index(label["vertex"])
-            promise = _promise(hops, guide, params, vertex, label["time"], label["score"])
+            vertex = as_index(label["vertex"])
+            promise = _promise(hops, guide, sweep, vertex, label["time"], label["score"])
             if promise < least:
                 continue
-            for near in range(params.nearest):
-                key += key + has_earned(beam.earned, label["parent"], hops.nearest[vertex, near])
-            state = beam.states[key]
+            state = beam.states[vertex]
             rival = state["promise"] if state["slot"] == slot + 1 else least
             if promise > rival:
                 promise -= _overlap(hops, guide, beam, label)
@@ -218,7 +216,7 @@ def _keep(hops: Hops, beam: Beam, label: Any) -> Any:
 
 
 @inline
-def _extend(hops: Hops, params: BeamParams, beam: Beam, number: Any) -> None:
+def _extend(hops: Hops, sweep: Sweep, beam: Beam, number: Any) -> None:
     label, best = beam.labels[number], beam.best[0]
     left, so_far = label["time"], label["score"]
     speeds = phase_of(hops, len(hops.seconds), left)
@@ -232,30 +230,30 @@ def _extend(hops: Hops, params: BeamParams, beam: Beam, number: Any) -> None:
         score = so_far + hop["gain"] + (_f4(0) if is_repeat else value)
         if hop["vertex"] == hops.goal:
             score -= _loss(hops, beam, number, hop["path"])
-            score -= params.spare_price * (hops.budget - time)
+            score -= sweep.spare_price * (hops.budget - time) + shortfall(hops.outing, time)
             if score > best["score"]:
                 best["score"], best["path"], best["parent"] = score, hop["path"], number
         else:
-            _enqueue(beam, phase_of(hops, params.slots, time), time, score, hop, number)
+            _enqueue(beam, phase_of(hops, sweep.slots, time), time, score, hop, number)
 
 
 @kernel
-def search_beam(hops: Hops, guide: Guide, params: BeamParams, beam: Beam, halts: Flags) -> None:
+def search_beam(hops: Hops, guide: Guide, sweep: Sweep, beam: Beam, halts: Flags) -> None:
     counts, no_cutoff = beam.counts[0], _f4(-np.inf)
     root, counts["labels"] = beam.labels[EMPTY], 1
     root["time"], root["score"], root["vertex"] = 0, 0, hops.origin
     for word in range(beam.earned.shape[1]):
         beam.earned[EMPTY, word] = 0
-    _extend(hops, params, beam, as_index(EMPTY))
-    for slot in range(params.slots):
+    _extend(hops, sweep, beam, as_index(EMPTY))
+    for slot in range(sweep.slots):
         if is_halted(halts):
             break
         # No cutoff is carried over, since every promise may fall at once on leaving a rich quarter.
-        size = _gather(hops, guide, params, beam, slot, no_cutoff)
-        cutoff = _cutoff(beam.promises, size, params.width) if size > params.width else no_cutoff
-        room = len(beam.labels) * (slot + 1) // params.slots
+        size = _gather(hops, guide, sweep, beam, slot, no_cutoff)
+        cutoff = _cutoff(beam.promises, size, sweep.width) if size > sweep.width else no_cutoff
+        room = len(beam.labels) * (slot + 1) // sweep.slots
         while size:
             for position in range(size):
                 if beam.promises[position] >= cutoff and counts["labels"] < room:
-                    _extend(hops, params, beam, _keep(hops, beam, beam.wave[position]))
-            size = _gather(hops, guide, params, beam, slot, cutoff)
+                    _extend(hops, sweep, beam, _keep(hops, beam, beam.wave[position]))
+            size = _gather(hops, guide, sweep, beam, slot, cutoff)

@@ -10,7 +10,7 @@ import numpy as np
 from planner.model.arrays import Array, offsets, records
 from planner.model.places import COVER, Places
 from planner.model.problem import Comfort, Problem
-from planner.model.schedule import Schedules
+from planner.model.schedule import Schedule, Schedules
 from planner.search.core.clock import PASS, SPOT, U_TURN, Unrolled, unroll
 
 # A bend costs nothing up to the first angle, and one turn from the second on.
@@ -68,15 +68,24 @@ def find_earnings(problem: Problem, stretches: Stretches, trip: tuple[float, flo
     counts = unroll(curves, *trip).highest[covers["curve"]] * covers["worth"] > 0
     arc, covers = arc[counts], covers[counts]
     places, covers["place"] = np.unique(covers["place"], return_inverse=True)
-    both = Places.stack([own, Places(covers, curves, len(places))], [1.0, 1.0])
+    plain_arc, plain = _plain_places(problem, stretches, np.append(own_arc, arc))
+    both = Places.stack([own, Places(covers, curves, len(places)), plain], [1.0] * 3)
 
-    arc, unrolled = np.append(own_arc, arc), unroll(both.curves, *trip)
+    arc, unrolled = np.concatenate([own_arc, arc, plain_arc]), unroll(both.curves, *trip)
     is_own = np.arange(len(arc)) < len(own_arc)
     highest = both.covers["worth"] * unrolled.highest[both.covers["curve"]]
-    order = np.lexsort((-highest, arc)) if len(covers) else np.argsort(arc, kind="stable")
+    order = np.lexsort((-highest, arc)) if not is_own.all() else np.argsort(arc, kind="stable")
     return Earnings(
         arc[order], both.covers[order], is_own[order], both.curves, unrolled, both.count
     )
+
+
+def _plain_places(problem: Problem, stretches: Stretches, valued: Array) -> tuple[Array, Places]:
+    """Places worth nothing, so that a loop that must set out can steer by plain streets too."""
+    arc = np.setdiff1d(np.arange(len(stretches.street) * problem.sets_out), valued)
+    streets, number = np.unique(stretches.street[arc], return_inverse=True)
+    covers = records(COVER, place=number, share=1.0)
+    return arc, Places(covers, Schedules.of([Schedule(0.0)]), len(streets))
 
 
 def _own_values(problem: Problem, stretches: Stretches) -> tuple[Array, Places]:
@@ -105,7 +114,9 @@ def _own_values(problem: Problem, stretches: Stretches) -> tuple[Array, Places]:
     return np.concatenate([arc[is_whole], *arcs]), places
 
 
-def find_spots(comfort: Comfort | None, stretches: Stretches) -> tuple[Array, Array, int]:
+def find_spots(
+    comfort: Comfort | None, stretches: Stretches, first_mark: int
+) -> tuple[Array, Array, int]:
     """The spots of ground along all arcs, each arc's bounds among them, and how many differ."""
     if comfort is None:
         return np.empty(0, SPOT), np.zeros(len(stretches.street) + 1, np.int64), 0
@@ -120,7 +131,7 @@ def find_spots(comfort: Comfort | None, stretches: Stretches) -> tuple[Array, Ar
     )
     distinct, spot = np.unique(rows["spot"], return_inverse=True)
     cost = rows["metres"] * comfort.retraced_metre
-    spots = records(SPOT, spot=spot, along=along * stretches.metres[arc], cost=cost)
+    spots = records(SPOT, mark=first_mark + spot, along=along * stretches.metres[arc], cost=cost)
     return spots, offsets(np.bincount(arc, minlength=len(stretches.street))), len(distinct)
 
 

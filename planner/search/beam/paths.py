@@ -1,8 +1,7 @@
-"""The paths from one gene to another that pass no third. A gene has only about twenty."""
+"""The paths from one waypoint to another that pass no third. A waypoint has only about twenty."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,12 @@ import numpy as np
 from planner.model.arrays import Array, offsets, records, spans
 from planner.search.core.jit import kernel
 from planner.search.core.paths import sweep_all
-from planner.search.genetic.link_store import AHEAD, BEHIND, UNSEARCHED
-from planner.search.genetic.local_search import LocalSearch
+from planner.search.local.link_store import AHEAD, BEHIND, UNSEARCHED
+from planner.search.local.search import LocalSearch
 
 PATH = np.dtype([("source", "i8"), ("target", "i8"), ("first", "i8"), ("stop", "i8")])
-TREE_STEPS = 200  # that there is room for, for each gene
+PENALTY_SCALES = (1.0, 0.4, 0.05)
+TREE_STEPS = 200  # that there is room for, for each waypoint
 
 
 class Paths(NamedTuple):
@@ -30,24 +30,13 @@ class Paths(NamedTuple):
         return np.concatenate(list(parts))
 
 
-def row_entries(
-    search: LocalSearch, direction: int, most: int | None = None
-) -> tuple[Array, Array]:
-    """(gene, entry) for the first entries in each gene's row."""
-    genes = np.sort(search.genes)
-    rows = search.space.links.rows[2 * genes + direction]
-    stop = np.minimum(rows["stop"], rows["first"] + most) if most else rows["stop"]
-    row, entry = spans(rows["first"], stop)
-    return genes[row], entry
-
-
-def find_hop_paths(search: LocalSearch, penalty_scales: Iterable[float]) -> Paths:
-    """Those in the genes' rows, which must have been searched, and those on the best ways from the
-    start and to the end. For these the penalties are scaled, since a far prize is worth haste."""
+def find_hop_paths(search: LocalSearch) -> Paths:
+    """Those in the rows, which must have been searched, and those on the best ways from the start
+    and to the end. For these the penalties are scaled, since a far prize is worth haste."""
     graph = search.region.graph
     parts = [_in_rows(search)] + [
         _in_tree(search, graph.seconds + scale * graph.penalty, direction)
-        for scale in penalty_scales
+        for scale in ((1.0,) if search.region.is_additive else PENALTY_SCALES)
         for direction in (AHEAD, BEHIND)
     ]
     for part, offset in zip(
@@ -65,11 +54,13 @@ def find_hop_paths(search: LocalSearch, penalty_scales: Iterable[float]) -> Path
 def _in_rows(search: LocalSearch) -> Paths:
     store, parts = search.space.links, []
     for direction in (AHEAD, BEHIND):
-        gene, entry = row_entries(search, direction)
+        waypoints = np.sort(search.space.waypoints)
+        rows = store.rows[2 * waypoints + direction]
+        row, entry = spans(rows["first"], rows["stop"])
         is_hop = store.near_paths["is_hop"][entry]
-        gene, entry = gene[is_hop], entry[is_hop]
+        waypoint, entry = waypoints[row[is_hop]], entry[is_hop]
         kept, other = store.near_paths.take(entry), store.near["arc"][entry]
-        source, target = (gene, other) if direction == AHEAD else (other, gene)
+        source, target = (waypoint, other) if direction == AHEAD else (other, waypoint)
         part = records(PATH, source=source, target=target, first=kept["first"], stop=kept["stop"])
         parts.append(part.compress(kept["first"] != UNSEARCHED))
     paths = np.concatenate(parts)
@@ -82,15 +73,15 @@ def _in_rows(search: LocalSearch) -> Paths:
 
 
 def _in_tree(search: LocalSearch, weight: Array, direction: int) -> Paths:
-    region, is_ahead = search.region, direction == AHEAD
+    region, scratch, is_ahead = search.region, search.space.scratch, direction == AHEAD
     turns, root = (
         (region.graph.ahead, region.start) if is_ahead else (region.graph.behind, region.end)
     )
-    reached = np.isfinite(sweep_all(turns, weight, root, weight, np.inf, search.scratch))
-    genes = search.genes[reached[search.genes]]
-    paths = records(PATH, source=genes, target=np.full(len(genes), root))
-    steps = np.empty(region.size + TREE_STEPS * len(genes), np.int32)
-    count, used = _climb(search.scratch.labels, search.space.is_gene, paths, steps)
+    reached = np.isfinite(sweep_all(turns, weight, root, weight, np.inf, scratch))
+    waypoints = search.space.waypoints[reached[search.space.waypoints]]
+    paths = records(PATH, source=waypoints, target=np.full(len(waypoints), root))
+    steps = np.empty(region.size + TREE_STEPS * len(waypoints), np.int32)
+    count, used = _climb(scratch.labels, search.space.is_waypoint, paths, steps)
     paths, steps = paths[:count], steps[:used]
     if not is_ahead:
         return Paths(paths, steps)
@@ -100,8 +91,8 @@ def _in_tree(search: LocalSearch, weight: Array, direction: int) -> Paths:
 
 
 @kernel
-def _climb(labels: Array, is_gene: Array, paths: Array, steps: Array) -> tuple[int, int]:
-    """Follow the last sweep's parents from each path's source, as far as a gene or the root.
+def _climb(labels: Array, is_waypoint: Array, paths: Array, steps: Array) -> tuple[int, int]:
+    """Follow the last sweep's parents from each path's source, as far as a waypoint or the root.
 
     Returns how many paths there was room for, and their steps.
     """
@@ -109,7 +100,7 @@ def _climb(labels: Array, is_gene: Array, paths: Array, steps: Array) -> tuple[i
     for index in range(len(paths)):
         path = paths[index]
         arc, path["first"] = labels[path["source"]]["parent"], used
-        while arc >= 0 and not is_gene[arc]:
+        while arc >= 0 and not is_waypoint[arc]:
             if used == len(steps):
                 return index, used
             steps[used], used, arc = arc, used + 1, labels[arc]["parent"]

@@ -1,7 +1,7 @@
-"""Paths between genes, searched when first needed and then cached.
+"""Paths between waypoints, searched when first needed and then cached.
 
-A full matrix would take longer than the whole search. Instead, each gene that a route visits gets
-a short list of the genes nearest to it, and each link a short list of the best detours from it.
+A full matrix would take longer than the whole search. Instead, each waypoint gets a row, which
+lists the waypoints nearest to it, and each link a short list of the best detours from it.
 What is cached depends on nothing but a link's ends, so it does not matter which thread asks.
 """
 
@@ -24,7 +24,7 @@ from planner.search.core.paths import (
     write_path,
 )
 from planner.search.core.rng import scramble
-from planner.search.genetic.link_store import (
+from planner.search.local.link_store import (
     AHEAD,
     BEHIND,
     DETOURS,
@@ -48,8 +48,9 @@ class SearchSpace(NamedTuple):
     clock: Clock
     links: Links
     scratch: Scratch
-    peak: Array  # each arc's highest value, or 0 if it is not used as a gene
-    is_gene: Array
+    peak: Array  # each arc's highest value, or 0 if it is not used as a waypoint
+    waypoints: Array  # the most valuable first
+    is_waypoint: Array
     row_length: int  # NEIGHBOURS at most
     is_additive: bool
     has_closures: bool
@@ -87,8 +88,8 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
     direct, direct_gain = _join_rows(space, link, ahead_first, ahead_stop)
     for slot in range(behind_first, behind_stop):
         store.back[store.near[slot]["arc"]] = NO_ENTRY
-    if direct < np.inf and not (space.is_gene[source] or space.is_gene[target]):
-        # Rows list only genes, so the way through one of them may miss a much shorter one.
+    if direct < np.inf and not (space.is_waypoint[source] or space.is_waypoint[target]):
+        # Rows list only waypoints, so the way through one of them may miss a much shorter one.
         link["ahead"], link["behind"] = NO_ENTRY, NO_ENTRY
         direct = search_path(space, index, 1.0) - graph.seconds[target]
         direct_gain = _path_gain(space, link) - graph.gain[target]
@@ -96,7 +97,7 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
     if direct == np.inf:
         weight = FAR_LINK_WEIGHT if space.is_additive else FAR_PENALISED_WEIGHT
         link["seconds"], link["gain"] = search_path(space, index, weight), _path_gain(space, link)
-        direct, direct_gain, count = 0.0, 0.0, _genes_on_path(space, index) * space.is_additive
+        direct, direct_gain, count = 0.0, 0.0, _waypoints_on_path(space, index) * space.is_additive
     for slot in range(count):
         shared = store.shared[slot]
         shared["extra"] -= direct
@@ -110,7 +111,7 @@ def _add_link(space: SearchSpace, source: int, target: int) -> int:
 
 @inline
 def _shared_neighbours(store: Links, ahead_first: int, ahead_stop: int) -> int:
-    """List the genes near both of a link's ends, with the totals of the way through each."""
+    """List the waypoints near both of a link's ends, with the totals of the way through each."""
     count = 0
     for slot in range(ahead_first, ahead_stop):
         near = store.near[slot]
@@ -130,7 +131,7 @@ def _join_rows(
 ) -> tuple[float, float]:
     """The seconds and the gain between a link's ends, as far as their rows tell.
 
-    One end may be in the other's row. If not, the best way through a gene in both will do.
+    One end may be in the other's row. If not, the best way through a waypoint in both will do.
     """
     store, least, seconds, gain = space.links, np.inf, np.inf, 0.0
     link["ahead"], link["behind"] = NO_ENTRY, store.back[link["source"]]
@@ -175,22 +176,22 @@ def _copy_path(store: Links, link: Any) -> bool:
 
 
 @inline
-def _genes_on_path(space: SearchSpace, index: int) -> int:
-    """A link too long for its rows to meet offers the genes along it, which cut it up."""
+def _waypoints_on_path(space: SearchSpace, index: int) -> int:
+    """A link too long for its rows to meet offers the waypoints along it, which cut it up."""
     store, link = space.links, space.links.links[index]
     lead, count = 0.0, 0
     for slot in range(link["first_step"], link["stop_step"] - 1):
         arc, shared = store.steps[slot], store.shared[count]
         shared["arc"], shared["lead"], shared["extra"] = arc, lead, 0.0
         shared["place"], shared["peak"] = space.clock.roads[arc]["place"], space.peak[arc]
-        count += space.is_gene[arc] and count < NEIGHBOURS
+        count += space.is_waypoint[arc] and count < NEIGHBOURS
         lead += space.graph.seconds[arc]
     return count
 
 
 @inline
 def _rank_detours(clock: Clock, shared: Array, count: int, detours: Array, first: int) -> int:
-    """Keep the genes with the best value per added second, best first. Returns how many."""
+    """Keep the waypoints with the best value per added second, best first. Returns how many."""
     kept = 0
     for index in range(count):
         detour = shared[index]
@@ -245,7 +246,7 @@ def search_rows(space: SearchSpace, arcs: Array) -> None:
 
 @inline
 def neighbours(space: SearchSpace, arc: int, direction: int) -> tuple[int, int]:
-    """The range of `links.near` with the genes nearest ahead of an arc, or behind it."""
+    """The range of `links.near` with the waypoints nearest ahead of an arc, or behind it."""
     row = space.links.rows[2 * arc + direction]
     if row["first"] == 0:
         _search_neighbours(space, as_int(arc), as_int(direction))
@@ -260,10 +261,12 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
     turns = graph.ahead if direction == AHEAD else graph.behind
     quota = space.row_length
     if space.is_additive:
-        count = sweep(turns, graph.weight, arc, graph.weight, np.inf, space.is_gene, quota, scratch)
+        count = sweep(
+            turns, graph.weight, arc, graph.weight, np.inf, space.is_waypoint, quota, scratch
+        )
     else:
         count = sweep_with_turns(
-            graph, space.clock, arc, direction == AHEAD, space.is_gene, quota, scratch
+            graph, space.clock, arc, direction == AHEAD, space.is_waypoint, quota, scratch
         )
     for index in range(count):
         near, found = store.near[used["near"] + index], scratch.found[index]
@@ -280,9 +283,9 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
 
 @inline
 def _is_hop(space: SearchSpace, found: int) -> bool:
-    """Whether the path that the last sweep found to this gene passes no other."""
+    """Whether the path that the last sweep found to this waypoint passes no other."""
     arc = space.scratch.labels[found]["parent"]
-    while arc >= 0 and not space.is_gene[arc]:
+    while arc >= 0 and not space.is_waypoint[arc]:
         arc = space.scratch.labels[arc]["parent"]
     return arc < 0
 

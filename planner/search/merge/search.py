@@ -1,4 +1,4 @@
-"""The search behind `merging`. A label is a path so far, with a record of what it has earned."""
+"""The search along the parents' streets. A label is a path so far, with its record."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.model.network import Adjacency
-from planner.search.core.clock import Clock, is_retraced, leave_time, pass_value, turn_cost
+from planner.search.core.clock import Clock
 from planner.search.core.control import Flags
 from planner.search.core.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.search.core.paths import ENTRY, pop, push
-from planner.search.genetic.tour import TINY_CIRCLE_METRES, turns_back
+from planner.search.core.score import Tally, setting_out, shortfall, take_step
 
 PHASES = 64  # of the trip: one for each bit of a word
 MOST_LABELS = 400_000
@@ -21,11 +21,9 @@ NONE = -1
 
 LABEL = np.dtype(
     [
-        ("time", "f8"),  # at which `arc` is left
-        ("score", "f8"),
+        *((name, "f8") for name in ("time", "utility", "cost", "odometer", "turned")),  # its tally
         ("merit", "f8"),  # by which it is compared with its rivals
-        ("odometer", "f4"),
-        ("turned", "f4"),  # the odometer when it last turned back or made a stop
+        ("tiny_circles", "i4"),
         ("first_arc", "i4"),  # after its parent's
         ("arc", "i4"),
         ("parent", "i4"),
@@ -43,11 +41,12 @@ class Union(NamedTuple):
     phases: Array  # by arc: a bit for each phase in which it may be entered
     vertex: Array  # by arc: its number, if it is a fork or a join
     onward: Array  # by arc: the next, if it is neither
-    place_column: Array  # in a record. The mother's places come first, in her order.
-    spot_column: Array
+    columns: (
+        Array  # by mark: where it is in a record. The mother's places come first, in her order.
+    )
     mother_path: Array
-    mother_times: Array  # this and the next are by column
-    mother_values: Array
+    mother_times: Array  # by column
+    mother_values: Array  # by column
     time_price: float
     margin: float  # by which a label may trail the best so far at its vertex
     circle_cost: float
@@ -58,21 +57,21 @@ class Labels(NamedTuple):
     heap: Array
     best: Array  # by vertex and slot of time: a label, or 0
     earliest: Array  # by vertex: the least time of its labels
-    highest: Array  # likewise, the highest merit
-    records: Array  # each place's best value so far, and the odometer at each spot's first pass
+    highest: Array  # by vertex: the highest merit of its labels
+    records: Array  # as in core/score.py
     free: Array  # a stack of unused records, and last of all its height
 
     @classmethod
     def empty(cls, vertices: int, slots: int, columns: int) -> Labels:
         records = min(MOST_RECORDED // (columns + 1), MOST_LABELS // 16)
         return cls(
-            np.empty(MOST_LABELS, LABEL),
-            np.empty(MOST_LABELS, ENTRY),
-            np.zeros((vertices, slots), np.int32),
-            np.full(vertices, np.inf),
-            np.full(vertices, -np.inf),
-            np.empty((records, columns), np.float32),
-            np.append(np.arange(records)[::-1], records),
+            labels=np.empty(MOST_LABELS, LABEL),
+            heap=np.empty(MOST_LABELS, ENTRY),
+            best=np.zeros((vertices, slots), np.int32),
+            earliest=np.full(vertices, np.inf),
+            highest=np.full(vertices, -np.inf),
+            records=np.empty((records, columns), np.float32),
+            free=np.append(np.arange(records)[::-1], records),
         )
 
 
@@ -100,48 +99,32 @@ def _copy_record(store: Labels, source: int) -> int:
 
 
 @inline
-def _closes_tiny_circle(roads: Array, labels: Array, label: Any) -> bool:
-    """Only its ancestors are looked at, since a circle that could be left out begins at a fork."""
-    junction, number = roads[label["arc"]]["head"], label["parent"]
-    since = max(label["turned"], label["odometer"] - TINY_CIRCLE_METRES)
-    while junction >= 0 and labels[number]["odometer"] > since:
-        if roads[labels[number]["arc"]]["head"] == junction:
-            return True
-        number = labels[number]["parent"]
-    return False
+def _note(label: Any, tally: Tally) -> None:
+    label["arc"], label["time"], label["utility"], label["cost"] = tally[:4]
+    label["odometer"], label["turned"], label["tiny_circles"] = tally[4:]
 
 
 @inline
 def _follow(clock: Clock, rest: Array, union: Union, store: Labels, label: Any) -> bool:
     """Take the label along its first arc and on to the next vertex. False if it is too late."""
-    arc, row, records = label["first_arc"], label["record"], store.records
-    while label["time"] + rest[arc] <= clock.deadline:
-        road = clock.roads[arc]
-        for slot in range(road["first_cover"], road["stop_cover"]):
-            column = union.place_column[clock.covers[slot]["place"]]
-            value = pass_value(clock, slot, label["time"])
-            if value > records[row, column]:
-                label["score"] += value - records[row, column]
-                records[row, column] = value
-        label["score"] -= road["cost"] + turn_cost(clock, label["arc"], arc)
-        for slot in range(road["first_spot"], road["stop_spot"]):
-            spot = clock.spots[slot]
-            column, here = union.spot_column[spot["spot"]], label["odometer"] + spot["along"]
-            if records[row, column] == 0:
-                records[row, column] = here
-            elif is_retraced(records[row, column], here):
-                label["score"] -= spot["cost"]
-        if turns_back(clock.roads, label["arc"], arc):
-            label["turned"] = label["odometer"]
-        label["odometer"] += road["metres"]
+    arc, record = label["first_arc"], store.records[label["record"]]
+    tally = Tally(
+        arc=as_int(label["arc"]),
+        time=label["time"],
+        utility=label["utility"],
+        cost=label["cost"],
+        odometer=label["odometer"],
+        turned=label["turned"],
+        tiny_circles=as_int(label["tiny_circles"]),
+    )
+    while tally.time + rest[arc] <= clock.deadline:
+        tally = take_step(clock, tally, arc, record, union.columns)
         if label["mother_steps"] != NONE:
             follows = union.mother_path[label["mother_steps"]] == arc
             label["mother_steps"] = label["mother_steps"] + 1 if follows else NONE
-        label["time"], label["arc"] = leave_time(clock, arc, label["time"]), arc
-        if union.circle_cost > 0 and _closes_tiny_circle(clock.roads, store.labels, label):
-            label["score"] -= union.circle_cost
         if union.vertex[arc] != NONE:
-            return label["time"] <= clock.deadline
+            _note(label, tally)
+            return tally.time <= clock.deadline
         arc = union.onward[arc]
     return False
 
@@ -159,13 +142,15 @@ def _taken_early(times: Array, values: Array, records: Array, row: int, time: fl
 def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
     """Whether a new label is worth extending. If it beats its rival, that one is dropped."""
     label, vertex = store.labels[number], union.vertex[store.labels[number]["arc"]]
-    worth = label["score"] - _taken_early(
+    score = label["utility"] - label["cost"] - union.circle_cost * label["tiny_circles"]
+    worth = score - _taken_early(
         union.mother_times, union.mother_values, store.records, label["record"], label["time"]
     )
     slot = _slot(clock, store.best.shape[1], label["time"])
-    label["merit"] = worth - union.time_price * label["time"]
+    label["merit"] = worth - union.time_price * (label["time"] - clock.depart)
     if label["arc"] == len(clock.roads) - 1:
-        slot, label["merit"] = 0, label["score"]
+        slot, label["merit"] = 0, score - shortfall(clock.outing, label["time"] - clock.depart)
+    worth = max(worth, label["merit"]) if union.time_price < 0 else worth
     # Each slot's best is a little later than its rivals, which adds up until none can be in time.
     label["is_spared"] = label["mother_steps"] != NONE or label["time"] < store.earliest[vertex]
     store.earliest[vertex] = min(store.earliest[vertex], label["time"])
@@ -240,12 +225,12 @@ def search_union(
     store: Labels,
     path: Array,
     halts: Flags,
-) -> int:
-    """Write the best path at the end of `path`, and return where it begins."""
+) -> tuple[int, float]:
+    """Write the best path at the end of `path`. Returns where it begins, and its score."""
     labels, root, end = store.labels, store.labels[0], len(clock.roads) - 1
     store.free[-1] -= 1
-    root["time"], root["score"], root["odometer"], root["turned"] = clock.depart, 0.0, 1.0, 1.0
-    root["arc"], root["mother_steps"], root["record"] = end - 1, 0, store.free[store.free[-1]]
+    _note(root, setting_out(clock))
+    root["mother_steps"], root["record"] = 0, store.free[store.free[-1]]
     for column in range(store.records.shape[1]):
         store.records[root["record"], column] = 0
     count, size = as_int(1), push(store.heap, 0, clock.depart, 0)
@@ -256,4 +241,5 @@ def search_union(
             first, count = count, _extend(clock, ahead, rest, union, store, number, count)
             for child in range(first, count):
                 size = push(store.heap, size, labels[child]["time"], child)
-    return _write_path(union, labels, as_int(store.best[union.vertex[end], 0]), path)
+    best = as_int(store.best[union.vertex[end], 0])
+    return _write_path(union, labels, best, path), labels[best]["utility"] - labels[best]["cost"]

@@ -10,8 +10,8 @@ from planner.model.arrays import Array
 from planner.search.core.clock import is_barred, pass_value
 from planner.search.core.jit import inline, kernel
 from planner.search.core.rng import uniform
-from planner.search.genetic.links import SearchSpace, added_time
-from planner.search.genetic.tour import ROUND, SETTLED, UNDECIDED, Workspace, insert_after, relink
+from planner.search.local.links import SearchSpace, added_time
+from planner.search.local.tour import SETTLED, UNDECIDED, Workspace, insert_after, relink
 
 
 class Prices(NamedTuple):
@@ -32,7 +32,7 @@ def _hold(space: SearchSpace, workspace: Workspace, arc: int) -> None:
     road = space.clock.roads[arc]
     for slot in range(road["first_cover"], road["stop_cover"]):
         place = space.clock.covers[slot]["place"]
-        workspace.held[place] = max(workspace.held[place], workspace.counters[ROUND])
+        workspace.held[place] = max(workspace.held[place], workspace.round[0])
 
 
 @inline
@@ -42,7 +42,7 @@ def _fresh_value(space: SearchSpace, workspace: Workspace, arc: int, time: float
     if is_barred(clock, arc, time, time):
         return 0.0
     for slot in range(clock.roads[arc]["first_cover"], clock.roads[arc]["stop_cover"]):
-        if workspace.held[clock.covers[slot]["place"]] < workspace.counters[ROUND]:
+        if workspace.held[clock.covers[slot]["place"]] < workspace.round[0]:
             value += pass_value(clock, slot, time)
     return value
 
@@ -64,7 +64,7 @@ def _choose(
         detour = space.links.detours[slot]
         if detour["rate"] * (1 + noise) <= waypoint["rate"]:
             break
-        if workspace.held[detour["place"]] >= workspace.counters[ROUND]:
+        if workspace.held[detour["place"]] >= workspace.round[0]:
             continue
         cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
         if (detour["peak"] + detour["bonus"]) * (1 + noise) <= cost:
@@ -91,7 +91,7 @@ def fill(
 
     Places marked as held in this round, or a later one, are left out.
     """
-    clock, round_number, added = space.clock, workspace.counters[ROUND], -1
+    clock, round_number, added = space.clock, workspace.round[0], -1
     for index in range(1, count - 1):
         _hold(space, workspace, tour[index]["arc"])
     while True:

@@ -1,0 +1,114 @@
+"""What each hop takes and earns, and what it loses where the tour has been before."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Array
+from planner.search.beam.paths import Paths
+from planner.search.core.clock import Clock, leave_time, pass_value
+from planner.search.core.jit import as_int, inline, kernel
+from planner.search.core.score import Trace, forget, setting_out, take_step
+from planner.search.local.links import SearchSpace
+
+# A place or a spot that a hop passes, and what the hop loses if an earlier hop has set its bit.
+MARK = np.dtype([("bit", "i4"), ("loss", "f4")])
+SPOT_STRIDE = 2  # one spot in this many stands for them all
+
+
+class Bits(NamedTuple):
+    of_mark: Array  # -1 for a spot that another stands for
+    written: Array  # by bit: where it was last written among the marks
+
+
+class Measures(NamedTuple):
+    gain: Array  # but for the value of the target's best place
+    seconds: Array  # by phase and hop
+    first_mark: Array  # by hop, and then the end
+    marks: Array
+
+
+@inline
+def _add_loss(bits: Bits, marks: Array, span: tuple[int, int], mark: int, loss: float) -> int:
+    """To the hop whose marks lie in the span. Returns where they now end."""
+    (first, stop), bit = span, bits.of_mark[mark]
+    if not (first <= bits.written[bit] < stop and marks[bits.written[bit]]["bit"] == bit):
+        marks[stop]["bit"], marks[stop]["loss"], bits.written[bit] = bit, 0, stop
+        stop += 1
+    marks[bits.written[bit]]["loss"] += loss
+    return stop
+
+
+@inline
+def _mark_path(
+    clock: Clock, trace: Trace, steps: int, bits: Bits, marks: Array, begin: tuple[int, float]
+) -> int:
+    """List what the record has gained since an odometer reading. Returns where the marks end."""
+    (first, odometer), record = begin, trace.record
+    stop = first
+    for step in range(1, steps):
+        road = clock.roads[trace.path[step]]
+        for slot in range(road["first_cover"], road["stop_cover"]):
+            place = clock.covers[slot]["place"]
+            if 0 < record[place] < np.inf:
+                stop, record[place] = _add_loss(bits, marks, (first, stop), place, record[place]), 0
+        for slot in range(road["first_spot"], road["stop_spot"]):
+            mark, loss = clock.spots[slot]["mark"], SPOT_STRIDE * clock.spots[slot]["cost"]
+            if bits.of_mark[mark] >= 0 and record[mark] > odometer:
+                stop = _add_loss(bits, marks, (first, stop), mark, loss)
+    return stop
+
+
+@kernel
+def measure_hops(
+    clocks: tuple[Clock, Clock],
+    trace: Trace,
+    found: Paths,
+    bits: Bits,
+    circle_cost: float,
+    measures: Measures,
+) -> None:
+    """Score each hop by a clock that has the trip's mean values, and time it by the true one."""
+    (steady, clock), path, phases = clocks, trace.path, len(measures.seconds)
+    for index in range(len(found.paths)):
+        hop = found.paths[index]
+        steps = as_int(hop["stop"] - hop["first"] + 2)
+        path[0], path[steps - 1] = hop["source"], hop["target"]
+        for step in range(1, steps - 1):
+            path[step] = found.steps[hop["first"] + step - 1]
+        # The source's places belong to the hop before, and the target's best is timed apart.
+        source, target = clock.roads[path[0]], clock.roads[path[steps - 1]]
+        for slot in range(source["first_cover"], source["stop_cover"]):
+            trace.record[clock.covers[slot]["place"]] = np.inf
+        if target["place"] >= 0:
+            trace.record[target["place"]] = np.inf
+        before = tally = take_step(steady, setting_out(steady), path[0], trace.record, None)
+        for step in range(1, steps):
+            tally = take_step(steady, tally, path[step], trace.record, None)
+        cost = tally.cost - before.cost + circle_cost * tally.tiny_circles
+        measures.gain[index] = tally.utility - cost
+        begin = as_int(measures.first_mark[index]), before.odometer
+        measures.first_mark[index + 1] = _mark_path(
+            clock, trace, steps, bits, measures.marks, begin
+        )
+        forget(clock, trace, steps)
+        for phase in range(phases):
+            time = depart = clock.depart + (phase + 0.5) / phases * (clock.deadline - clock.depart)
+            for step in range(1, steps):
+                time = leave_time(clock, path[step], time) if time < np.inf else time
+            measures.seconds[phase, index] = time - depart
+
+
+@kernel
+def tabulate_values(space: SearchSpace, arcs: Array, values: Array) -> None:
+    """What each arc's best place is worth, on leaving the arc at evenly spaced times."""
+    clock = space.clock
+    phase_seconds = (clock.deadline - clock.depart) / (len(values) - 1)
+    for phase in range(len(values)):
+        for vertex in range(len(arcs)):
+            road = clock.roads[arcs[vertex]]
+            time = clock.depart + phase * phase_seconds - space.graph.seconds[arcs[vertex]]
+            is_valued = road["place"] >= 0
+            values[phase, vertex] = pass_value(clock, road["first_cover"], time) if is_valued else 0

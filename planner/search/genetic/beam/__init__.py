@@ -1,1 +1,0 @@
-"""Beam search over the genes, which gives the genetic search whole routes of unlike shapes."""

@@ -1,0 +1,65 @@
+"""What depends on the problem but not on the settings, so that a study's runs can share it."""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+
+from planner.model.problem import Problem
+from planner.search.baselines.insertion import insert_greedily
+from planner.search.beam import BeamTours
+from planner.search.core.chromosome import Chromosome
+from planner.search.core.control import Stopwatch, Threads
+from planner.search.core.guidance import with_landmarks, with_penalties
+from planner.search.fastest import direct_route, fastest_within_budget
+from planner.search.genetic.parameters import SearchParams, usual_params
+from planner.search.local import SearchPool, rank_waypoints
+from planner.search.two_td.genes import find_genes
+from planner.search.two_td.space import GeneSpace, gene_space
+from planner.search.two_td.timetable import make_timetable
+
+# The shares of a time limit after which these must stop.
+LANDMARKS_SHARE, ROWS_SHARE = 0.5, 0.75
+
+
+class Preparation:
+    def __init__(self, problem: Problem, threads: Threads, params: SearchParams | None) -> None:
+        region, self.fastest = fastest_within_budget(problem)
+        self.params = params or usual_params(is_additive=region.is_additive)
+        self.region, self.threads = with_penalties(region, self.params.penalties), threads
+        self.genes = find_genes(self.region, self.params.genes)
+        self.timetable = make_timetable(self.region, self.genes)
+        self._has_landmarks = False
+        self._beam: BeamTours | None = None
+
+    @property
+    def has_choices(self) -> bool:
+        region = self.region
+        return bool(region.peak.any() or (region.clock.outing.price and len(region.edges)))
+
+    def add_landmarks(self, watch: Stopwatch) -> None:
+        if not self._has_landmarks:
+            hurry, self._has_landmarks = partial(watch.past, LANDMARKS_SHARE), True
+            self.region = with_landmarks(self.region, self.threads, hurry)
+
+    @cached_property
+    def direct(self) -> Chromosome:
+        return direct_route(self.region, self.fastest)
+
+    @cached_property
+    def space(self) -> GeneSpace:
+        return gene_space(self.region, self.genes, self.timetable)
+
+    @cached_property
+    def pool(self) -> SearchPool:
+        waypoints = rank_waypoints(self.region, self.params.waypoints)
+        return SearchPool(self.region, self.threads, waypoints)
+
+    def inserted(self, watch: Stopwatch) -> Chromosome:
+        return insert_greedily(self.pool.searches[0], self.direct, watch.past)
+
+    def beam(self, inserted: Chromosome, watch: Stopwatch) -> BeamTours | None:
+        """None if the time limit is too short for it."""
+        if not self._beam and self.pool.prepare_rows(watch, ROWS_SHARE):
+            params = self.params.beam.within(watch.seconds_left)
+            self._beam = BeamTours(self.pool, inserted, params, watch.flags)
+        return self._beam
