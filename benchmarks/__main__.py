@@ -10,7 +10,7 @@ import click
 
 from benchmarks import exact, paper, quality, responsiveness, scale, trips
 from benchmarks.cases import Case, bundled_cases, read_cases
-from planner import storage
+from planner.files import storage
 from planner.model.geo import Point
 
 PARTS = (

@@ -11,8 +11,8 @@ import networkx as nx
 
 import planner
 from planner import Query, Scenario, Weights
+from planner.demos.synthetic import synthetic_values
 from planner.osm.graphml import area_from_graph
-from planner.synthetic import synthetic_values
 from planner.values.table import ALL_DAY, VALUE_ROW, Table
 from planner.values.values import Values
 

@@ -12,10 +12,10 @@ import numpy as np
 import planner
 from benchmarks.report import table
 from planner import Scenario, Weights
+from planner.demos.synthetic import PERIOD_MINUTES, synthetic_values
 from planner.model.geo import great_circle
 from planner.scenario import starter
 from planner.studies.compare import Effect
-from planner.synthetic import PERIOD_MINUTES, synthetic_values
 from planner.values.values import Values
 
 PAIRS = 20

@@ -17,12 +17,12 @@ import numpy as np
 import planner
 from benchmarks.report import table, timed
 from planner import Query, Scenario, Weights
+from planner.demos.synthetic import synthetic_city
 from planner.model.area import Area
 from planner.model.geo import Point, great_circle
 from planner.model.limits import MEGABYTE
 from planner.profiles.travel import travel
 from planner.scenario import measures_of, starter
-from planner.synthetic import synthetic_city
 from planner.tables.reading import import_table
 from planner.values.table import ALL_DAY, VALUE_ROW, Table
 from planner.values.values import Values

@@ -9,33 +9,35 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planner.demos import demo
-    from planner.elevation import with_elevation
     from planner.exports.routes import export
     from planner.model.errors import BywayError
     from planner.model.query import Query, Settings
     from planner.model.weights import Weights
-    from planner.plans import Plan, plan
+    from planner.planning.elevation import with_elevation
+    from planner.planning.plans import Plan, plan
     from planner.scenario import Scenario
     from planner.store.areas import load_area
     from planner.store.scenarios import open_scenario, save_scenario
+    from planner.studies.frames import compare
     from planner.tables.reading import with_table
 
-__version__ = "0.2.1"
+__version__ = "0.3.0"
 __all__ = [
-    "BywayError", "Plan", "Query", "Scenario", "Settings", "Weights", "demo", "export", "load_area",
-    "open_scenario", "plan", "save_scenario", "with_elevation", "with_table",
+    "BywayError", "Plan", "Query", "Scenario", "Settings", "Weights", "compare", "demo", "export",
+    "load_area", "open_scenario", "plan", "save_scenario", "with_elevation", "with_table",
 ]  # fmt: skip
 
 _HOMES = {
     "demos": ("demo",),
-    "elevation": ("with_elevation",),
+    "planning.elevation": ("with_elevation",),
     "store.areas": ("load_area",),
     "exports.routes": ("export",),
     "store.scenarios": ("open_scenario", "save_scenario"),
     "tables.reading": ("with_table",),
     "model.errors": ("BywayError",),
     "model.query": ("Query", "Settings"),
-    "plans": ("Plan", "plan"),
+    "planning.plans": ("Plan", "plan"),
+    "studies.frames": ("compare",),
     "scenario": ("Scenario",),
     "model.weights": ("Weights",),
 }

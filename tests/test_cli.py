@@ -145,7 +145,7 @@ def test_bad_input_gets_one_plain_message(byway, line, cause):
 
 def test_an_unwritable_cache_folder_is_only_a_warning(byway, tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("BYWAY_CACHE_DIR", str(tmp_path / "values.csv" / "cache"))
-    monkeypatch.setattr("planner.storage.warnings", [])
+    monkeypatch.setattr("planner.files.storage.warnings", [])
     assert byway(f"plan {TRIP}")[0] == 0
     assert "Set BYWAY_CACHE_DIR" in caplog.text
 

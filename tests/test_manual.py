@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 import planner
-from planner import cli, storage
+from planner.cli import commands as cli
+from planner.files import storage
 from planner.model import limits
 
 ROOT = Path(__file__).parents[1]

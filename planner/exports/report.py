@@ -9,12 +9,13 @@ from typing import NamedTuple
 import jinja2
 import numpy as np
 
-from planner import __version__, storage
+from planner import __version__
+from planner.files import storage
 from planner.model.geo import Box
 from planner.model.route import Route
 from planner.model.wording import counted, listed
-from planner.notes import plan_notes
-from planner.plans import Plan
+from planner.planning.notes import plan_notes
+from planner.planning.plans import Plan
 from planner.scenario import Scenario, Variant, measures_of
 from planner.studies.compare import Comparison
 from planner.studies.noise import NoiseStudy
@@ -67,39 +68,58 @@ def plan_report(plan: Plan, route: Route, sweep: Sequence[Run] = ()) -> str:
         scenario,
         plan_scene(plan, route),
         summary.outcome(plan, route),
-        [summary.figures(plan, route), *plan_notes(scenario, plan.result, route)],
+        [
+            summary.figures(plan, route),
+            summary.ladder_sentence(plan),
+            *plan_notes(scenario, plan.result, route),
+        ],
         [Section("", charts=sized), _settings(summary.settings_rows(scenario))],
         steps=direction_rows(scenario, route),
     )
 
 
 def comparison_report(comparison: Comparison) -> str:
-    ranking, stage = comparison.ranking("encoder"), style.STAGE_TITLES["encoder"]
+    ranking = comparison.ranking("encoder")
     leaders = {
-        f"{rank}. {style.rules_title(one.rules)}": one.best_run.outcome.encoder_route
+        f"{rank}. {findings.title_of(comparison, one.rules)}": one.shown_run.at("encoder").route
         for rank, one in enumerate(ranking[:3], 1)
     }
-    charts = {"Ranking": compare_charts.ranking(comparison, "encoder", CHART_PIXELS - 130)}
-    if (effects := compare_charts.rule_effects(comparison)) is not None:
-        charts["What each rule adds"] = effects.properties(width=CHART_PIXELS - 60)
-    first = ranking[0].best_run
+    charts = {
+        "Ranking": compare_charts.ranking(comparison, "encoder"),
+        "Score against search time": compare_charts.score_against_time(comparison),
+        "What each rule adds": compare_charts.rule_effects(comparison),
+    }
+    sized = {
+        title: chart.properties(width=CHART_PIXELS - 60)
+        for title, chart in charts.items()
+        if chart is not None
+    }
+    first = ranking[0].shown_run
     settings = summary.settings_rows(first.scenario) | {
         "Rules": counted(len(ranking), "combination"),
         "Effort": findings.effort(comparison),
     }
+    cards = (
+        Section(
+            f"Every combination: {style.RUNG_TITLES[rung]}",
+            [findings.verdict(comparison, rung)],
+            html=cards_html(comparison, rung),
+        )
+        for rung in comparison.rungs
+    )
     trip = " of the first trip" * comparison.has_trips
     return _render(
         comparison.base,
         routes_scene(first.scenario, leaders, first.outcome.fastest, "report"),
         findings.verdict(comparison),
         [
-            *findings.findings(comparison),
-            f"The maps and the chart are all ranked by: {stage}. "
-            f"The maps show the best seed{trip}.",
+            findings.full_search_line(comparison),
+            *findings.findings(comparison, "encoder"),
+            f"The large map has the encoder's leaders. Each map shows the most typical seed{trip}.",
         ],
         [
-            Section("", charts=charts),
-            Section("Every combination", html=cards_html(comparison, "encoder")),
+            Section("", [findings.baselines_explained(comparison)], charts=sized),
+            *cards,
             Section("What each rule adds", table=findings.effect_rows(comparison)),
             _settings(settings),
         ],

@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from planner.files.storage import write_file
 from planner.model.arguments import as_path, check_type
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.model.route import Route
 from planner.model.times import format_clock, format_duration
 from planner.model.wording import printable
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.scenario import measures_of
-from planner.storage import write_file
 from planner.studies.runner import Run
 from planner.tables.writing import write_csv
 from planner.terrain.heights import height_credit

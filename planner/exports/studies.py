@@ -48,7 +48,7 @@ def comparison_csv(comparison: Comparison) -> bytes:
                 f"{name}_utility": routes[trip].utility if trip in routes else ""
                 for name, routes in baselines.items()
             },
-            "generations": max(len(run.outcome.history) - 1, 0),
+            "generations": run.outcome.generations,
             "search_seconds": round(run.outcome.search_seconds, 3),
         }
         for row, (trip, run) in zip(comparison.run_rows(), comparison.entries, strict=True)

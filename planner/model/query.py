@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple, cast
@@ -285,6 +285,20 @@ class Settings:
             for name, formula, colour in self.own_rules
         }
         return RULES | own
+
+    def with_rule(self, rule: OwnRule, in_place_of: str = "") -> Settings:
+        """A copy with this own rule enabled. It keeps the place of one that it replaces."""
+        own, old = list(self.own_rules), " ".join(in_place_of.casefold().split())
+        index = next((n for n, one in enumerate(own) if one.name.casefold() == old), len(own))
+        own[index : index + 1] = [rule]
+        checked = checked_rules(own)
+        others = (name for name in self.rules if name in RULES or name.casefold() != old)
+        return replace(self, own_rules=checked, rules=(*others, checked[index].name))
+
+    def without_rule(self, name: str) -> Settings:
+        own = tuple(rule for rule in self.own_rules if rule.name != name)
+        rules = tuple(other for other in self.rules if other != name)
+        return replace(self, own_rules=own, rules=rules or tuple(RULES))
 
     @property
     def formulas(self) -> dict[int, str]:

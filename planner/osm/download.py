@@ -14,7 +14,7 @@ from typing import Any
 import osmium
 import requests
 
-from planner import storage
+from planner.files import storage
 from planner.model import limits
 from planner.model.errors import InputError, RejectedError, ServiceError
 from planner.model.geo import Box

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import requests
 
-from planner import storage
+from planner.files import storage
 from planner.model.errors import InputError, ServiceError
 from planner.model.geo import METRES_PER_DEGREE, Box
 from planner.osm.service import INSTEAD, Report, Service, user_agent

@@ -23,7 +23,7 @@ class Rung:
     """The best route at the end of one part of the search."""
 
     name: str  # "encoder", "breeding" or "full"
-    route: Route
+    best: Chromosome
     seconds: float  # since the search began
 
 
@@ -44,7 +44,7 @@ class Result:
     credit: tuple[Credit, ...] = ()
 
     def route_at(self, rung: str) -> Route | None:
-        return next((one.route for one in self.rungs if one.name == rung), None)
+        return next((one.best.route for one in self.rungs if one.name == rung), None)
 
     @property
     def ancestry(self) -> list[Chromosome]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -44,7 +44,7 @@ def solve(task: Task) -> Result:
     return replace(result, search_seconds=watch.seconds, stopped=watch.halt.is_set())
 
 
-def _best(task: Task, population: list[Chromosome] | tuple[Chromosome, ...]) -> Chromosome:
+def _best(task: Task, population: Sequence[Chromosome]) -> Chromosome:
     return max([*population, task.prepared.direct], key=lambda one: one.merit)
 
 
@@ -52,9 +52,8 @@ def _encoder(task: Task, result: Result, shares: tuple[float, ...] = ENCODER_SHA
     region, space = task.prepared.region, task.prepared.space
     tree = encode(region, space, task.settings, partial(task.watch.past, shares[0]))
     encoded = tuple(population_of(region, space, tree, partial(task.watch.past, shares[1])))
-    route = _best(task, encoded).route
-    rung = Rung("encoder", route, task.watch.seconds)
-    return replace(result, route=route, tree=tree, encoded=encoded, rungs=(rung,))
+    rung = Rung("encoder", _best(task, encoded), task.watch.seconds)
+    return replace(result, route=rung.best.route, tree=tree, encoded=encoded, rungs=(rung,))
 
 
 def _by_the_rules(task: Task, result: Result, *, is_all: bool) -> tuple[Result, History]:
@@ -62,7 +61,7 @@ def _by_the_rules(task: Task, result: Result, *, is_all: bool) -> tuple[Result, 
     prepared, settings, watch = task.prepared, task.settings, task.watch
     shares = PLAIN_GA_SHARES if is_all else FULL_SEARCH_SHARES
     result = _encoder(task, result, shares)
-    history = History(_best(task, result.encoded), task.listener)
+    history = History(result.rungs[0].best, task.listener)
     if "breeding" not in settings.stages:
         return result, history
     population = Population(prepared.region, prepared.space, settings, prepared.params.breeding)
@@ -74,7 +73,7 @@ def _by_the_rules(task: Task, result: Result, *, is_all: bool) -> tuple[Result, 
         progress = watch.seconds / watch.limit if watch.limit else number / count
         progress *= 1 if is_all else FIRST_PROGRESS
         history.add(population.survivors, children, progress, is_bred=True)
-    rungs = (*result.rungs, Rung("breeding", history.best.route, watch.seconds))
+    rungs = (*result.rungs, Rung("breeding", history.best, watch.seconds))
     bred = tuple(dict.fromkeys([history.best, *population.survivors]))
     return replace(result, bred=bred, rungs=rungs), history
 
@@ -102,7 +101,7 @@ def _genetic(task: Task, result: Result) -> Result:
             watch=watch,
         )
         evolved = evolution.run([history.best, inserted, *(result.bred or result.encoded)])
-        rungs = (*result.rungs, Rung("full", history.best.route, watch.seconds))
+        rungs = (*result.rungs, Rung("full", history.best, watch.seconds))
         result = replace(result, evolved=tuple(evolved), rungs=rungs)
     generations = tuple(history.generations)
     return replace(result, route=history.best.route, generations=generations, credit=history.credit)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planner import archive
-from planner.archive import Archive, DamageError, check_shape, parse_rows
+from planner.files import archive
+from planner.files.archive import Archive, DamageError, check_shape, parse_rows
 from planner.model import facts, limits
 from planner.model.area import TABLES, Area, Kind
 from planner.model.arrays import Array

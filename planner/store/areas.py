@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planner import archive, storage
+from planner.files import archive, storage
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.arguments import as_items, as_path, as_real, wrong_type

@@ -15,8 +15,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from planner import storage
-from planner.archive import DamageError, check_shape, parse_json
+from planner.files import storage
+from planner.files.archive import DamageError, check_shape, parse_json
 from planner.model.errors import InputError
 from planner.model.limits import MEGABYTE
 from planner.model.times import DAY, HOUR

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from planner.archive import Archive, DamageError, parse_rows
+from planner.files.archive import Archive, DamageError, parse_rows
 from planner.model import facts
 from planner.model.area import EDGE
 from planner.model.arrays import Array, records
+from planner.model.choices import STAGES
 from planner.model.weights import LAYERS, Weights
 from planner.scenario import UNTITLED
 from planner.values.table import ALL_DAY, EVENT_ROW
@@ -52,6 +53,8 @@ def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader
     # Comfort is left out, and so follows the layers: it is off where only the user's values count.
     text = {**text, "weights": {name: usual[name] for name in LAYERS} | stored}
     text = _mended(text)
+    if text["version"] < 3:
+        text["settings"] = {"stages": list(STAGES), "own_rules": [], **text["settings"]}
     if text["version"] > 1:
         return text, read
 

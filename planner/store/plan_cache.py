@@ -8,26 +8,30 @@ from __future__ import annotations
 import hashlib
 import io
 import json
+import math
+from collections import defaultdict
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
-from planner import archive, storage
+from planner.files import archive, storage
+from planner.model.arguments import plain
+from planner.model.arrays import Array
 from planner.model.route import Route
-from planner.plans import Plan, plan
+from planner.planning.plans import Plan, plan
 from planner.scenario import Scenario
-from planner.search.core.chromosome import Chromosome
-from planner.search.genetic.evolution import Generation
-from planner.search.genetic.examples import Birth
-from planner.search.result import Result
+from planner.search.core.chromosome import Birth, Chromosome
+from planner.search.genetic.history import Credit, Generation
+from planner.search.result import Result, Rung
 from planner.search.two_td.encoder import Tree
 from planner.search.two_td.timetable import Timetable
 from planner.store.scenarios import describe, parts_of
 
 CACHE_MEGABYTES = 10
 _KINDS = {
-    kind.__name__: kind for kind in (Result, Route, Timetable, Tree, Chromosome, Generation, Birth)
+    kind.__name__: kind
+    for kind in (Result, Rung, Route, Timetable, Tree, Chromosome, Birth, Generation, Credit)
 }
 
 
@@ -36,35 +40,54 @@ def cached_plan(scenario: Scenario) -> Plan:
     key = hashlib.sha256(json.dumps([inputs, storage.code_version(".")]).encode()).hexdigest()
     entry = storage.cache_folder("plans") / key
     try:
-        members = archive.Archive(entry.read_bytes(), entry.name)
-        arrays = io.BytesIO(members.read("arrays"))
-        return Plan(scenario, _restored(archive.parse_json(members.read("outline")), arrays))
+        return Plan(scenario, _unpacked(archive.Archive(entry.read_bytes(), entry.name)))
     except (archive.DamageError, OSError):
-        found, arrays = plan(scenario), io.BytesIO()
-    outline = json.dumps(_outline(found.result, arrays)).encode()
-    content = archive.pack({"outline": outline, "arrays": arrays.getvalue()})
-    storage.store_in_cache(entry, content, CACHE_MEGABYTES)
+        found = plan(scenario)
+    storage.store_in_cache(entry, _packed(found.result), CACHE_MEGABYTES)
     return found
 
 
-def _outline(thing: Any, arrays: io.BytesIO) -> Any:
-    """The thing as JSON, with its arrays written to the stream in the order they are met."""
-    if isinstance(thing, np.ndarray):
-        np.save(arrays, thing, allow_pickle=False)
-        return {}
-    if is_dataclass(thing):
-        return {
-            type(thing).__name__: [_outline(getattr(thing, f.name), arrays) for f in fields(thing)]
-        }
-    return [_outline(part, arrays) for part in thing] if isinstance(thing, tuple) else thing
+def _packed(result: Result) -> bytes:
+    """Each object is listed once, after its parts. Arrays of one type are joined, since thousands
+    of small ones would be slow to read."""
+    rows: list[Any] = []
+    row_of: dict[int, int] = {}
+    arrays: dict[np.dtype[Any], list[Array]] = defaultdict(list)
+
+    def listed(thing: Any) -> int:
+        if id(thing) not in row_of:
+            rows.append(outline(thing))
+            row_of[id(thing)] = len(rows) - 1
+        return row_of[id(thing)]
+
+    def outline(thing: Any) -> tuple[str, Any]:
+        if isinstance(thing, np.ndarray):
+            arrays[thing.dtype].append(thing.ravel())
+            return "array", (list(arrays).index(thing.dtype), thing.shape)
+        if isinstance(thing, tuple):
+            return "tuple", [listed(part) for part in thing]
+        if is_dataclass(thing):
+            parts = {one.name: listed(getattr(thing, one.name)) for one in fields(thing)}
+            return type(thing).__name__, parts
+        return "plain", plain(thing)
+
+    listed(result)
+    stream = io.BytesIO()
+    np.savez(stream, *map(np.concatenate, arrays.values()))
+    return archive.pack({"outline": json.dumps(rows).encode(), "arrays": stream.getvalue()})
 
 
-def _restored(outline: Any, arrays: io.BytesIO) -> Any:
-    if outline == {}:
-        return np.load(arrays, allow_pickle=False)
-    if isinstance(outline, dict):
-        ((kind, parts),) = outline.items()
-        return _KINDS[kind](*_restored(parts, arrays))
-    return (
-        tuple(_restored(part, arrays) for part in outline) if isinstance(outline, list) else outline
-    )
+def _unpacked(members: archive.Archive) -> Result:
+    unread, things = list(np.load(io.BytesIO(members.read("arrays"))).values()), list[Any]()
+    for kind, content in json.loads(members.read("outline")):
+        if kind == "array":
+            index, size = content[0], math.prod(content[1])
+            things.append(unread[index][:size].reshape(content[1]))
+            unread[index] = unread[index][size:]
+        elif kind == "tuple":
+            things.append(tuple(things[row] for row in content))
+        elif kind == "plain":
+            things.append(content)
+        else:
+            things.append(_KINDS[kind](**{name: things[row] for name, row in content.items()}))
+    return things[-1]

@@ -6,7 +6,7 @@ import contextlib
 import threading
 from pathlib import Path
 
-from planner import storage
+from planner.files import storage
 from planner.store import autosave
 
 KEPT = 20  # for each browser

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.archive import DamageError, check_shape
+from planner.files.archive import DamageError, check_shape
 from planner.model.area import Area
 from planner.model.route import STOP_VISIT, Route
 

@@ -11,8 +11,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from planner import archive
-from planner.archive import Archive, DamageError, check_shape, parse_rows
+from planner.files import archive
+from planner.files.archive import Archive, DamageError, check_shape, parse_rows
+from planner.files.storage import write_file
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.arguments import as_path, check_type
@@ -21,7 +22,6 @@ from planner.model.query import Query, Settings, format_place, parse_place
 from planner.model.times import DAY, parse_date
 from planner.model.weights import Weights
 from planner.scenario import Scenario, Variant
-from planner.storage import write_file
 from planner.store.area_format import pack_area, unpack_area
 from planner.store.migrations import upgraded
 from planner.store.route_format import describe_route, read_route
@@ -30,7 +30,7 @@ from planner.values.table import ALL_DAY, EVENT_ROW, TRAFFIC_ROW, VALUE_ROW, Tab
 from planner.values.traffic import FASTEST_FACTOR, SLOWEST_FACTOR
 from planner.values.values import Values
 
-FORMAT, VERSION = "byway-scenario", 2
+FORMAT, VERSION = "byway-scenario", 3
 ENDING = ".byway"
 SMALLER = "Save it again with a smaller area."
 _ROWS = {
@@ -56,7 +56,8 @@ _OUTLINE = {
     },
     "settings": {
         "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,
-        "time_limit": _NUMBER | None, "branches": int | None,
+        "time_limit": _NUMBER | None, "branches": int | None, "stages": [str],
+        "own_rules": [(str, str, str)],
     },
     "weights": {str: _NUMBER},
     "closed": [(int, int, int)],
@@ -180,7 +181,9 @@ def assemble(text: Any, read: Callable[[str], bytes], name: str) -> Scenario:
 
 def _read_state(text: dict[str, Any], read: Callable[[str], bytes], name: str) -> dict[str, Any]:
     """What a scenario and a variant both have."""
-    check_shape(text, {"query": dict, "weights": _OUTLINE["weights"]}, "description")
+    check_shape(
+        text, {"query": dict, "settings": dict, "weights": _OUTLINE["weights"]}, "description"
+    )
     text, read = upgraded(text, read)
     check_shape(text, _OUTLINE, "description")
     for part, kind in (("query", Query), ("settings", Settings), ("weights", Weights)):

@@ -11,7 +11,7 @@ from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-from planner.model.choices import RULES
+from planner.model.choices import RULES, STAGES
 from planner.model.query import Settings
 from planner.model.route import Route
 from planner.scenario import Scenario
@@ -19,14 +19,22 @@ from planner.studies.runner import Run, Study, check_run_count
 from planner.studies.trips import draw_trips
 
 Rules = tuple[str, ...]
-STAGES = ("encoder", "genetic")
-BASELINES = ("insertion", "memetic")
+PLAIN_GA = ("breeding",)
+MOST_COMBINATIONS = 31
 CONFIDENCE = 0.95
 TIE = 1e-9
 
 
 def all_combinations(rules: Sequence[str] = tuple(RULES)) -> list[Rules]:
     return [combo for size in range(1, len(rules) + 1) for combo in combinations(rules, size)]
+
+
+def usual_combinations(settings: Settings) -> list[Rules]:
+    """All, if they are few. Else the paper's, and each own rule alone and with all of those."""
+    if len(every := all_combinations(list(settings.rule_book))) <= MOST_COMBINATIONS:
+        return every
+    own = [rule.name for rule in settings.own_rules]
+    return [*all_combinations(), *((name,) for name in own), *((*RULES, name) for name in own)]
 
 
 class ComparisonStudy(Study):
@@ -44,14 +52,17 @@ class ComparisonStudy(Study):
         **effort: Any,
     ) -> None:
         check_run_count(len(combos) * seeds * (trips or 1))
-        first = scenario.settings.seed
+        self.combos, self.seeds, self.trips = list(combos), seeds, trips
+        self.settings = settings = scenario.changed(**effort).settings
         # The memetic algorithm has no local search, so it gets a plan's full generations.
-        baselines = [
-            {"solver": solver, "generations": Settings.generations} for solver in BASELINES
-        ]
+        usual: dict[str, Any] = {"generations": Settings.generations}
+        baselines = [usual | {"solver": solver} for solver in ("insertion", "memetic")]
+        if settings.solver == "genetic" and settings.stages == PLAIN_GA:
+            baselines.insert(0, usual | {"stages": tuple(STAGES)})
+        first = settings.seed
         rivals = [{"rules": rules, "seed": first + n} for n in range(seeds) for rules in combos]
         drawn = draw_trips(scenario, trips) if trips is not None else [{}]
-        self.per_trip, self.has_trips = len(baselines) + len(rivals), trips is not None
+        self._baselines, self._per_trip = len(baselines), len(baselines) + len(rivals)
         runs = [{**trip, **effort, **run} for trip in drawn for run in (*baselines, *rivals)]
         super().__init__(scenario, runs, workers, scheduler)
 
@@ -59,18 +70,25 @@ class ComparisonStudy(Study):
         position = {id(scenario): index for index, scenario in enumerate(self.scenarios)}
         rivals, baselines = list[Entry](), list[Entry]()
         for run in self.runs():
-            trip, place = divmod(position[id(run.scenario)], self.per_trip)
-            (baselines if place < len(BASELINES) else rivals).append(Entry(trip + 1, run))
-        return Comparison(self.base, rivals, baselines, self.has_trips)
+            trip, place = divmod(position[id(run.scenario)], self._per_trip)
+            (baselines if place < self._baselines else rivals).append(Entry(trip + 1, run))
+        return Comparison(self.base, rivals, baselines, self.trips is not None)
+
+    def finished(self) -> Comparison:
+        """Wait for every run."""
+        try:
+            for future in self.futures:
+                future.result()
+        finally:
+            self.halt.set()
+        if self.impossible:
+            raise self.impossible
+        return self.comparison()
 
 
 class Entry(NamedTuple):
     trip: int  # counted from 1
     run: Run
-
-
-def route_at(run: Run, stage: str) -> Route:
-    return run.outcome.encoder_route if stage == "encoder" else run.route
 
 
 class Effect(NamedTuple):
@@ -101,7 +119,8 @@ class Standing(NamedTuple):
     behind_best: Effect
     wins: int  # seeds or trips in which no other combination did better
     diversity: float
-    best_run: Run  # of the first trip
+    seconds: float
+    shown_run: Run  # of the first trip, the one whose score is nearest to their mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +132,17 @@ class Comparison:
     entries: list[Entry]
     baseline_entries: list[Entry]
     has_trips: bool = False
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Those that the runs share."""
+        return (self.entries[0].run.scenario if self.entries else self.base).settings
+
+    @cached_property
+    def rungs(self) -> tuple[str, ...]:
+        stages = self.settings.stages if self.settings.solver == "genetic" else ()
+        later = ("breeding",) * ("breeding" in stages) + ("full",) * (stages != PLAIN_GA)
+        return "encoder", *later
 
     @cached_property
     def _best_of_trip(self) -> dict[int, float]:
@@ -133,21 +163,33 @@ class Comparison:
             table[entry.run.scenario.settings.rules].append(entry)
         return dict(table)
 
-    def _samples(self, stage: str) -> dict[Rules, dict[int, float]]:
+    @cached_property
+    def _samples(self) -> dict[str, dict[Rules, dict[int, float]]]:
+        return {rung: self._samples_at(rung) for rung in {*self.rungs, "full"}}
+
+    def _samples_at(self, rung: str) -> dict[Rules, dict[int, float]]:
         """For each combination, its measure by seed or by trip."""
         samples = {}
         for rules, entries in self.by_rules.items():
             found = defaultdict(list)
             for trip, run in entries:
                 pairing = trip if self.has_trips else run.scenario.settings.seed
-                found[pairing].append(self.measure(trip, route_at(run, stage).score))
+                found[pairing].append(self.measure(trip, run.at(rung).route.score))
             samples[rules] = {pairing: fmean(measures) for pairing, measures in found.items()}
         return samples
 
+    @cached_property
+    def baseline_runs(self) -> dict[str, list[Entry]]:
+        """By solver. The genetic one is the full search, where the others ran the plain GA."""
+        found = defaultdict(list)
+        for entry in self.baseline_entries:
+            found[entry.run.scenario.settings.solver].append(entry)
+        return {name.replace("genetic", "full"): entries for name, entries in found.items()}
+
     def baseline_routes(self) -> dict[str, list[tuple[int, Route]]]:
         found = {"fastest": list({trip: run.outcome.fastest for trip, run in self.entries}.items())}
-        for trip, run in self.baseline_entries:
-            found.setdefault(run.scenario.settings.solver, []).append((trip, run.route))
+        for name, entries in self.baseline_runs.items():
+            found[name] = [(trip, run.route) for trip, run in entries]
         return {name: routes for name, routes in found.items() if routes}
 
     def baselines(self) -> dict[str, float]:
@@ -156,41 +198,41 @@ class Comparison:
             for name, routes in self.baseline_routes().items()
         }
 
-    def ranking(self, stage: str) -> list[Standing]:
+    def lead(self, rung: str, ahead: Rules, behind: Rules) -> Effect:
+        one, other = (self._samples[rung][rules] for rules in (ahead, behind))
+        return Effect.of([one[key] - other[key] for key in other if key in one])
+
+    def ranking(self, rung: str) -> list[Standing]:
         """Best first."""
-        table, standings = self._samples(stage), []
+        table, standings = self._samples[rung], []
         order = sorted(table, key=lambda rules: -round(fmean(table[rules].values()), 9))
         for rules in order:
-            mine, leader, entries = table[rules], table[order[0]], self.by_rules[rules]
+            mine, entries = table[rules], self.by_rules[rules]
             mean, margin = Effect.of(list(mine.values()))
             spread = min(mine.values()), max(mine.values())
             if self.has_trips and math.isfinite(margin):
                 spread = max(mean - margin, 0), min(mean + margin, 100)
             firsts = [run for trip, run in entries if trip == entries[0].trip]
+            usual = fmean(run.at(rung).route.score for run in firsts)
+            best = {key: max(one.get(key, -math.inf) for one in table.values()) for key in mine}
             standings.append(
                 Standing(
                     rules,
                     mean,
                     *spread,
-                    behind_best=Effect.of(
-                        [leader[key] - mine[key] for key in mine if key in leader]
-                    ),
-                    wins=sum(
-                        all(
-                            mine[key] >= other.get(key, -math.inf) - TIE for other in table.values()
-                        )
-                        for key in mine
-                    ),
+                    behind_best=self.lead(rung, order[0], rules),
+                    wins=sum(mine[key] >= best[key] - TIE for key in mine),
                     diversity=fmean(run.outcome.diversity for _, run in entries),
-                    best_run=max(firsts, key=lambda run: route_at(run, stage).merit),
+                    seconds=fmean(run.at(rung).seconds for _, run in entries),
+                    shown_run=min(firsts, key=lambda run: abs(run.at(rung).route.score - usual)),
                 )
             )
         return standings
 
-    def rule_effects(self, stage: str) -> dict[str, Effect]:
+    def rule_effects(self, rung: str) -> dict[str, Effect]:
         """What adding each rule is worth, averaged over the combinations that lack it."""
-        table, effects = self._samples(stage), {}
-        for rule in RULES:
+        table, effects = self._samples[rung], {}
+        for rule in self.settings.rule_book:
             gains = defaultdict(list)
             for rules, samples in table.items():
                 without = table.get(tuple(other for other in rules if other != rule), {})
@@ -206,12 +248,16 @@ class Comparison:
                 **({"trip": trip} if self.has_trips else {}),
                 "rules": list(run.scenario.settings.rules),
                 "seed": run.scenario.settings.seed,
-                "encoder_utility": run.outcome.encoder_route.utility,
+                "encoder_utility": run.at("encoder").route.utility,
                 "utility": run.route.utility,
                 "travel_seconds": run.route.travel_seconds,
-                "encoder_cost": run.outcome.encoder_route.cost,
+                "encoder_cost": run.at("encoder").route.cost,
                 "cost": run.route.cost,
                 "diversity": run.outcome.diversity,
+                **{
+                    f"breeding_{total}": getattr(run.at("breeding").route, total)
+                    for total in ("utility", "cost") * ("breeding" in self.rungs)
+                },
             }
             for trip, run in self.entries
         ]
@@ -231,7 +277,8 @@ class Comparison:
                 for trip, query in queries.items()
             ]
             found["ranking"] = {
-                stage: [_summary(one) for one in self.ranking(stage)] for stage in STAGES
+                rung.replace("full", "genetic"): [_summary(one) for one in self.ranking(rung)]
+                for rung in dict.fromkeys([*self.rungs, "full"])
             }
         return found
 

@@ -5,32 +5,55 @@ from __future__ import annotations
 import os
 import threading
 import uuid
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from planner.model import limits
+from planner.model.arrays import Array
 from planner.model.errors import InputError, NoRouteError
 from planner.model.route import Route
-from planner.plans import Plan, plan
+from planner.planning.plans import Plan, Planner
 from planner.scenario import Scenario
+from planner.search.core.chromosome import NO_GENES
 from planner.search.core.control import Halt, usable_cores
+
+if TYPE_CHECKING:
+    from planner.search.result import Result
 
 Changes = Mapping[str, Any]  # to the study's scenario, for one run
 
 _of_thread = threading.local()
 
 
+class Answer(NamedTuple):
+    """A run's best route at one rung of the search."""
+
+    route: Route
+    genes: Array = NO_GENES
+    seconds: float = 0.0  # after the preparation, which all solvers share
+
+
 class Outcome(NamedTuple):
     """Only the routes and a few figures: many whole results would fill the memory."""
 
-    route: Route
-    encoder_route: Route
+    final: Answer
     fastest: Route
+    rungs: Mapping[str, Answer] = {}
     search_seconds: float = 0.0
     diversity: float = 0.0
     history: tuple[float, ...] = ()  # the best score in each generation
+    bred_generations: int = 0  # how many of those are the plain GA's, its founders included
+    picks: Mapping[int, int] = {}  # the encoder's branches, by the bits of their rules
+    flat_rules: tuple[str, ...] = ()  # whose formula was 0 for every gene that they picked
+    gene_count: int = 0
+
+    @property
+    def generations(self) -> int:
+        """Those of the last stages that ran."""
+        return len(self.history) - self.bred_generations or max(self.bred_generations - 1, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,40 +63,65 @@ class Run:
 
     @property
     def route(self) -> Route:
-        return self.outcome.route
+        return self.outcome.final.route
+
+    def at(self, rung: str) -> Answer:
+        """A rung that the search did not have is taken to have found the fastest route."""
+        if rung == "full":
+            return self.outcome.final
+        return self.outcome.rungs.get(rung) or Answer(self.outcome.fastest)
 
     def with_route(self, route: Route) -> Run:
-        return replace(self, outcome=self.outcome._replace(route=route))
+        return replace(self, outcome=self.outcome._replace(final=Answer(route)))
 
-    def from_the_encoder(self) -> Run:
-        outcome = self.outcome._replace(route=self.outcome.encoder_route)
-        return Run(self.scenario.changed(solver="encoder"), outcome)
+    def as_far_as(self, rung: str) -> Run:
+        """The run that ends at this rung."""
+        changes: Changes = {"encoder": {"solver": rung}, "breeding": {"stages": (rung,)}}
+        scenario = self.scenario.changed(**changes.get(rung, {}))
+        return Run(scenario, self.outcome._replace(final=self.at(rung)))
 
     def reopened(self, halt: Halt | None = None) -> Plan:
         """The run again, with its chromosomes. A sweep may have carried a better route into it."""
-        again = plan(self.scenario, halt=halt)
+        again = Planner().plan(self.scenario, halt)
         best = max(again.route, self.route, key=lambda route: route.merit)
         return Plan(self.scenario, replace(again.result, route=best))
 
 
 def run_one(scenario: Scenario, halt: Halt | None = None) -> Outcome | NoRouteError | None:
     """None if it was cut short, because it then had less effort than the others."""
-    trip = scenario.area, scenario.query, scenario.values
-    if getattr(_of_thread, "trip", None) != trip:
-        _of_thread.trip, _of_thread.memo = trip, []
+    if not hasattr(_of_thread, "planner"):
+        _of_thread.planner = Planner(threads=1)
     try:
-        result = plan(scenario, halt=halt, threads=1, memo=_of_thread.memo).result
+        result = _of_thread.planner.plan(scenario, halt).result
     except NoRouteError as error:
         return error
-    if result.stopped:
-        return None
+    return None if result.stopped else _outcome(scenario, result)
+
+
+def _outcome(scenario: Scenario, result: Result) -> Outcome:
+    began, settings = result.prepared_seconds, scenario.settings
+    rungs = {
+        one.name: Answer(one.best.route, one.best.genes, one.seconds - began)
+        for one in result.rungs
+    }
+    genes = result.rungs[-1].best.genes if result.rungs else NO_GENES
+    branches = result.tree.branches[1:] if result.tree else None
     return Outcome(
-        result.route,
-        result.encoder_route or result.fastest,
-        result.fastest,
-        result.search_seconds,
-        result.diversity(scenario.area),
-        tuple(generation.best.route.score for generation in result.generations),
+        final=Answer(result.route, genes, result.search_seconds - began),
+        fastest=result.fastest,
+        rungs=rungs,
+        search_seconds=result.search_seconds,
+        diversity=result.diversity(scenario.area),
+        history=tuple(generation.best.route.score for generation in result.generations),
+        bred_generations=sum(generation.is_bred for generation in result.generations),
+        picks={} if branches is None else Counter(branches["rules"].tolist()),
+        flat_rules=tuple(
+            name
+            for bit, name in enumerate(settings.rule_book)
+            if name in settings.rules and branches is not None
+            if not branches["figures"][:, bit].any()
+        ),
+        gene_count=len(result.timetable.earliest),
     )
 
 
@@ -115,7 +163,8 @@ class Study:
     def is_about(self, scenario: Scenario) -> bool:
         """Whether the scenario is the study's own, or that of one of its runs."""
         return self.base.plans_like(scenario) or any(
-            one.plans_like(scenario.changed(solver=one.settings.solver)) for one in self.scenarios
+            one.plans_like(scenario.changed(solver=one.settings.solver, stages=one.settings.stages))
+            for one in self.scenarios
         )
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from planner.model.problem import OUTING_SHARE
 from planner.model.times import DAY, MINUTE, format_clock, parse_clock
 from planner.scenario import Scenario
 from planner.studies.runner import Run, Study, check_run_count
@@ -38,12 +39,17 @@ def start_sweep(
 
 
 def sweep_points(study: Study) -> list[Run]:
-    """A route that fits one budget fits a larger one, so more time never shows a lower score."""
+    """A route that fits one budget fits a larger one, so more time never shows a lower score.
+
+    But a loop that must set out is not carried to a budget for which it is too short.
+    """
     points: list[Run] = []
     for run in study.runs():
         smaller = points[-1] if points else run
         same_start = smaller.scenario.query.depart == run.scenario.query.depart
-        carried = same_start and smaller.route.merit > run.route.merit
+        least = OUTING_SHARE * run.scenario.query.budget_seconds * run.scenario.sets_out
+        is_long_enough = smaller.route.travel_seconds >= min(least, run.route.travel_seconds)
+        carried = same_start and is_long_enough and smaller.route.merit > run.route.merit
         points.append(run.with_route(smaller.route) if carried else run)
     return points
 

@@ -10,7 +10,7 @@ from planner.model import limits
 from planner.model.arguments import as_count
 from planner.model.errors import InputError, NoRouteError
 from planner.model.geo import great_circle
-from planner.plans import plan
+from planner.planning.plans import plan
 from planner.scenario import Scenario
 
 FASTEST_SHARE = (0.25, 0.7)  # of the budget, which the fastest route of a drawn trip takes

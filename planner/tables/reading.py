@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from planner import archive
+from planner.files import archive
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.arguments import as_path, check_type

@@ -16,7 +16,7 @@ from itertools import chain, islice
 from unicodedata import normalize
 from xml.etree.ElementTree import ParseError
 
-from planner import archive
+from planner.files import archive
 from planner.model import limits
 from planner.model.errors import InputError
 from planner.model.times import DAY, format_exact

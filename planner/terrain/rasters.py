@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.archive import Archive, DamageError
+from planner.files.archive import Archive, DamageError
 from planner.model import limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 import requests
 
-from planner import storage
+from planner.files import storage
 from planner.model import limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError, ServiceError

@@ -8,13 +8,13 @@ import numpy as np
 import streamlit as st
 
 from planner import demos
-from planner.elevation import with_raster, with_terrain_tiles
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
 from planner.osm.download import download
 from planner.osm.formats import FORMATS
 from planner.osm.nominatim import Match, search_places
+from planner.planning.elevation import with_raster, with_terrain_tiles
 from planner.scenario import Scenario, starter
 from planner.store.areas import area_from_bytes
 from planner.terrain import rasters

@@ -7,30 +7,20 @@ from functools import partial
 
 import streamlit as st
 
-from planner.model.times import format_duration
-from planner.model.wording import counted, format_points
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.search.core.chromosome import Chromosome, distinct_ranks
-from planner.search.genetic.examples import Birth
 from planner.search.two_td.encoder import Tree
 from planner.ui import status, tab, widgets
+from planner.ui.chromosome_map import chromosome_map
+from planner.ui.evolution_views import evolution_view, family_view
 from planner.ui.frame import link
-from planner.ui.live_map import show_map
 from planner.ui.work import Work
 from planner.views import search_charts, tree_charts
-from planner.views.maps import draw_chromosome, trip_scene
+from planner.views.strips import chromosome_title, gene_strips
 from planner.views.tree_charts import TREE_LEVELS
 
 STRIPS_PER_PAGE = 12
-BREEDING = {
-    "crossover": (
-        "Where the parents pass close in place and time, "
-        "a stretch of the father takes the place of the mother's."
-    ),
-    "mutation": (
-        "A stretch of the parent is dropped, and the rules pick genes to fill the same time."
-    ),
-}
+VIEWS = ("Population", "Tree", "Timetable", "Evolution", "Family tree")
 
 
 def show(work: Work) -> None:
@@ -57,151 +47,53 @@ def show(work: Work) -> None:
 
 
 def _explore(work: Work, plan: Plan, tree: Tree) -> None:
-    result, run = plan.result, work.plan_token
-    left, right = st.columns([11, 10], gap="medium")
-    with left, st.container(gap="xsmall"):
-        view = widgets.tabs(
-            "search-view", "Population", "Tree", "Timetable", "Evolution", "Breeding"
+    left, right = (column.container(gap="xsmall") for column in st.columns([11, 10], gap="medium"))
+    with left:
+        view = widgets.tabs("search-view", *VIEWS[: None if plan.result.generations else -2])
+        if view in VIEWS[-2:] and plan.result.generations:
+            return (evolution_view if view == "Evolution" else family_view)(work, plan, right)
+        population, rank, rank_key = _choose_chromosome(work, plan, encoded_only=view == "Tree")
+    chromosome = population[rank]
+    with right:
+        count = chromosome_map(
+            work, plan, chromosome, f"{rank_key}-{rank}", f"Chromosome #{rank + 1}"
         )
-        controls, body = (
-            st.container(horizontal=True, vertical_alignment="bottom"),
-            st.container(gap="xsmall"),
-        )
-    with controls:
-        if view == "Breeding" and result.births:
-            births = {birth.kind.capitalize(): birth for birth in result.births}
-            birth = births[
-                widgets.kept(
-                    st.selectbox,
-                    "Example",
-                    f"birth-{run}",
-                    next(iter(births)),
-                    options=list(births),
-                )
-            ]
-            family = dict(
-                zip(
-                    ("Mother", "Father")[: len(birth.parents)]
-                    if len(birth.parents) > 1
-                    else ("Parent",),
-                    birth.parents,
-                    strict=True,
-                )
-            ) | {"Child": birth.child}
-            title = widgets.kept(
-                st.selectbox,
-                "On the map",
-                f"family-{run}-{birth.kind}",
-                "Child",
-                options=list(family),
-            )
-            chromosome, key = family[title], f"{run}-{birth.kind}-{title}"
-        elif view == "Evolution" and len(result.generations) > 1:
-            last = len(result.generations) - 1
-            number = widgets.kept(
-                st.slider, "Generation", f"generation-{run}", last, min_value=0, max_value=last
-            )
-            chromosome, key, title = (
-                result.generations[number].best,
-                f"{run}-g{number}",
-                f"Best of generation {number}",
-            )
-        else:
-            stages = {"From the encoder": result.encoded} | (
-                {"After evolution": result.evolved} if result.evolved and view != "Tree" else {}
-            )
-            stage = widgets.kept(
-                st.selectbox,
-                "Population",
-                f"stage-{len(stages)}",
-                "From the encoder",
-                options=list(stages),
-            )
-            population, rank_key = stages[stage], f"rank-{run}-{list(stages).index(stage)}"
-            rank = widgets.kept(
-                st.selectbox,
-                f"Chromosome, of {len(population):,}",
-                rank_key,
-                0,
-                options=range(len(population)),
-                format_func=lambda rank: search_charts.chromosome_title(
-                    f"#{rank + 1}", population[rank]
-                ),
-            )
-            chromosome, key, title = (
-                population[rank],
-                f"{rank_key}-{rank}",
-                f"Chromosome #{rank + 1}",
-            )
-    with right, st.container(gap="xsmall"):
-        genes = _chromosome(work, plan, tree, chromosome, key, title)
-    with body:
-        if view == "Population":
-            _population(plan, population, rank, rank_key)
-        elif view == "Tree":
-            _tree(plan, tree, tree.lineage(chromosome.branch or 0), genes)
-        elif view == "Timetable":
-            _timetable(plan, chromosome)
-        elif view == "Breeding" and result.births:
-            _breeding(plan, birth, family, title)
-        elif view == "Evolution" and len(result.generations) > 1:
-            st.caption(
-                "Each generation mixes good routes, regrows parts of them with the rules, and "
-                "fine-tunes the results. The first few also look ahead for whole new routes. "
-                "Move the slider to see the best route of any generation."
-            )
-            widgets.chart(search_charts.evolution(result.generations, number))
-        else:
-            st.info("This plan comes from the encoder alone, or nothing new was bred.")
+    with left:
+        if view == "Tree":
+            return _tree(plan, tree, tree.lineage(chromosome.branch or 0), count)
+        if view == "Timetable":
+            return _timetable(plan, chromosome)
+        return _population(plan, population, rank, rank_key)
 
 
-def _chromosome(
-    work: Work, plan: Plan, tree: Tree, chromosome: Chromosome, key: str, title: str
-) -> int:
-    """The map of one chromosome. Returns how many of its genes are shown."""
-    route, genes = chromosome.route, len(chromosome.steps)
-    late = "" if chromosome.valid else " · over budget, so never returned"
-    widgets.say(
-        f"{title} · {counted(genes, 'gene')} · {format_points(route.score)} points · "
-        f"{format_duration(route.travel_seconds)}{late}",
-        "headline small",
-    )
-    map_place, steps = st.container(), st.container(gap="xsmall")
-    with steps:
-        if genes:
-            genes = st.slider(
-                "Step through its growth: genes so far", 0, genes, genes, key=f"step-{key}"
-            )
-        if (lineage := tree.lineage(chromosome.branch or 0)) and not genes:
-            st.caption("At the start, no gene has been picked yet.")
-        elif lineage:
-            step = genes - 1
-            st.caption(f"What each rule offered as gene {step + 1}:")
-            st.dataframe(
-                tree_charts.offers(plan, tree, [0, *lineage][step], lineage[step]),
-                hide_index=True,
-                row_height=26,
-            )
-        else:
-            st.caption(
-                "Evolution assembled this one. Pick one from the encoder to see what each rule "
-                "offered."
-            )
-    with map_place:
-        scene = trip_scene(
-            plan.scenario, [plan.route, plan.result.encoded[0].route], f"genes {work.id}"
+def _choose_chromosome(
+    work: Work, plan: Plan, *, encoded_only: bool
+) -> tuple[Sequence[Chromosome], int, str]:
+    """Returns a population, a rank in it, and the key under which that is kept."""
+    result = plan.result
+    later = {"After breeding": result.bred, "After the full search": result.evolved}
+    populations = {"From the encoder": result.encoded}
+    populations |= {name: found for name, found in later.items() if found and not encoded_only}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = list(populations)
+        name = widgets.kept(st.selectbox, "Population", f"of-{names}", names[0], options=names)
+        population, key = populations[name], f"rank-{work.plan_token}-{names.index(name)}"
+        rank = widgets.kept(
+            st.selectbox,
+            f"Chromosome, of {len(population):,}",
+            key,
+            0,
+            options=range(len(population)),
+            format_func=lambda rank: chromosome_title(f"#{rank + 1}", population[rank]),
         )
-        draw_chromosome(scene, plan.scenario, chromosome, genes)
-        scene.trip_ends(plan.scenario)
-        show_map(scene, "chromosome-map", above=23)
-    return genes
+    return population, rank, key
 
 
 def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_key: str) -> None:
     st.caption(
         "Each strip is a candidate route, a *chromosome*. Each block is a *gene*: a sight, "
         "a stretch or a valuable street, and the way to it, coloured by what picked it. "
-        "Click a strip to see it on the map."
+        "Stripes are rules that agreed. Click a strip to see it on the map."
     )
     strips, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
     with footer:
@@ -223,27 +115,24 @@ def _population(plan: Plan, population: Sequence[Chromosome], rank: int, rank_ke
         )
     with strips:
         pick = partial(widgets.keep, rank_key)
-        widgets.pickable_chart(
-            search_charts.gene_strips(plan.scenario, page, rank), "strips", "rank", pick
-        )
+        widgets.pickable_chart(gene_strips(plan, page, rank), "strips", "rank", pick)
 
 
 def _tree(plan: Plan, tree: Tree, lineage: list[int], genes: int) -> None:
     root = [0, *lineage][max(min(genes, len(lineage)) - TREE_LEVELS + 1, 0)]
     cut = (
-        f"The cap cut {tree.cut_count:,} of its {len(tree.branches) - 1:,} branches."
-        if tree.cut_count
-        else "The cap cut nothing."
+        "The tree would grow too fast, so a cap keeps only the most promising branches of each "
+        f"level. It cut {tree.cut_count:,} of {len(tree.branches) - 1:,}."
     )
     st.caption(
         "At each step every rule picks a gene, and each pick starts a branch. The thick line "
-        f"is the chosen chromosome; the growth slider moves along it. {cut}"
-        + " Time ran out before the tree was finished."
-        * tree.hurried
+        "is the chosen chromosome; the growth slider moves along it. "
+        + cut * bool(tree.cut_count)
+        + " Time ran out before the tree was finished." * tree.hurried
     )
-    widgets.chart(tree_charts.tree_levels(tree, root, lineage))
+    widgets.chart(tree_charts.tree_levels(plan, tree, root, lineage))
     st.caption("The whole tree, without the cut branches. Steep branches earn quickly.")
-    widgets.chart(tree_charts.tree_overview(plan.scenario, tree, lineage))
+    widgets.chart(tree_charts.tree_overview(plan, tree, lineage))
 
 
 def _timetable(plan: Plan, chromosome: Chromosome) -> None:
@@ -265,14 +154,3 @@ def _timetable(plan: Plan, chromosome: Chromosome) -> None:
             f"Showing an even sample: {search_charts.TIMETABLE_ROWS} of {count:,} genes.", "note"
         )
     widgets.chart(search_charts.timetable_bars(plan, shown))
-
-
-def _breeding(plan: Plan, birth: Birth, family: dict[str, Chromosome], chosen: str) -> None:
-    st.caption(
-        f"From generation {birth.generation}. {BREEDING[birth.kind]} The child shown here "
-        "goes on to be fitted to the budget and fine-tuned."
-    )
-    members = dict(enumerate(family.values()))
-    widgets.chart(
-        search_charts.gene_strips(plan.scenario, members, list(family).index(chosen), list(family))
-    )

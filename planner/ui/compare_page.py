@@ -7,11 +7,10 @@ from functools import partial
 import streamlit as st
 
 from planner.exports import studies as exports
-from planner.model import limits
-from planner.model.query import STUDY_GENERATIONS, STUDY_SEEDS
 from planner.model.wording import format_points
-from planner.studies.compare import STAGES, Comparison, ComparisonStudy, all_combinations, route_at
+from planner.studies.compare import Comparison, ComparisonStudy
 from planner.ui import widgets
+from planner.ui.compare_controls import compare_controls
 from planner.ui.live_map import show_map
 from planner.ui.study_frame import open_button, study_status, without_results
 from planner.ui.work import Work
@@ -20,150 +19,120 @@ from planner.views.maps import routes_scene
 from planner.views.small_maps import cards_html
 
 EXPLANATION = """
-The encoder builds routes gene by gene, and its rules suggest each next gene. This page plans your
-trip with each combination of them, at equal effort and with several random seeds. To judge the
-rules in general, and not by one trip, let it draw trips in the area.
+The *encoder* builds routes gene by gene: a gene is a sight or a stretch worth going to, and the
+rules suggest each next one. The *plain GA* then breeds those routes, with the same rules.
 
-You will see a verdict, a ranking for the encoder alone and after evolution, every combination's
-route, and what each rule adds.
+This page plans your trip with each combination of rules, at equal effort and with several random
+seeds. You will see every combination's route, a ranking, and what each rule adds.
+
+Write a rule of your own to set it against the paper's. To judge the rules in general, and not by
+one trip, let the page draw trips in the area.
 """
 
 
 def show(work: Work) -> None:
-    _controls(work)
+    compare_controls(work)
     study, is_running = study_status(work, "comparison")
     if isinstance(study, ComparisonStudy) and (comparison := study.comparison()).entries:
-        widgets.say(
-            ("So far: " if is_running else "") + findings.verdict(comparison),
-            "headline",
-            role="status",
-        )
+        rung = _summary(comparison, is_running)
+        if not is_running:
+            _cards(comparison, rung)
         left, right = st.columns(2, gap="medium")
         with left, st.container(gap="xsmall"):
-            stage = widgets.kept(
-                st.segmented_control,
-                "Rank by",
-                "rank-by",
-                "encoder",
-                options=STAGES,
-                required=True,
-                label_visibility="collapsed",
-                format_func=lambda stage: f"Ranked: {style.STAGE_TITLES[stage]}",
+            st.subheader("Ranking", anchor=False)
+            widgets.chart(compare_charts.ranking(comparison, rung))
+            st.caption(
+                f"≈ is within the leader's noise. {findings.baselines_explained(comparison)}"
             )
-            widgets.chart(compare_charts.ranking(comparison, stage))
-        with right, st.container(gap="xsmall"):
-            _routes(work, study, comparison, stage, is_running)
         if not is_running:
-            _details(work, comparison, stage)
+            with right, st.container(gap="xsmall"):
+                _overlay(work, study, comparison, rung)
+            _details(work, comparison)
     elif not is_running:
         without_results(work, study, "Which rules find the best route?", EXPLANATION)
 
 
-def _controls(work: Work) -> None:
-    def set_trips(trips: int) -> None:
-        if bool(trips) != bool(widgets.recall("trips", 0)):
-            widgets.keep("seeds", 1 if trips else STUDY_SEEDS)
-        widgets.keep("trips", trips)
-
-    every, trips = all_combinations(), widgets.recall("trips", 0)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        combos = widgets.kept(
-            st.multiselect,
-            "Rule combinations",
-            "combos",
-            [],
-            options=every,
-            format_func=style.rules_title,
-            placeholder=f"All {len(every)}",
+def _summary(comparison: Comparison, is_running: bool) -> str:
+    """Returns the rung that is shown."""
+    with st.container(horizontal=True, gap="medium"):
+        words = st.container(gap=None, key="verdict")
+        rung = widgets.kept(
+            st.segmented_control,
+            "Show",
+            f"show-{'-'.join(comparison.rungs)}",
+            "encoder",
+            options=comparison.rungs,
+            required=True,
+            label_visibility="collapsed",
+            format_func=style.RUNG_TITLES.get,
         )
-        widgets.bound(
-            st.number_input,
-            "Drawn trips",
-            "trips",
-            trips,
-            set_trips,
-            min_value=0,
-            max_value=limits.STUDY_TRIPS,
-            step=5,
-            width=130,
-            help="With 0, your own trip is used.",
-        )
-        seeds = widgets.kept(st.number_input, "Seeds", "seeds", STUDY_SEEDS, min_value=1, width=130)
-        generations = widgets.kept(
-            st.number_input,
-            "Generations",
-            "study-generations",
-            STUDY_GENERATIONS,
-            min_value=0,
-            width=130,
-        )
-        if st.button("Compare", type="primary", icon=":material/play_arrow:"):
-            effort = {"solver": "genetic", "generations": generations, "time_limit": None}
-            start = partial(
-                ComparisonStudy,
-                work.scenario,
-                combos or every,
-                seeds,
-                trips=trips or None,
-                **effort,
-            )
-            work.start_study("comparison", start)
+    with words:
+        headline = "So far: " * is_running + findings.verdict(comparison, rung)
+        widgets.say(headline, "headline", role="status")
+        for line in (findings.full_search_line(comparison), *findings.findings(comparison, rung)):
+            widgets.say(line, "finding")
+    return str(rung)
 
 
-def _routes(
-    work: Work, study: ComparisonStudy, comparison: Comparison, stage: str, is_running: bool
-) -> None:
-    ranking = comparison.ranking(stage)
-    titles = [f"{rank}. {style.rules_title(one.rules)}" for rank, one in enumerate(ranking, 1)]
-    with st.container(gap=None):
-        for finding in findings.findings(comparison):
-            widgets.say(finding, "finding")
-    map_place = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        rank = st.selectbox(
-            "Route to show, with the leader's",
-            range(len(ranking)),
-            0,
-            titles.__getitem__,
-            disabled=is_running,
-        )
-        run = ranking[rank].best_run
-        if stage == "encoder":
-            open_button(work, study, run.from_the_encoder(), "Open as the plan (encoder alone)")
-        else:
-            open_button(work, study, run)
-    which = "first trip" if comparison.has_trips else "best seed"
-    shown = {
-        f"{titles[index]} ({which}: {format_points(route.score)} points)": route
-        for index in (0, rank)
-        for route in [route_at(ranking[index].best_run, stage)]
-    }
-    with map_place:
-        view = f"study {work.id} {comparison.has_trips}"
-        show_map(
-            routes_scene(run.scenario, shown, run.outcome.fastest, view), "compare-map", above=23
-        )
-
-
-def _details(work: Work, comparison: Comparison, stage: str) -> None:
-    st.subheader("Every combination", anchor=False)
+def _cards(comparison: Comparison, rung: str) -> None:
+    st.html(cards_html(comparison, rung))
+    trip = " of the first trip" * comparison.has_trips
     st.caption(
-        "The maps share their bounds, and the lines their scale: the best route in each "
-        "generation. *Diversity* is the share of their streets in which two of the encoder's "
-        "chromosomes differ, on average. The paper mixes its rules in order to raise this."
+        f"Each figure is a mean, and each map shows the most typical seed{trip}. Genes are "
+        "numbered in order, in the colour of the rule that picked them, and a ring is a second "
+        "rule that agreed. *Diversity* is the share of their streets in which two of the "
+        "encoder's chromosomes differ, on average. The paper mixes its rules to raise it."
     )
-    st.html(cards_html(comparison, stage))
+
+
+def _overlay(work: Work, study: ComparisonStudy, comparison: Comparison, rung: str) -> None:
+    runs = {
+        f"{rank}. {findings.title_of(comparison, one.rules)}": one.shown_run.as_far_as(rung)
+        for rank, one in enumerate(comparison.ranking(rung), 1)
+    }
+    last = len(runs) - 1
+    runs |= {
+        findings.BASELINES[name][0]: ran[0].run for name, ran in comparison.baseline_runs.items()
+    }
+    st.subheader("Lay one over another", anchor=False)
+    with st.container(horizontal=True):
+        top, under = (
+            widgets.kept(
+                st.selectbox,
+                label,
+                f"{label}-{study.token}-{rung}",
+                [*runs][index],
+                options=[*runs],
+            )
+            for label, index in (("On top", 0), ("Underneath", last))
+        )
+    run, area = runs[top], comparison.base.area
+    routes = {
+        f"{name} ({format_points(runs[name].route.score)} points)": runs[name].route
+        for name in (under, top)
+    }
+    view, colours = f"study {work.id} {comparison.has_trips}", (style.UNDER, style.ROUTE)
+    scene = routes_scene(run.scenario, routes, None, view, colours[-len(routes) :])
+    show_map(scene, "compare-map", above=18)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        open_button(work, study, run, "Open the top one as the plan")
+        shared = run.route.share_on(runs[under].route, area)
+        widgets.say(f"{shared:.0%} of it runs along the other.", "note")
+
+
+def _details(work: Work, comparison: Comparison) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Score against search time", anchor=False)
+        widgets.chart(compare_charts.score_against_time(comparison))
+        st.caption("A dot is a combination. The preparation, which all runs share, is left out.")
     if (chart := compare_charts.rule_effects(comparison)) is not None:
-        st.subheader("What is each rule worth?", anchor=False)
-        left, right = st.columns(2, gap="medium")
-        with left:
-            widgets.chart(chart)
         with right:
-            st.dataframe(findings.effect_rows(comparison), hide_index=True)
+            st.subheader("What is each rule worth?", anchor=False)
+            widgets.chart(chart)
             st.caption(
                 "Each combination is set against the same one without the rule. A gain is within "
-                "the noise if its 95% interval over the seeds or trips includes zero. "
-                "Evolution can make up for weak rules, so it tends to hide their differences."
+                "the noise if its interval over the seeds or trips includes zero."
             )
     name = f"{work.scenario.name} comparison"
     with st.container(horizontal=True):

@@ -9,13 +9,12 @@ from functools import cache
 
 import streamlit as st
 
-from planner import storage
+from planner.files import storage
 from planner.model.errors import BywayError
 from planner.store.recent import recent_work
 from planner.store.scenarios import ENDING, scenario_bytes, scenario_from_bytes
 from planner.ui import tab, widgets
 from planner.ui.work import UNEXPECTED, Work
-from planner.views.style import ORIGINS
 
 PAGES = {
     "Plan": ("app.py", "route"),
@@ -134,8 +133,5 @@ def _recent_work(work: Work) -> None:
 
 @cache
 def _styles() -> str:
-    dots = (
-        f".st-key-rule-{name} p::before {{ color: {o.colour}; }}" for name, o in ORIGINS.items()
-    )
     sheets = ((storage.ASSETS / name).read_text("utf-8") for name in ("app.css", "cards.css"))
-    return f"<style>{' '.join([*sheets, *dots])}</style>"
+    return f"<style>{' '.join(sheets)}</style>"

@@ -19,7 +19,8 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
-from planner import __version__, storage
+from planner import __version__
+from planner.files import storage
 from planner.model.area import Area
 from planner.ui import widgets
 from planner.views.basemap import basemap_json, buildings_json

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from planner.exports import routes as exports
 from planner.model.route import Route
 from planner.model.times import format_duration
 from planner.model.wording import format_points
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.scenario import measures_of
 from planner.studies.sweep import sweep_points
 from planner.ui import status, widgets
@@ -20,8 +21,12 @@ from planner.ui.search_controls import effort_controls, search_controls
 from planner.ui.trip_controls import on_map_event, preference_controls, trip_controls
 from planner.ui.work import Work
 from planner.ui.working_map import working_scene
+from planner.views import summary
 from planner.views.directions import direction_rows
+from planner.views.maps import draw_genes
+from planner.views.style import RUNG_TITLES
 
+BEST = "Best route"
 DOWNLOADS = {".gpx": "GPX", ".geojson": "GeoJSON", ".csv": "Directions (CSV)"}
 
 
@@ -41,18 +46,23 @@ def show(work: Work) -> None:
     is_planning = status.wait_briefly(work)
     with work.lock:
         plan, route_key = work.plan, f"route-{work.plan_token}"
-    routes = [plan.route, *plan.alternatives] if plan else []
-    choice = widgets.recall(route_key, 0)
+    routes, choice = _routes(plan), widgets.recall(route_key, BEST)
+    shown = routes.get(choice)
 
     with right:
         with st.container(key="headline", gap=None):
-            status.headline(work, plan, routes[choice] if plan else None, is_planning)
-        shown = routes[choice] if plan else None
-        scene = working_scene(work, plan, shown, is_planning, _title(choice), draggable=True)
+            status.headline(work, plan, shown, is_planning)
+        with st.container(key="ladder"):
+            if plan and not is_planning:
+                _ladder(plan, route_key)
+        scene = working_scene(work, plan, shown, is_planning, choice, draggable=True)
+        for rung in plan.result.rungs[:-1] if plan and not is_planning else ():
+            if plan and choice == RUNG_TITLES[rung.name]:
+                draw_genes(scene, plan, rung.best, len(rung.best.genes))
         with st.spinner("Deriving the streets' values…"):
             scene.shade(work.scenario, work.scenario.query.depart_seconds)
         scene.clickable, scene.locates, scene.sight_action = True, True, "Add as a stop"
-        show_map(scene, "plan-map", on_event=partial(on_map_event, work, target))
+        show_map(scene, "plan-map", above=11, on_event=partial(on_map_event, work, target))
     if plan and not is_planning and "has drawn" not in st.session_state:
         # Loading the chart and table code takes the browser a second, so the map goes first.
         st.session_state["has drawn"] = True
@@ -61,37 +71,53 @@ def show(work: Work) -> None:
         _details(work, plan, routes, route_key)
 
 
-def _title(choice: int) -> str:
-    return f"Alternative {choice}" if choice else "Best route"
+def _routes(plan: Plan | None) -> dict[str, Route]:
+    if not plan:
+        return {}
+    others = {f"Alternative {n}": route for n, route in enumerate(plan.alternatives, 1)}
+    rungs = {RUNG_TITLES[one.name]: one.best.route for one in plan.result.rungs[:-1]}
+    return {BEST: plan.route, **others, **rungs}
 
 
-def _details(work: Work, plan: Plan, routes: list[Route], route_key: str) -> None:
+def _choose_route(
+    label: str, key: str, route_key: str, titles: dict[str, str], **options: Any
+) -> None:
+    """Two rows of choices share one route."""
+    choice = widgets.recall(route_key, BEST)
+    widgets.bound(
+        st.pills,
+        label,
+        f"{key}-{route_key}",
+        choice if choice in titles else None,
+        lambda picked: widgets.keep(route_key, picked or BEST),
+        options=list(titles),
+        format_func=titles.get,
+        **options,
+    )
+
+
+def _ladder(plan: Plan, route_key: str) -> None:
+    if steps := summary.ladder(plan):
+        names = [*(RUNG_TITLES[name] for name in list(steps)[:-1]), BEST]
+        titles = {name: step.capitalize() for name, step in zip(names, steps.values(), strict=True)}
+        _choose_route("The search's rungs", "rung", route_key, titles, label_visibility="collapsed")
+
+
+def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -> None:
     # Altair is slow to import, and the map should not wait for it.
     from planner.views.trip_charts import height_profile, utility_over_trip
 
-    def describe(index: int) -> str:
-        route = routes[index]
-        shared = f", {route.share_on(plan.route, plan.scenario.area):.0%} shared" if index else ""
-        return (
-            f"{_title(index)}: {format_points(route.score)} points, "
-            f"{format_duration(route.travel_seconds)}{shared}"
-        )
-
-    label = (
-        "Other ways to go"
-        if len(routes) > 1
-        else "The search found no really different alternative"
-    )
-    choice = widgets.kept(
-        st.pills,
-        label,
-        route_key,
-        0,
-        options=range(len(routes)),
-        format_func=describe,
-        required=True,
-    )
-    route, name = routes[choice], work.scenario.name
+    titles = {
+        name: f"{name}: {format_points(route.score)} points, "
+        + format_duration(route.travel_seconds)
+        + f", {route.share_on(plan.route, plan.scenario.area):.0%} shared" * (name != BEST)
+        for name, route in routes.items()
+        if name not in RUNG_TITLES.values()
+    }
+    has_others = len(titles) > 1
+    label = "Other ways to go" if has_others else "The search found no really different alternative"
+    _choose_route(label, "other", route_key, titles)
+    route, name = routes[widgets.recall(route_key, BEST)], work.scenario.name
     sweep = work.studies.get("sweep")
     points = sweep_points(sweep) if sweep and sweep.base.plans_like(plan.scenario) else []
     with st.container(horizontal=True):

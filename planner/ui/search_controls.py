@@ -6,9 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from planner.model.choices import RULES, SOLVERS
+from planner.model.choices import RULES, SOLVERS, STAGES
 from planner.model.quantities import parse_number
 from planner.ui import widgets
+from planner.ui.rule_editor import rule_editor
 from planner.ui.work import Work
 
 EFFORT = {  # each field's label, and what it means when empty if it may be
@@ -33,17 +34,17 @@ def search_controls(work: Work) -> None:
     with st.container(gap="xxsmall"):
         widgets.say("Rules for picking the next place to go", "label")
         with st.container(horizontal=True, gap="xxsmall"):
-            for name, rule in RULES.items():
-                is_on = name in settings.rules
+            for bit, (name, rule) in enumerate(settings.rule_book.items()):
                 widgets.bound(
                     st.checkbox,
-                    rule.title,
-                    f"rule-{name}",
-                    is_on,
+                    widgets.dotted(rule.title, rule.colour),
+                    f"rule-{bit}",
+                    name in settings.rules,
                     partial(set_rule, name),
-                    help=rule.term,
-                    width=164,
+                    help=widgets.literal(rule.term),
+                    width=164 if name in RULES else "content",
                 )
+    rule_editor(work, width="stretch")
     widgets.bound(
         st.selectbox,
         "Search",
@@ -75,3 +76,14 @@ def effort_controls(work: Work) -> None:
                 width=145,
             )
     widgets.refusals(*EFFORT)
+    widgets.bound(
+        st.pills,
+        "Stages of the evolution",
+        "stages",
+        list(work.scenario.settings.stages),
+        lambda stages: work.change(stages=stages),
+        options=list(STAGES),
+        format_func=lambda name: STAGES[name].title,
+        selection_mode="multi",
+        help="\n\n".join(f"**{one.title}** {one.does}." for one in STAGES.values()),
+    )

@@ -9,8 +9,8 @@ import streamlit as st
 
 from planner.model.route import Route
 from planner.model.wording import format_points
-from planner.notes import plan_notes
-from planner.plans import Plan
+from planner.planning.notes import plan_notes
+from planner.planning.plans import Plan
 from planner.search import warmup
 from planner.studies.runner import Study
 from planner.ui import tab, widgets

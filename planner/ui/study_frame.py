@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import streamlit as st
 
-from planner.model.choices import SOLVERS
 from planner.studies.runner import Run, Study
 from planner.ui import status, widgets
 from planner.ui.frame import go_to
@@ -12,7 +11,7 @@ from planner.ui.live_map import show_map
 from planner.ui.work import Work
 from planner.views.maps import trip_scene
 from planner.views.style import rules_title
-from planner.views.summary import describe_effort
+from planner.views.summary import describe_effort, describe_search
 
 
 def study_status(work: Work, name: str) -> tuple[Study | None, bool]:
@@ -48,7 +47,8 @@ def open_button(work: Work, study: Study, run: Run, label: str = "Open as the pl
         settings = run.scenario.settings
         widgets.notify(
             "success",
-            f"The plan now uses: {SOLVERS[settings.solver]}; {rules_title(settings.rules)}; "
+            f"The plan now uses: {describe_search(settings)}; "
+            f"{rules_title(settings, settings.rules)}; "
             f"{describe_effort(settings)}, seed {settings.seed}. Undo brings back what you had.",
         )
         go_to(work, "Plan")

@@ -6,7 +6,7 @@ import json
 
 import streamlit as st
 
-from planner import storage
+from planner.files import storage
 from planner.model.errors import BywayError
 from planner.model.times import DAY
 from planner.scenario import Scenario

@@ -10,7 +10,7 @@ from planner.exports.studies import what_if_html
 from planner.model import limits
 from planner.model.query import LONGEST_NAME
 from planner.model.wording import format_points
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.scenario import Scenario, Variant
 from planner.studies.noise import NoiseStudy
 from planner.ui import status, street_editor, widgets

@@ -34,6 +34,11 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def dotted(text: str, colour: str) -> str:
+    """A label that begins with a coloured dot."""
+    return f':color[●]{{foreground="{colour}"}} {literal(text)}'
+
+
 def say(text: str, kind: str = "", role: str = "none") -> None:
     """Plain text in one of the styles of assets/app.css."""
     st.html(f'<div class="byway-text {kind}" role="{role}">{html.escape(text)}</div>')
@@ -154,6 +159,8 @@ def recall(key: str, default: Any) -> Any:
 
 def tabs(key: str, *names: str) -> str:
     """Unlike st.tabs, only the chosen one is drawn, which a map needs in order to size itself."""
+    if recall(key, names[0]) not in names:
+        keep(key, names[0])
     return str(
         kept(
             st.segmented_control,

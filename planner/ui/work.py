@@ -11,7 +11,7 @@ import threading
 from collections import Counter, OrderedDict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -19,7 +19,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from planner import demos
 from planner.model.errors import BywayError, InputError
 from planner.model.route import Route
-from planner.plans import Plan, plan
+from planner.planning.plans import Plan, Planner
 from planner.scenario import Scenario
 from planner.search.core.control import Halt, Progress
 from planner.store import autosave
@@ -133,9 +133,7 @@ class Work:
         def search(job: Job) -> Plan:
             if job.scenario.plans_like(demos.demo()):
                 return Plan(job.scenario, opening_plan().result)
-            return plan(
-                job.scenario, listener=lambda now: setattr(job, "progress", now), halt=job.halt
-            )
+            return Planner().plan(job.scenario, job.halt, partial(setattr, job, "progress"))
 
         self._start(search)
 

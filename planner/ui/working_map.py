@@ -6,7 +6,7 @@ import contextlib
 
 from planner.model.errors import BywayError
 from planner.model.route import Route
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.ui.work import Work
 from planner.views.maps import draw_baseline, draw_plan, draw_route, trip_scene
 from planner.views.scene import Scene

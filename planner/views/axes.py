@@ -7,8 +7,9 @@ from typing import Any
 
 import altair as alt
 
+from planner.model.query import Settings
 from planner.model.times import MINUTE
-from planner.views.style import ORIGINS
+from planner.views.style import origins
 
 # Each chart thins its own data. Altair's limit would only turn a long route into an error.
 alt.data_transformers.disable_max_rows()
@@ -47,7 +48,7 @@ def colours(field: str, palette: Mapping[str, str], title: str | None = None) ->
     return alt.Color(f"{field}:N", scale=scale, legend=legend)
 
 
-def origin_colours(names: Iterable[str]) -> alt.Color:
-    used = set(names)
-    palette = {origin.title: origin.colour for name, origin in ORIGINS.items() if name in used}
+def origin_colours(settings: Settings, titles: Iterable[str]) -> alt.Color:
+    used = set(titles)
+    palette = {one.title: one.colour for one in origins(settings).values() if one.title in used}
     return colours("Picked by", palette)

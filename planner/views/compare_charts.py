@@ -3,137 +3,144 @@
 from __future__ import annotations
 
 import math
+from statistics import fmean
 
 import altair as alt
 import pandas as pd
 
-from planner.model.choices import RULES
-from planner.studies.compare import STAGES, Comparison
+from planner.studies.compare import Comparison
 from planner.views import style
-from planner.views.axes import Chart, colours
-from planner.views.findings import BASELINE_TITLES
+from planner.views.axes import POINTS, Chart, colours
+from planner.views.findings import BASELINES, title_of
 
-STAGE_COLOURS = {
-    style.STAGE_TITLES["encoder"]: style.WARNING,
-    style.STAGE_TITLES["genetic"]: style.ACCENT,
-}
-ROW_PIXELS = 26
+ROW_PIXELS, DOT_PIXELS = 24, 14
+LEAST_SECONDS = 0.001
 
 
-def ranking(comparison: Comparison, ranked_by: str, width: int = 430) -> Chart:
-    """A dot matrix of the rules in each combination, beside the mean and range of its utility."""
-    standings = comparison.ranking(ranked_by)
-    order = [standing.rules for standing in standings]
+def _rung_colours(comparison: Comparison) -> alt.Color:
+    palette = {style.RUNG_TITLES[rung]: style.RUNG_COLOURS[rung] for rung in comparison.rungs}
+    return colours("Search", palette)
+
+
+def _measure(comparison: Comparison) -> str:
+    return "Per cent of each trip's best" if comparison.has_trips else POINTS
+
+
+def _standings(comparison: Comparison, ranked_by: str) -> pd.DataFrame:
+    order = [one.rules for one in comparison.ranking(ranked_by)]
+    return pd.DataFrame(
+        {
+            "rank": order.index(one.rules) + 1,
+            "Rules": title_of(comparison, one.rules),
+            "Search": style.RUNG_TITLES[rung],
+            "Mean": round(one.mean, 1),
+            "lowest": one.lowest,
+            "highest": one.highest,
+            "Wins": one.wins,
+            "Seconds": round(max(one.seconds, LEAST_SECONDS), 3),
+        }
+        for rung in comparison.rungs
+        for one in comparison.ranking(rung)
+    )
+
+
+def ranking(comparison: Comparison, ranked_by: str) -> Chart:
+    """Each combination's rules as dots, beside the mean and range of its score. It is one panel,
+    so that it can take any width."""
+    standings, book = comparison.ranking(ranked_by), comparison.settings.rule_book
+    used = [name for name in book if any(name in one.rules for one in standings)]
     close = [
         rank
         for rank, one in enumerate(standings, 1)
         if one.behind_best.is_noise and math.isfinite(one.behind_best.margin)
     ]
     marked = f"(indexof({close}, datum.value) >= 0 ? '≈ ' : '') + datum.value"
-    title = (
-        f"Rank, {style.STAGE_TITLES[ranked_by].lower().replace('ga', 'GA')} "
-        "(≈ within the leader's noise)"
-    )
-    y = alt.Y("rank:O", title=title, axis=alt.Axis(ticks=False, domain=False, labelExpr=marked))
-    height = ROW_PIXELS * max(len(order), 9)
+    padding = DOT_PIXELS * (len(used) + 1)
+    axis = alt.Axis(ticks=False, domain=False, grid=True, labelExpr=marked, labelPadding=padding)
+    y = alt.Y("rank:O", title=None, axis=axis)
     dots = pd.DataFrame(
-        [
-            (
-                rank,
-                style.ORIGINS[rule].title,
-                style.ORIGINS[rule].colour if rule in rules else "#8a909a33",
-            )
-            for rank, rules in enumerate(order, 1)
-            for rule in RULES
-        ],
-        columns=["rank", "Rule", "colour"],
+        {"rank": rank, "Rule": book[name].title, "x": DOT_PIXELS * (used.index(name) - len(used))}
+        for rank, one in enumerate(standings, 1)
+        for name in one.rules
     )
     matrix = (
-        alt.Chart(dots, width=100, height=height)
-        .mark_circle(size=130, opacity=1)
-        .encode(
-            alt.X(
-                "Rule:N",
-                title=None,
-                sort=None,
-                axis=alt.Axis(labelAngle=-40, ticks=False, domain=False, labelOverlap=False),
-            ),
-            y,
-            alt.Color("colour:N", scale=None),
-            tooltip=["Rule"],
-        )
+        alt.Chart(dots)
+        .mark_square(size=110, opacity=1, x=alt.expr("datum.x"))
+        .encode(y, colours("Rule", {book[n].title: book[n].colour for n in used}), tooltip=["Rule"])
     )
-    spread = pd.DataFrame(
-        [
-            (
-                order.index(s.rules) + 1,
-                style.rules_title(s.rules),
-                style.STAGE_TITLES[stage],
-                round(s.mean, 1),
-                s.lowest,
-                s.highest,
-                s.wins,
-            )
-            for stage in STAGES
-            for s in comparison.ranking(stage)
-        ],
-        columns=["rank", "Rules", "Stage", "Mean", "lowest", "highest", "Wins"],
-    )
-    base = alt.Chart(spread).encode(
-        alt.Y(
-            "rank:O", title=None, axis=alt.Axis(labels=False, ticks=False, domain=False, grid=True)
-        ),
-        colours("Stage", STAGE_COLOURS),
-    )
-    measure = (
-        "Per cent of each trip's best: mean and 95% interval"
-        if comparison.has_trips
-        else "Points: mean, and range over seeds"
-    )
-    x = alt.X("Mean:Q", title=measure, axis=alt.Axis(tickCount=6))
+    base = alt.Chart(_standings(comparison, ranked_by)).encode(y, _rung_colours(comparison))
+    spread = "95% interval" if comparison.has_trips else "range over seeds"
+    title = f"{_measure(comparison)}: mean and {spread}"
+    x = alt.X("Mean:Q", title=title, axis=alt.Axis(tickCount=5))
     marks = [
         base.mark_rule(strokeWidth=2).encode(x="lowest:Q", x2="highest"),
-        base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Stage", "Mean", "Wins"]),
+        base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Search", "Mean", "Wins"]),
     ]
-    for index, (name, mean) in enumerate(comparison.baselines().items()):
+    baselines = sorted(comparison.baselines().items(), key=lambda pair: pair[1])
+    for index, (name, mean) in enumerate(baselines):
         line = alt.Chart(pd.DataFrame({"Mean": [mean]})).encode(x)
-        marks.append(line.mark_rule(color=style.MUTED, strokeDash=[4, 3]))
-        marks.append(
+        is_full, top = name == "full", -3 - 12 * index
+        colour = style.RUNG_COLOURS["full"] if is_full else style.MUTED
+        dash, align = [] if is_full else [4, 3], {"expr": "'right'" if index else "'center'"}
+        marks += [
+            line.mark_rule(color=colour, strokeDash=dash, y=top - 10 * bool(index), y2="height"),
             line.mark_text(
-                text=BASELINE_TITLES[name],
-                color=style.MUTED,
-                baseline="bottom",
-                y=-3 - 12 * (index % 2),
-            )
-        )
-    results = alt.layer(*marks).properties(width=width, height=height)
-    return alt.hconcat(matrix, results, spacing=8).resolve_scale(color="independent")
+                text=BASELINES[name][0], color=colour, align=align, baseline="bottom", y=top, dx=-3
+            ),
+        ]
+    chart = alt.layer(alt.layer(*marks), matrix).resolve_scale(color="independent")
+    return chart.properties(height=170 + ROW_PIXELS * max(len(standings), 5))
+
+
+def score_against_time(comparison: Comparison) -> Chart:
+    means = comparison.baselines()
+    baselines = pd.DataFrame(
+        [
+            (BASELINES[name][0], round(means[name], 1), round(max(seconds, LEAST_SECONDS), 3))
+            for name, entries in comparison.baseline_runs.items()
+            for seconds in [fmean(run.outcome.final.seconds for _, run in entries)]
+        ],
+        columns=["Search", "Mean", "Seconds"],
+    )
+    x = alt.X(
+        "Seconds:Q",
+        title="Search time in seconds, on one core",
+        scale=alt.Scale(type="log", padding=30, nice=False),
+        axis=alt.Axis(values=[10.0**power for power in range(-3, 4)], format="~g"),
+    )
+    y = alt.Y("Mean:Q", title=_measure(comparison), scale=alt.Scale(zero=False, padding=20))
+    others = alt.Chart(baselines).encode(x, y, tooltip=["Search", "Mean", "Seconds"])
+    return (
+        alt.Chart(_standings(comparison, "encoder"))
+        .mark_circle(size=70, opacity=0.85)
+        .encode(x, y, _rung_colours(comparison), tooltip=["Rules", "Search", "Mean", "Seconds"])
+        + others.mark_point(shape="diamond", size=90, filled=True, color=style.RUNG_COLOURS["full"])
+        + others.mark_text(dy=-12, color=style.RUNG_COLOURS["full"]).encode(text="Search")
+    ).properties(height=330)
 
 
 def rule_effects(comparison: Comparison) -> Chart | None:
     rows = [
-        (
-            style.ORIGINS[rule].title,
-            style.STAGE_TITLES[stage],
-            round(effect.mean, 1),
-            effect.mean - margin,
-            effect.mean + margin,
-            "within the noise" if effect.is_noise else "clear",
-        )
-        for stage in STAGES
-        for rule, effect in comparison.rule_effects(stage).items()
+        {
+            "Rule": title_of(comparison, (rule,)),
+            "Search": style.RUNG_TITLES[rung],
+            "Gain": round(effect.mean, 1),
+            "low": effect.mean - margin,
+            "high": effect.mean + margin,
+            "Verdict": "within the noise" if effect.is_noise else "clear",
+        }
+        for rung in comparison.rungs
+        for rule, effect in comparison.rule_effects(rung).items()
         for margin in [effect.margin if math.isfinite(effect.margin) else 0.0]
     ]
     if not rows:
         return None
-    base = alt.Chart(
-        pd.DataFrame(rows, columns=["Rule", "Stage", "Gain", "low", "high", "Verdict"])
-    ).encode(alt.Y("Rule:N", title=None, sort=None), alt.YOffset("Stage:N"))
-    unit = "Per cent of the best" if comparison.has_trips else "Points"
-    x = alt.X("Gain:Q", title=f"{unit} gained by adding the rule, with its 95% interval")
-    bars = base.mark_bar().encode(
-        x, colours("Stage", STAGE_COLOURS), tooltip=["Rule", "Stage", "Gain", "Verdict"]
+    base = alt.Chart(pd.DataFrame(rows)).encode(
+        alt.Y("Rule:N", title=None, sort=None), alt.YOffset("Search:N", sort=None)
     )
-    return (
-        bars + base.mark_rule(color=style.MUTED, strokeWidth=2).encode(x="low:Q", x2="high")
-    ).properties(height=330)
+    x = alt.X("Gain:Q", title=f"{_measure(comparison)} gained, with the 95% interval")
+    bars = base.mark_bar().encode(
+        x, _rung_colours(comparison), tooltip=["Rule", "Search", "Gain", "Verdict"]
+    )
+    intervals = base.mark_rule(color=style.WARNING, strokeWidth=2).encode(x="low:Q", x2="high")
+    return (bars + intervals).properties(height=330)

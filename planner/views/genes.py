@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
+from functools import lru_cache
 
 import numpy as np
 
+from planner.model.area import Area
 from planner.model.arrays import Array
-from planner.model.choices import RULES
+from planner.model.route import Route
 from planner.model.wording import format_distance, format_points
+from planner.planning.plans import Plan
 from planner.scenario import Scenario
-from planner.search.core.chromosome import Chromosome
-from planner.search.two_td.rules import AT_RANDOM, NEAREST, PRIORITIES
+from planner.search.core.chromosome import Chromosome, steps_of
 
 
 def gene_name(scenario: Scenario, edges: Array) -> str:
@@ -45,20 +46,36 @@ def gene_name(scenario: Scenario, edges: Array) -> str:
     return named[0] if named and len(edges) > 1 else area.street_name(int(streets[0]))
 
 
-def gene_steps(chromosome: Chromosome, gene: int) -> range:
-    last = int(chromosome.steps[gene])
-    return range(last + 1 - int(chromosome.lengths[gene]), last + 1)
+@lru_cache(maxsize=2)
+def _names(plan: Plan) -> dict[int, str]:
+    return {}
 
 
-def name_in(scenario: Scenario, chromosome: Chromosome, gene: int) -> str:
-    return gene_name(scenario, chromosome.route.edges[gene_steps(chromosome, gene)])
+def name_of(plan: Plan, gene: int) -> str:
+    """By its row in the timetable. A page names the same few genes many times."""
+    if gene not in (names := _names(plan)):
+        names[gene] = gene_name(plan.scenario, plan.result.timetable.path(gene))
+    return names[gene]
 
 
-def rule_figure(rule: str, ranks: Array) -> str:
-    """`ranks` are a branch's figures, by which the lowest wins."""
-    rank, priority = float(ranks[list(RULES).index(rule)]), PRIORITIES[rule]
-    if priority.order == NEAREST:
-        return f"{format_distance(math.sqrt(rank))} away"
-    return (
-        "chance" if priority.order == AT_RANDOM else f"{priority.label} {format_points(abs(rank))}"
-    )
+def name_in(plan: Plan, chromosome: Chromosome, position: int) -> str:
+    return name_of(plan, int(chromosome.genes["gene"][position]))
+
+
+def gene_paths(area: Area, route: Route, genes: Array) -> list[Array]:
+    return [route.points(area, steps_of(genes, position)) for position in range(len(genes))]
+
+
+def middle_of(path: Array) -> Array:
+    return path[[(len(path) - 1) // 2, len(path) // 2]].mean(axis=0)
+
+
+def rule_figure(rule: str, figure: float) -> str:
+    """The result of a rule's formula for the gene that it picked."""
+    if rule == "number":
+        return f"{format_distance(-figure)} away"
+    if rule == "value":
+        return f"{format_points(figure)} points on average"
+    if rule == "change":
+        return f"changes by {format_points(figure)} an hour" if figure else "never changes"
+    return "chance" if rule == "random" else f"your formula gives {figure:.3g}"

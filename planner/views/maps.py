@@ -12,11 +12,11 @@ from planner.model.geo import Box
 from planner.model.route import Route
 from planner.model.times import format_clock, format_duration
 from planner.model.wording import format_points
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.scenario import Scenario, measures_of
-from planner.search.core.chromosome import Chromosome, origin_names
+from planner.search.core.chromosome import Chromosome, steps_of
 from planner.views import style
-from planner.views.genes import gene_steps, name_in
+from planner.views.genes import gene_paths, middle_of, name_in
 from planner.views.playback import playback
 from planner.views.scene import Scene
 from planner.views.what_if import variant_label
@@ -85,59 +85,47 @@ def plan_scene(plan: Plan, route: Route) -> Scene:
     return scene
 
 
-def draw_chromosome(scene: Scene, scenario: Scenario, chromosome: Chromosome, genes: int) -> None:
-    """The path as far as a number of genes, coloured by origin, and the rest faintly."""
-    area, route = scene.area, chromosome.route
-    is_whole = genes == len(chromosome.steps)
+def draw_chromosome(scene: Scene, plan: Plan, chromosome: Chromosome, count: int) -> None:
+    """The path as far as a number of genes, and the rest faintly."""
+    route = chromosome.route
+    is_whole = count == len(chromosome.genes)
     if not is_whole:
-        scene.route(
-            route,
-            style.FASTEST,
-            "Still to come",
-            weight=3,
-            dash="2 6",
-            arrows=False,
-            casing=False,
-            name="rest",
-        )
-    done = len(route.edges) if is_whole else chromosome.steps[genes - 1] + 1 if genes else 0
-    scene.line(
-        [route.points(area, range(done))],
-        style.ROUTE,
-        "Path between genes",
-        weight=3,
-        casing=True,
-        arrows=True,
-        name="route",
-    )
-    paths = [route.points(area, gene_steps(chromosome, gene)) for gene in range(genes)]
-    first = [origin_names(origin)[0] for origin in chromosome.origins[:genes]]
-    for name, origin in style.ORIGINS.items():
-        own = (path for path, found in zip(paths, first, strict=True) if found == name)
+        look = {"weight": 3, "dash": "2 6", "arrows": False, "casing": False, "name": "rest"}
+        scene.route(route, style.FASTEST, "Still to come", **look)
+    done = len(route.edges) if is_whole else np.append(0, chromosome.genes["step"] + 1)[count]
+    look = {"weight": 3, "casing": True, "arrows": True, "name": "route"}
+    scene.line([route.points(scene.area, range(done))], style.ROUTE, "Path between genes", **look)
+    draw_genes(scene, plan, chromosome, count)
+
+
+def draw_genes(scene: Scene, plan: Plan, chromosome: Chromosome, count: int) -> None:
+    """The first so many, numbered and coloured by what picked them."""
+    scenario, route, genes = plan.scenario, chromosome.route, chromosome.genes[:count]
+    paths = gene_paths(scene.area, route, genes)
+    pickers = [style.origins_of(scenario.settings, origin) for origin in genes["origin"]]
+    for origin in style.origins(scenario.settings).values():
+        own = (path for path, found in zip(paths, pickers, strict=True) if found[0] == origin)
         scene.line(own, origin.colour, origin.title, weight=7, name="genes")
     # The map hides a marker that would cover another, so the latest comes first.
-    for gene in (*range(genes)[-1:], *range(genes - 1)):
-        steps, names, name = (
-            gene_steps(chromosome, gene),
-            origin_names(chromosome.origins[gene]),
-            name_in(scenario, chromosome, gene),
-        )
+    for gene in (*range(count)[-1:], *range(count - 1)):
+        steps, name = steps_of(genes, gene), name_in(plan, chromosome, gene)
         label = (
             f"Gene {gene + 1}: {name}, "
             f"{format_clock(scenario.query.depart_seconds + route.enter_seconds[steps[0]])}, "
-            f"{format_points(route.earned[steps].sum())} points ({style.rules_title(names)})"
+            f"{format_points(route.earned[steps].sum())} points "
+            f"({' + '.join(one.title for one in pickers[gene])})"
         )
-        middle = paths[gene][[(len(paths[gene]) - 1) // 2, len(paths[gene]) // 2]].mean(axis=0)
-        caption = name if genes <= MOST_CAPTIONED_GENES or gene == genes - 1 else ""
-        scene.marker(
-            middle,
-            str(gene + 1),
-            style.ORIGINS[names[0]].colour,
-            label,
-            small=True,
-            yields=True,
-            caption=caption,
-        )
+        caption = name if count <= MOST_CAPTIONED_GENES or gene == count - 1 else ""
+        look = {"small": True, "yields": True, "caption": caption}
+        scene.marker(middle_of(paths[gene]), str(gene + 1), pickers[gene][0].colour, label, **look)
+
+
+def draw_population(scene: Scene, population: Sequence[Chromosome]) -> None:
+    """Each is a faint line of its own, so that the streets that many share come out darker."""
+    label, opacity = "The population: darker where more of it goes", 2 / (len(population) + 4)
+    for one in population:
+        look = {"weight": 9, "arrows": False, "casing": False, "name": "population"}
+        scene.route(one.route, style.BASELINE, label, opacity=max(opacity, 0.09), **look)
 
 
 def routes_scene(

@@ -2,15 +2,10 @@
 
 from collections.abc import Sequence
 
-from planner.model.choices import RULES, Rule
+from planner.model.choices import STAGES, Rule
+from planner.model.query import Settings
 
-ORIGINS = {
-    **RULES,
-    "crossover": Rule("From a second parent", "crossover", "#56b4e9"),
-    "beam": Rule("Looking ahead", "beam search", "#8e6bd0"),
-    "local": Rule("Fine-tuning", "local search", "#9aa0a8"),
-}
-STAGE_TITLES = {"encoder": "Encoder alone", "genetic": "With evolution (GA)"}
+RUNG_TITLES = {"encoder": "Encoder alone", "breeding": "Plain GA", "full": "Full search"}
 
 ROUTE = "#1b2f6b"
 EARNED = "#ffd23f"
@@ -21,6 +16,7 @@ MUTED = "#8a909a"
 WARNING = "#d55e00"
 START, DESTINATION = "#13795b", "#b3261e"
 STOP, OWN_PLACE, BASELINE = "#5b3fbf", "#00796b", "#8e24aa"
+UNDER = "#f08c3c"  # a route over which another is laid
 SELECTED = "#00b7d4"
 OTHER_ROUTES = ("#d55e00", "#00897b", "#7b3fbf", "#8c6d1f", "#c2185b", "#56b4e9", "#7cb342")
 # The baseline's comes first. None is like the shades of value, over which they are drawn.
@@ -39,5 +35,20 @@ IN_THE_DARK = {
 ZONES = {"Reachable": "#56b4e9", "Critical": "#e69f00", "Unreachable": "#d3d6db"}
 
 
-def rules_title(rules: Sequence[str]) -> str:
-    return " + ".join(ORIGINS[rule].title for rule in rules)
+RUNG_COLOURS = {"encoder": MUTED, "breeding": ACCENT, "full": "#b0579a"}
+
+
+def origins(settings: Settings) -> dict[str, Rule]:
+    """Whatever may have put a gene in a chromosome: a rule, or a later stage."""
+    stages = {name: Rule(one.title, one.does, one.colour) for name, one in STAGES.items()}
+    return settings.rule_book | stages
+
+
+def origins_of(settings: Settings, origin: int) -> list[Rule]:
+    known = origins(settings)
+    return [known[name] for name in settings.origin_names(origin)]
+
+
+def rules_title(settings: Settings, rules: Sequence[str]) -> str:
+    known = origins(settings)
+    return " + ".join(known[rule].title for rule in rules)

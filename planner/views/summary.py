@@ -7,14 +7,14 @@ from collections import defaultdict
 import numpy as np
 
 from planner.model.area import Area, Kind
-from planner.model.choices import AVOIDABLE, MODES, SOLVERS, TRAFFIC_PROFILES
+from planner.model.choices import AVOIDABLE, MODES, SOLVERS, STAGES, TRAFFIC_PROFILES
 from planner.model.query import Settings, Stop, format_place
 from planner.model.route import Route
 from planner.model.times import MINUTE, format_clock, format_duration
 from planner.model.weights import LAYERS
 from planner.model.wording import counted, format_distance, format_points, listed
-from planner.notes import OLD_AREA
-from planner.plans import Plan
+from planner.planning.notes import OLD_AREA
+from planner.planning.plans import Plan
 from planner.profiles.modes import PROFILES
 from planner.profiles.travel import travel
 from planner.scenario import Scenario, measures_of
@@ -35,7 +35,7 @@ def outcome(plan: Plan, route: Route | None = None) -> str:
     route, fastest, scenario = route or plan.route, plan.result.fastest, plan.scenario
     duration = format_duration(route.travel_seconds)
     if not len(route.edges):
-        return "Nothing to gain by setting out"
+        return "No loop fits the budget" if scenario.sets_out else "Nothing to gain by setting out"
     if not len(fastest.edges):
         return f"A round trip of {duration}: {_gains(scenario, route, None)}"
     if np.array_equal(route.edges, fastest.edges):
@@ -136,6 +136,24 @@ def figures(plan: Plan, route: Route | None = None) -> str:
     return " · ".join(parts)
 
 
+def ladder(plan: Plan) -> dict[str, str]:
+    """What each rung of the search reached, if it had more than one."""
+    phrases = {
+        "encoder": "your rules built",
+        "breeding": "breeding made it",
+        "full": "the full search"
+        if len(plan.scenario.settings.stages) == len(STAGES)
+        else "the other stages",
+    }
+    rungs = plan.result.rungs if len(plan.result.rungs) > 1 else ()
+    return {one.name: f"{phrases[one.name]} {format_points(one.best.route.score)}" for one in rungs}
+
+
+def ladder_sentence(plan: Plan) -> str:
+    steps = ", ".join(ladder(plan).values())
+    return steps and f"In points, {steps}."
+
+
 def describe_stop(stop: Stop) -> str:
     return format_place(stop.place) + (f" for {stop.minutes:g} min" if stop.minutes else "")
 
@@ -167,6 +185,12 @@ def describe_effort(settings: Settings) -> str:
     )
 
 
+def describe_search(settings: Settings) -> str:
+    if settings.solver != "genetic" or len(settings.stages) == len(STAGES):
+        return SOLVERS[settings.solver]
+    return f"Encoder, then only {listed([STAGES[name].title.lower() for name in settings.stages])}"
+
+
 def settings_rows(scenario: Scenario) -> dict[str, str]:
     query, values, settings = scenario.query, scenario.values, scenario.settings
     layers = [
@@ -192,8 +216,9 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Traffic": TRAFFIC_PROFILES[values.traffic]
         if isinstance(values.traffic, str)
         else "Your table",
-        "Search": SOLVERS[settings.solver],
-        "Rules": style.rules_title(settings.rules),
+        "Search": describe_search(settings),
+        "Rules": style.rules_title(settings, settings.rules),
+        **{f"Your rule “{name}”": formula for name, formula, _ in settings.own_rules},
         "Effort": f"{describe_effort(settings)}, seed {settings.seed}",
     }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import altair as alt
@@ -11,28 +12,26 @@ import numpy as np
 import pandas as pd
 
 from planner.model.times import MINUTE, format_clock
-from planner.plans import Plan
-from planner.scenario import Scenario
-from planner.search.core.chromosome import origin_names
+from planner.planning.plans import Plan
 from planner.search.two_td.encoder import CUT, GREW, LEAF, Tree
 from planner.views import style
 from planner.views.axes import Chart, clock_x, origin_colours
-from planner.views.genes import gene_name, rule_figure
+from planner.views.genes import name_of, rule_figure
 
-TREE_LEVELS = 4
-MOST_TREE_BRANCHES = 150
+TREE_LEVELS = 3
+ROW_PIXELS = 19
 MOST_OVERVIEW_BRANCHES = 2_500
-FATES = {GREW: "Grown further", LEAF: "Finished", CUT: "Cut by the cap"}
+FATES = {GREW: "Grown further", LEAF: "Finished", CUT: "Cut: too unpromising"}
 
 
-def tree_levels(tree: Tree, root: int, followed: Sequence[int]) -> Chart:
-    """A few levels of the tree below one branch."""
+def tree_levels(plan: Plan, tree: Tree, root: int, followed: Sequence[int]) -> Chart:
+    """A few levels of the tree below one branch. The last has only the followed line's children, so
+    that every node has room for its name."""
     branches, children = tree.branches, defaultdict(list)
-    level, count = [root], 0
-    for _ in range(TREE_LEVELS):
+    level = [root]
+    for depth in range(1, TREE_LEVELS + 1):
+        level = [one for one in level if depth < TREE_LEVELS or one in followed]
         level = np.flatnonzero(np.isin(branches["parent"], level)).tolist()
-        if (count := count + len(level)) > MOST_TREE_BRANCHES:
-            break
         for branch in level:
             children[branches["parent"][branch]].append(branch)
     rows: dict[int, float] = {}
@@ -46,20 +45,28 @@ def tree_levels(tree: Tree, root: int, followed: Sequence[int]) -> Chart:
         return rows[branch]
 
     place(root)
-    table = _branch_table(tree, [branch for branch in rows if branch != root], followed)
+    table = _branch_table(plan, tree, [branch for branch in rows if branch != root], followed)
+    table["Place"] = [name_of(plan, gene) for gene in branches["gene"][table["branch"]].tolist()]
     table["y"], table["y0"] = table["branch"].map(rows), table["parent"].map(rows)
     table["x0"] = table["Gene"] - 1
     depths = list(range(branches["depth"][root], max(table["Gene"], default=1) + 1))
     x = alt.X(
         "Gene:Q",
         title="Number of genes",
-        scale=alt.Scale(zero=False, padding=12),
+        scale=alt.Scale(domain=[depths[0], depths[-1] + 0.9], nice=False),
         axis=alt.Axis(values=depths, format="d", grid=False),
     )
     base = alt.Chart(table).encode(
         x, alt.Y("y:Q", axis=None, scale=alt.Scale(reverse=True, zero=False, padding=8))
     )
-    colour = origin_colours(table["rule"])
+    colour = origin_colours(plan.scenario.settings, table["Picked by"])
+    name = partial(
+        base.encode(text="Place").mark_text,
+        align="left",
+        dx=8,
+        fontSize=11,
+        limit=alt.expr(f"width / {len(depths)} - 12"),
+    )
     shapes = alt.Scale(domain=list(FATES.values()), range=["circle", "square", "cross"])
     return (
         base.mark_rule().encode(
@@ -72,32 +79,34 @@ def tree_levels(tree: Tree, root: int, followed: Sequence[int]) -> Chart:
                 scale=shapes,
                 legend=alt.Legend(orient="bottom", title=None, symbolFillColor=style.MUTED),
             ),
-            tooltip=["Gene", "All rules", "Points", "Fate"],
+            tooltip=["Place", "All rules", "Points", "Fate"],
         )
-    ).properties(height=400)
+        + name(stroke="white", strokeWidth=3, strokeOpacity=0.85, strokeJoin="round")
+        + name(color="#10141c")
+    ).properties(height=150 + ROW_PIXELS * len(tips))
 
 
-def tree_overview(scenario: Scenario, tree: Tree, followed: Sequence[int]) -> Chart:
-    """The whole tree, with each branch drawn from its parent's time and utility to its own."""
-    branches, depart = tree.branches, scenario.query.depart_seconds
+def tree_overview(plan: Plan, tree: Tree, followed: Sequence[int]) -> Chart:
+    """The whole tree, with each branch drawn from its parent's time and score to its own."""
+    branches, query = tree.branches, plan.scenario.query
     shown = np.flatnonzero(branches["fate"] != CUT)[1:]
     shown = np.union1d(shown[:: 1 + len(shown) // MOST_OVERVIEW_BRANCHES], np.array(followed, int))
-    table = _branch_table(tree, shown.tolist(), followed).sort_values("width")
-    minutes = (depart + branches["leave"]) / MINUTE
+    table = _branch_table(plan, tree, shown.tolist(), followed).sort_values("width")
+    minutes = branches["leave"] / MINUTE
     table["time"], table["time0"] = minutes[table["branch"]], minutes[table["parent"]]
-    table["points0"] = branches["utility"][table["parent"]]
+    table["points0"] = branches["score"][table["parent"]]
     return (
         alt.Chart(table[["time", "time0", "Points", "points0", "Picked by", "width"]], height=280)
         .mark_rule()
         .encode(
             clock_x(
                 "time",
-                depart,
-                depart + scenario.query.budget_minutes * MINUTE,
+                query.depart_seconds,
+                query.depart_seconds + query.budget_seconds,
                 "Estimated time of day",
             ),
-            alt.Y("Points:Q", title="Estimated points"),
-            origin_colours(table["rule"]),
+            alt.Y("Points:Q", title="Points so far"),
+            origin_colours(plan.scenario.settings, table["Picked by"]),
             alt.StrokeWidth("width:Q", scale=None),
             x2="time0",
             y2="points0",
@@ -105,18 +114,19 @@ def tree_overview(scenario: Scenario, tree: Tree, followed: Sequence[int]) -> Ch
     )
 
 
-def _branch_table(tree: Tree, shown: list[int], followed: Sequence[int]) -> pd.DataFrame:
+def _branch_table(
+    plan: Plan, tree: Tree, shown: list[int], followed: Sequence[int]
+) -> pd.DataFrame:
     rows = tree.branches[shown]
-    names = [origin_names(mask) for mask in rows["rules"]]
+    pickers = [style.origins_of(plan.scenario.settings, mask) for mask in rows["rules"]]
     return pd.DataFrame(
         {
             "branch": np.array(shown, int),
             "parent": rows["parent"],
             "Gene": rows["depth"],
-            "rule": [rules[0] for rules in names],
-            "Picked by": [style.ORIGINS[rules[0]].title for rules in names],
-            "All rules": [style.rules_title(rules) for rules in names],
-            "Points": rows["utility"].round(1),
+            "Picked by": [rules[0].title for rules in pickers],
+            "All rules": [" + ".join(one.title for one in rules) for rules in pickers],
+            "Points": rows["score"].round(1),
             "Fate": [FATES[fate] for fate in rows["fate"]],
             "width": np.where(np.isin(shown, followed), 4, 1),
         }
@@ -125,19 +135,20 @@ def _branch_table(tree: Tree, shown: list[int], followed: Sequence[int]) -> pd.D
 
 def offers(plan: Plan, tree: Tree, parent: int, taken: int) -> list[dict[str, Any]]:
     """What each rule picked at one branch of the tree."""
-    branches, rows = tree.branches, []
+    branches, settings, rows = tree.branches, plan.scenario.settings, []
     for index in np.flatnonzero(branches["parent"] == parent):
         child = branches[index]
-        for rule in origin_names(child["rules"]):
-            is_second = rule in origin_names(child["second"])
+        for bit, (name, rule) in enumerate(settings.rule_book.items()):
+            if not child["rules"] >> bit & 1:
+                continue
             rows.append(
                 {
-                    "Rule": style.ORIGINS[rule].title + (" (second pick)" if is_second else ""),
-                    "Offered": gene_name(plan.scenario, plan.result.timetable.path(child["gene"])),
-                    "Chosen by": rule_figure(rule, child["figures"]),
-                    "At": format_clock(plan.scenario.query.depart_seconds + child["enter"])
+                    "Rule": rule.title + " (second pick)" * int(child["second"] >> bit & 1),
+                    "Offered": name_of(plan, int(child["gene"])),
+                    "Because": rule_figure(name, float(child["figures"][bit])),
+                    "At": format_clock(child["enter"])
                     + (" (critical)" if child["critical"] else ""),
-                    "Points then": round(child["utility"] - branches["utility"][parent], 1),
+                    "Points then": round(child["score"] - branches["score"][parent], 1),
                     "Taken": "✓" if index == taken else "",
                 }
             )

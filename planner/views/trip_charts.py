@@ -11,7 +11,7 @@ import pandas as pd
 from planner.model.route import Route
 from planner.model.schedule import Schedule
 from planner.model.times import DAY, MINUTE, format_duration
-from planner.plans import Plan
+from planner.planning.plans import Plan
 from planner.scenario import Scenario
 from planner.studies.runner import Run
 from planner.values.measures import Elevation

@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 import planner
-from planner import BywayError, Query, Scenario, plan, storage
+from planner import BywayError, Query, Scenario, plan
+from planner.files import storage
 from planner.model import limits
 from planner.model.area import Kind
 from planner.model.geo import Box

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from planner.search.genetic.beam.tours import BeamTourParams
+from planner.search.genetic.link_store import AHEAD, BEHIND
 
 from planner import demo, plan
 from planner.search.core.control import Halt, Stopwatch, Threads
-from planner.search.genetic.beam.tours import BeamTourParams
-from planner.search.genetic.link_store import AHEAD, BEHIND
 from planner.search.genetic.parameters import ADDITIVE
 from planner.search.solve import Prepared
 from tests.builders import network, scenario_on

@@ -4,6 +4,8 @@ import sys
 
 import numpy as np
 import pytest
+from planner.search.genetic.local_search import SearchPool
+from planner.search.genetic.waypoints import rank_waypoints
 
 from benchmarks.exact import gaps
 from planner import demo, plan
@@ -12,8 +14,6 @@ from planner.search.core.control import Halt, Threads
 from planner.search.core.guidance import with_penalties
 from planner.search.core.region import find_region
 from planner.search.genetic import link_store
-from planner.search.genetic.local_search import SearchPool
-from planner.search.genetic.waypoints import rank_waypoints
 from planner.search.two_td.decoder import NO_GENES, Decoder
 
 

@@ -2,10 +2,10 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from planner.search.genetic.merging import MergeParams, merge
 
 from planner import demo, plan
 from planner.search.core.control import Halt, Stopwatch, Threads
-from planner.search.genetic.merging import MergeParams, merge
 from planner.search.genetic.selection import fitness
 from planner.search.solve import Prepared
 from tests.builders import network, random_scenario, scenario_on

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from planner.search.genetic.local_search import SearchPool
+from planner.search.genetic.waypoints import rank_waypoints
 
 from planner import BywayError, plan
 from planner.search.core.control import Threads
 from planner.search.core.region import find_region
-from planner.search.genetic.local_search import SearchPool
 from planner.search.genetic.selection import fitness
-from planner.search.genetic.waypoints import rank_waypoints
 from tests.builders import diamond, network, nodes_of, scenario_on
 
 LINE = network({1: (0, 0), 2: (100, 0), 3: (200, 0)}, [(1, 2, 120), (2, 3, 120)])

@@ -14,7 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
-from planner import BywayError, Query, Scenario, archive, plan, storage
+from planner import BywayError, Query, Scenario, plan
+from planner.files import archive, storage
 from planner.model import limits
 from planner.model.choices import MODES
 from planner.model.times import HOUR

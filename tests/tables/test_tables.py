@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner import BywayError, Query, Scenario, Weights, archive, demo, plan
+from planner import BywayError, Query, Scenario, Weights, demo, plan
+from planner.files import archive
 from planner.model import limits
 from planner.tables.reading import import_table
 from planner.tables.writing import values_csv

@@ -11,10 +11,10 @@ from PIL import Image
 
 import planner
 from planner import BywayError, Query, Scenario, plan
-from planner.elevation import with_raster
 from planner.model import facts, limits
 from planner.model.geo import METRES_PER_DEGREE
 from planner.osm.service import Service
+from planner.planning.elevation import with_raster
 from planner.store.scenarios import scenario_bytes, scenario_from_bytes
 from planner.terrain.tiles import tile_heights
 from tests.builders import ROAD, at, osm_area, town

@@ -3,7 +3,8 @@ from concurrent.futures import wait
 
 import pytest
 
-from planner import Query, Scenario, demo, plan, storage
+from planner import Query, Scenario, demo, plan
+from planner.files import storage
 from planner.store import autosave, recent
 from planner.terrain.heights import with_heights
 from planner.ui import live_map

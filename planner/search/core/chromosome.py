@@ -93,10 +93,11 @@ class Chromosome:
     def merit(self) -> tuple[bool, float, float]:
         return self.valid, *self.route.merit
 
-    def steps_of(self, position: int) -> range:
-        """The route's steps along one of its genes."""
-        last, length = self.genes[["step", "length"]][position].tolist()
-        return range(last + 1 - length, last + 1)
+
+def steps_of(genes: Array, position: int) -> range:
+    """A route's steps along one of its genes."""
+    last, length = genes[["step", "length"]][position].tolist()
+    return range(last + 1 - length, last + 1)
 
 
 def _stops(region: Region, path: Array, times: Array) -> Array:

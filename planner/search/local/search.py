@@ -10,7 +10,6 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Flags, Halt, Item, Outcome, Stopwatch, Threads
-from planner.search.core.params import between
 from planner.search.core.paths import Scratch
 from planner.search.core.region import Region
 from planner.search.local.annealing import AnnealingParams, Heat, anneal
@@ -83,8 +82,9 @@ class LocalSearch:
         ordinary = earned.clip(max=5 * np.quantile(earned, 0.9)).sum()
         points = float(max(ordinary, best.route.cost) or self.region.peak.max() or 1.0)
         rate, count = points / self.region.budget, max(1, len(self.waypoints_of(best)))
-        factor = np.exp(between(np.log(params.temperature), progress))
-        return Heat(points / count * float(factor), Prices(params.spare_time_price * rate, rate))
+        first, last = params.temperature
+        factor = first * (last / first) ** progress
+        return Heat(points / count * factor, Prices(params.spare_time_price * rate, rate))
 
     def improve(
         self, parent: Chromosome, params: AnnealingParams, heat: Heat, seed: int, halts: Flags

@@ -48,7 +48,7 @@ class Rules(NamedTuple):
         """From each rule's bit in a gene's origin. They are ordered by what they do, so that a
         rule's name changes no route."""
         parsed = sorted((parse_formula(formula), bit) for bit, formula in formulas.items())
-        rules, operations, depth = [], [], 1
+        rules, operations, depth = [], list[tuple[int, float]](), 1
         for formula, bit in parsed:
             is_timed = any(step.name in TIMED_VARIABLES for step in formula)
             rules.append((bit, len(operations), len(operations) + len(formula), is_timed))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from planner import archive
+from planner.files import archive
 from planner.model import limits
 from planner.model.arguments import as_path, check_type
 from planner.model.arrays import Array

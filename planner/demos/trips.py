@@ -5,7 +5,8 @@ from __future__ import annotations
 import datetime as dt
 from functools import cache
 
-from planner import storage
+from planner.demos.synthetic import synthetic_city, synthetic_values
+from planner.files import storage
 from planner.model.area import Area
 from planner.model.choices import check_choice
 from planner.model.gazetteer import gazetteer
@@ -16,7 +17,6 @@ from planner.model.weights import Weights
 from planner.profiles.enclosures import paths_inside
 from planner.scenario import Scenario
 from planner.store.areas import load_area
-from planner.synthetic import synthetic_city, synthetic_values
 from planner.values.own_places import OwnPlace
 from planner.values.values import Values
 

@@ -19,7 +19,7 @@ import platformdirs
 from planner.model.errors import InputError
 from planner.model.limits import MEGABYTE
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel carries app.py, pages/ and assets/ inside the package; a checkout has them beside it.
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 ASSETS = APP_FOLDER / "assets"

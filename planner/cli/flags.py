@@ -12,8 +12,9 @@ from planner import demos
 from planner.model.choices import TRAFFIC_PROFILES
 from planner.model.errors import InputError
 from planner.model.geo import parse_box
+from planner.model.own_rules import OwnRule
 from planner.model.quantities import parse_minutes, parse_number, parse_speed
-from planner.model.query import Query, parse_place, parse_stop
+from planner.model.query import Query, Settings, parse_place, parse_stop
 from planner.model.times import parse_date
 from planner.model.weights import Weights
 from planner.scenario import Scenario, starter
@@ -35,6 +36,8 @@ def scenario_from_flags(
     traffic: str | None,
     comfort: str | None,
     elevation: str | None,
+    rules: str | None,
+    own_rules: tuple[str, ...],
     **flags: Any,
 ) -> Scenario:
     """Flags that are left out (None) keep what the scenario or the demo has."""
@@ -59,8 +62,9 @@ def scenario_from_flags(
     else:
         found = open_scenario(scenario) if scenario else demos.demo(demo or "afternoon")
     found = (found.leaving_now() if is_now else found).changed(**changes)
+    found = found.changed(settings=_with_rules(found.settings, own_rules, rules))
     if elevation:
-        from planner.elevation import with_elevation, with_terrain_tiles
+        from planner.planning.elevation import with_elevation, with_terrain_tiles
 
         found = (
             with_terrain_tiles(found) if elevation == "tiles" else with_elevation(found, elevation)
@@ -79,6 +83,21 @@ def scenario_from_flags(
     if traffic in TRAFFIC_PROFILES:
         return found.changed(traffic=traffic)
     return with_table(found, "traffic", traffic) if traffic else found
+
+
+def _with_rules(settings: Settings, written: tuple[str, ...], enabled: str | None) -> Settings:
+    """A rule that is written is enabled too, unless --rules says which are."""
+    for text in written:
+        name, equals, formula = text.partition("=")
+        if not equals:
+            raise InputError("Write --rule as NAME=FORMULA, such as quick=value/minutes.")
+        settings = settings.with_rule(OwnRule(name, formula), in_place_of=name)
+    if enabled is None:
+        return settings
+    known = {name.casefold(): name for name in settings.rule_book}
+    parts = (" ".join(part.casefold().split()) for part in enabled.split(","))
+    words = (word for part in parts for word in ([part] if part in known else _words(part)))
+    return replace(settings, rules=tuple(known.get(word, word) for word in words))
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -113,6 +132,6 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "budget_minutes": parse_minutes,
     "speed_kmh": parse_speed,
     "avoid": _avoided,
-    "rules": _words,
+    "stages": _words,
     "time_limit": parse_number,
 }

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from planner import storage
+from planner.files import storage
 
 FIRST_PAGE_SECONDS = 3.0
 

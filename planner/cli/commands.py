@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from planner import __version__
-from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, U_TURNS
+from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, STAGES, U_TURNS
 from planner.model.errors import BywayError
 from planner.model.weights import LAYERS
 from planner.model.wording import printable
@@ -71,7 +71,15 @@ QUERY_OPTIONS = (
     click.option("--traffic", metavar="TABLE|typical|none"),
     click.option("--u-turns", **_one_of(U_TURNS)),
     click.option("--solver", **_one_of(SOLVERS)),
+    click.option("--stages", metavar=",".join(STAGES), help="breeding alone is the plain GA."),
     click.option("--rules", metavar=",".join(RULES)),
+    click.option(
+        "--rule",
+        "own_rules",
+        multiple=True,
+        metavar="NAME=FORMULA",
+        help="A rule of your own, such as quick=value/minutes. Repeat it for more.",
+    ),
     click.option("--seed", type=int, metavar="N"),
     click.option("--generations", type=int, metavar="N"),
     click.option("--time-limit", metavar="SECONDS", help="Stop by time, not by generations."),
@@ -107,7 +115,7 @@ def byway(
     if scheduler:
         os.environ["BYWAY_SCHEDULER"] = scheduler
     if context.invoked_subcommand is None:
-        from planner.launcher import launch
+        from planner.cli.launcher import launch
 
         launch(host, port, open_browser=not no_browser)
 
@@ -117,8 +125,8 @@ def byway(
 @click.option("--output", type=Path, metavar="FILE", help=".gpx, .geojson, .csv, .html or .byway.")
 def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) -> None:
     """Plan one trip. With no SCENARIO and no --area, plan the bundled demo."""
-    from planner import plans
     from planner.exports import routes as exports
+    from planner.planning import plans
     from planner.store.scenarios import ENDING, save_scenario
     from planner.views import directions, summary
 
@@ -133,7 +141,8 @@ def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) 
     if as_json:
         click.echo(json.dumps(found.to_dict()))
         return
-    click.echo(f"{summary.outcome(found)}\n{summary.figures(found)}\n")
+    lines = summary.outcome(found), summary.figures(found), summary.ladder_sentence(found)
+    click.echo("\n".join(filter(None, lines)) + "\n")
     for leg in directions.direction_rows(found.scenario, found.route):
         line = "{Time}  {Direction:52} {Metres:5} m {Points:7}  {Passing}".format(**leg)
         click.echo(printable(line).rstrip())
@@ -161,9 +170,14 @@ def compare(
     """Compare every combination of the rules, for the encoder alone and with the GA."""
     from planner.exports.routes import check_ending
     from planner.exports.studies import COMPARISON_FORMATS
-    from planner.model.query import STUDY_GENERATIONS, STUDY_SEEDS
-    from planner.storage import write_file
-    from planner.studies.compare import ComparisonStudy, all_combinations
+    from planner.files.storage import write_file
+    from planner.model.query import STUDY_GENERATIONS, STUDY_SEEDS, Settings
+    from planner.studies.compare import (
+        PLAIN_GA,
+        ComparisonStudy,
+        all_combinations,
+        usual_combinations,
+    )
     from planner.studies.runner import check_run_count
     from planner.views.findings import ranking_text
 
@@ -171,11 +185,13 @@ def compare(
     seeds = (1 if trips else STUDY_SEEDS) if seeds is None else seeds
     check_run_count(seeds)
     flags["solver"] = flags["solver"] or "genetic"
-    flags["rules"] = ",".join(RULES) if flags["rules"] is None else flags["rules"]
-    if flags["generations"] is None and flags["time_limit"] is None:
-        flags["generations"] = STUDY_GENERATIONS
     scenario = _prepare(flags)
-    combos = all_combinations(scenario.settings.rules)
+    settings = scenario.settings
+    if flags["generations"] is None and flags["time_limit"] is None:
+        generations = Settings.generations if settings.stages == PLAIN_GA else STUDY_GENERATIONS
+        scenario = scenario.changed(generations=generations, time_limit=None)
+    is_chosen = flags["rules"] is not None
+    combos = all_combinations(settings.rules) if is_chosen else usual_combinations(settings)
     study = ComparisonStudy(
         scenario, combos, seeds, trips=trips, workers=workers, scheduler=scheduler
     )
@@ -187,9 +203,7 @@ def compare(
                 run.result()
     finally:
         study.halt.set()
-    if study.impossible:
-        raise study.impossible
-    comparison = study.comparison()
+    comparison = study.finished()
     if output and ending:
         write_file(output, COMPARISON_FORMATS[ending](comparison))
     click.echo(json.dumps(comparison.to_dict()) if as_json else ranking_text(comparison))
@@ -197,7 +211,7 @@ def compare(
 
 def _prepare(flags: dict[str, Any]) -> Scenario:
     """The scenario that the flags describe, with the search ready to run."""
-    from planner.flags import scenario_from_flags
+    from planner.cli.flags import scenario_from_flags
 
     scenario = scenario_from_flags(**flags)
     scenario.problem()  # a bad point should not have to wait for the compiler

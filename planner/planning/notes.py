@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from planner.model.route import Route
-from planner.model.times import format_clock
+from planner.model.times import format_clock, format_duration
 from planner.model.wording import format_distance, listed
 from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario, measures_of
@@ -16,6 +16,7 @@ from planner.values.measures import cautions
 if TYPE_CHECKING:
     from planner.search.result import Result
 
+SHORT_LOOP = 0.75  # of the budget
 NOTABLE_SNAP_METRES = 30
 NOTABLE_CAUTION_METRES = 10
 OLD_AREA = (
@@ -36,11 +37,40 @@ def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Itera
     solver = scenario.settings.solver
     if result.stopped:
         yield "The search was stopped early. This is the best route it had found."
-    if route.utility == 0 and solver != "fastest":
+    if scenario.sets_out and solver != "fastest":
+        yield from _about_the_loop(scenario, route)
+    elif route.utility == 0 and solver != "fastest":
         way = "most comfortable" if route.score > result.fastest.score else "fastest"
         yield f"Nothing of value is in reach at this time, so this is the {way} route."
     if solver == "encoder" and result.tree and result.tree.cut_count:
-        yield f"The cap on the encoder's tree cut {result.tree.cut_count:,} branches."
+        yield (
+            "The encoder follows only its most promising branches, "
+            f"and left {result.tree.cut_count:,} others unexplored."
+        )
+
+
+def _about_the_loop(scenario: Scenario, route: Route) -> Iterator[str]:
+    budget = scenario.query.budget_seconds
+    if not len(route.edges):
+        yield (
+            "No loop from here fits the budget: the streets lead back only by a longer way. "
+            "Raise the budget, move the start or allow U-turns."
+        )
+        return
+    if route.travel_seconds < SHORT_LOOP * budget:
+        is_thorough = scenario.settings.solver == "genetic" and route.shortfall
+        cause = "The streets here allow only" if is_thorough else "This search found only"
+        yield (
+            f"{cause} a short loop: {format_duration(route.travel_seconds)} "
+            f"of your {format_duration(budget)}."
+        )
+    if route.score <= 0:
+        yield (
+            "This is a poor loop, though the best that was found: its discomfort outweighs what "
+            "it passes. Another start or a larger budget may do better."
+            if route.cost
+            else "Nothing of value is in reach at this time, so this loop only fills the time."
+        )
 
 
 def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from planner.model.arguments import as_count, check_type
 from planner.model.errors import BlockedError, NoRouteError
 from planner.model.problem import Problem
 from planner.model.route import Route
-from planner.notes import plan_notes
+from planner.planning.notes import plan_notes
 from planner.scenario import Scenario, measures_of
 from planner.search.core.control import Halt, Listener, Stopwatch, Threads
 
@@ -71,6 +71,11 @@ class Plan:
             **self._outline(route),
             "search_seconds": round(self.result.search_seconds, 4),
             "fastest": self._outline(self.result.fastest),
+            "rungs": {
+                one.name: {"utility": one.best.route.utility, "cost": one.best.route.cost}
+                for one in self.result.rungs
+            },
+            "credit": [{"stage": one.stage, **asdict(one)} for one in self.result.credit],
             "stops": [
                 {"arrive_seconds": arrive, "leave_seconds": leave}
                 for _, arrive, leave in route.stops.tolist()

@@ -1,0 +1,5 @@
+"""The `byway` command: its flags, and starting the dashboard."""
+
+from planner.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Byway's folders, and the zip files that it keeps in them."""
