@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
-from benchmarks import exact, paper, quality, responsiveness, scale, trips
+from benchmarks import ablate, exact, paper, quality, responsiveness, rules, scale, trips
 from benchmarks.cases import Case, bundled_cases, read_cases
+from planner import Scenario
 from planner.files import storage
 from planner.model.geo import Point
 
@@ -18,6 +19,9 @@ PARTS = (
     "seeds",
     "trips",
     "stops",
+    "stages",
+    "ablate",
+    "rules",
     "peer",
     "oplib",
     "exact",
@@ -55,6 +59,10 @@ def main(
     def chosen() -> list[Case]:
         return read_cases(cases) if cases else bundled_cases()
 
+    def both_kinds() -> dict[str, list[Scenario]]:
+        tables = [case.scenario for case in chosen() if not case.scenario.values.weights.derives]
+        return {"Places": trips.read_trips(trips_file), "Tables": tables}
+
     sources = [
         (Path(path), Point(*map(float, centre.split(","))) if centre else None)
         for path, _, centre in (area.partition("@") for area in areas)
@@ -64,8 +72,11 @@ def main(
         "seeds": lambda: quality.over_seeds(chosen()),
         "trips": lambda: trips.against_long_search(trips.read_trips(trips_file)),
         "stops": lambda: trips.cost_of_stops(trips.read_trips(trips_file)),
+        "stages": lambda: ablate.run(both_kinds(), "Search", [*ablate.SEARCHES]),
+        "ablate": lambda: ablate.run(both_kinds(), "Without", [*ablate.DEVICES]),
+        "rules": rules.run,
         "exact": lambda: exact.run(seed),
-        "paper": lambda: paper.run(sources[0][0]),
+        "paper": lambda: paper.run([path for path, _ in sources]),
         "scale": scale.generated,
         "areas": lambda: scale.extracts(sources),
         "commands": responsiveness.commands,

@@ -1,9 +1,9 @@
-"""The experiments of Chen et al. (2021), repeated on the synthetic city and on a real network."""
+"""The experiments of Chen et al. (2021), repeated on the synthetic city and on real networks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
 from pathlib import Path
 from statistics import fmean, stdev
 
@@ -32,7 +32,7 @@ def _pairs(base: Scenario, km: float) -> Iterator[Scenario]:
 
 
 def _synthetic(
-    depart: str = "08:00", density: float = 0.1, periods: tuple[int, ...] = PERIOD_MINUTES
+    depart: str = "00:00", density: float = 0.1, periods: tuple[int, ...] = PERIOD_MINUTES
 ) -> list[Scenario]:
     city = planner.demo("synthetic")
     city = city.changed(depart=depart, table=synthetic_values(city.area, density, periods=periods))
@@ -42,7 +42,7 @@ def _synthetic(
 def _real(path: Path, km: float) -> list[Scenario]:
     area = planner.load_area(path)
     values = Values(Weights.only(table=1.0), synthetic_values(area))
-    base = Scenario(area, starter(area), values).changed(mode="drive", depart="08:00")
+    base = Scenario(area, starter(area), values).changed(mode="drive", depart="09:00")
 
     def with_budget(trip: Scenario) -> Scenario:
         seconds = planner.plan(trip.changed(solver="fastest")).travel_seconds
@@ -59,32 +59,35 @@ def _order(ahead: list[float], behind: list[float]) -> str:
 
 def _row(label: str, trips: list[Scenario]) -> list[str]:
     found = {
-        solver: [planner.plan(trip.changed(solver=solver)).utility for trip in trips]
+        solver: [planner.plan(trip.changed(solver=solver)).result for trip in trips]
         for solver in SOLVERS
     }
-    encoder, memetic, insertion, _ = found.values()
+    utilities = [[result.route.utility for result in results] for results in found.values()]
+    encoder, memetic, insertion, _ = utilities
+    milliseconds = (1000 * fmean(one.search_seconds for one in runs) for runs in found.values())
     return [
         label,
-        *(f"{fmean(utilities):.0f} ± {stdev(utilities):.0f}" for utilities in found.values()),
+        *(f"{fmean(row):.0f} ± {stdev(row):.0f}" for row in utilities),
         f"E {_order(encoder, memetic)} M {_order(memetic, insertion)} I",
+        " / ".join(f"{time:.0f}" for time in milliseconds),
     ]
 
 
-def _experiments(real: Path) -> Iterator[tuple[str, list[Scenario]]]:
+def _experiments(real: Sequence[Path]) -> Iterator[tuple[str, list[Scenario]]]:
     for depart in ("08:00", "12:20", "17:40", "22:10"):
         yield f"Departure {depart}", _synthetic(depart=depart)
-    for density in (0.05, 0.2, 0.4, 0.8):
-        yield f"Density {density:.0%}", _synthetic(density=density)
-    for minutes in (5, 15, 30, 45):
+    for percent in (5, *range(10, 90, 10)):
+        yield f"Density {percent}%", _synthetic(density=percent / 100)
+    for minutes in range(5, 50, 5):
         yield f"Values last {minutes} min", _synthetic(periods=(minutes,))
-    for km in (1, 2, 3):
-        if len(trips := _real(real, km)) == PAIRS:  # a small area has no such pairs
-            yield f"{trips[0].area.name}, {km} km", trips
+    for path, km in product(real, (1, 1.5, 2, 2.5, 3)):
+        if len(trips := _real(path, km)) == PAIRS:  # a small area has no such pairs
+            yield f"{trips[0].area.name.title()}, {km} km", trips
 
 
-def run(real: Path) -> None:
+def run(real: Sequence[Path]) -> None:
     table(
-        "The paper's experiments: mean utility and standard deviation",
-        ("Varied", *SOLVERS.values(), "Order"),
+        "The paper's experiments: mean utility and standard deviation, and mean time",
+        ("Varied", *SOLVERS.values(), "Order", "Milliseconds"),
         (_row(*experiment) for experiment in _experiments(real)),
     )

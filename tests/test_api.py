@@ -16,8 +16,8 @@ from planner.model.weights import LAYERS
 from planner.profiles.avoid import NUISANCES
 from planner.profiles.modes import PROFILES
 from planner.search.solve import SOLVERS
-from planner.search.two_td.rules import PRIORITIES
 from planner.values.derived import DERIVED
+from planner.views.family import HOW_IT_WAS_MADE
 from tests.builders import diamond, network, nodes_of, scenario_on
 
 
@@ -29,7 +29,7 @@ def test_every_public_name_describes_its_arguments(name):
 
 
 def test_everything_listed_is_implemented_and_the_reverse():
-    assert PRIORITIES.keys() == choices.RULES.keys()
+    assert HOW_IT_WAS_MADE.keys() == choices.OPERATORS.keys()
     assert PROFILES.keys() == choices.MODES.keys()
     assert NUISANCES.keys() == choices.AVOIDABLE.keys()
     assert SOLVERS.keys() == choices.SOLVERS.keys()

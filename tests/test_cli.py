@@ -35,6 +35,8 @@ def test_the_json_of_a_plan(byway):
     found = json.loads(out)
     assert (code, found.pop("search_seconds") > 0) == (0, True)
     facts = {"scenic_metres": 0, "retraced_metres": 0, "sights": []}
+    assert [*found.pop("rungs")] == ["encoder", "breeding", "full"]
+    assert {one["stage"] for one in found.pop("credit")} >= {"breeding", "merging"}
     assert found == {
         "utility": 4.5,
         "cost": 0,
@@ -109,12 +111,27 @@ def test_compare_agrees_with_plan_whatever_the_workers(byway, tmp_path):
         assert json.loads(byway(f"{same} --solver encoder")[1])["utility"] == run["encoder_utility"]
 
 
+def test_a_rule_of_one_s_own_is_planned_saved_and_compared(byway):
+    query = "--demo synthetic --stages breeding --generations 2 --json"
+    mine = byway(f"plan {query} --rule Near=-metres --rules near --output mine.byway")[1]
+    rungs = json.loads(byway(f"plan {query} --rules number")[1])["rungs"]
+    assert json.loads(mine)["rungs"] == rungs
+    study = json.loads(byway("compare mine.byway --generations 2 --seeds 1 --json")[1])
+    assert len(study["runs"]) == 31
+    (alone,) = (run for run in study["runs"] if run["rules"] == ["Near"])
+    assert alone["utility"] == alone["breeding_utility"] == rungs["breeding"]["utility"]
+    assert study["full"]["utility"] > alone["utility"]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
         ("plan --budget 1", "Raise the budget to at least"),
         ("compare --budget 1", "Raise the budget to at least"),
         ("plan --from 48.85,2.35", "outside the area"),
+        ("plan --rule value/minutes", "NAME=FORMULA"),
+        ("plan --rule mine=valu", "Did you mean value"),
+        ("plan --stages mutation", "not a stage"),
         ("plan --rules=", "No rule is enabled"),
         ("plan --area values.csv", "not an OpenStreetMap or GraphML file"),
         ("plan --area nowhere.osm", "Cannot read nowhere.osm"),

@@ -15,7 +15,7 @@ from planner.model.errors import InputError
 VARIABLES = {
     "value": "its value at the estimated arrival",
     "mean": "its value averaged over the day, as for rule 2",
-    "change": "the range of its value over the hours that a value lasts, as for rule 3",
+    "change": "how much its value changes in an hour, as for rule 3",
     "metres": "the straight distance to it, as for rule 1",
     "minutes": "the estimated time to reach it and travel it",
     "slack": "the minutes that would be left after it and the way to the end",

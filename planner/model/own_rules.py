@@ -16,7 +16,7 @@ COLOURS = ("#d55e00", "#6a3d9a", "#17becf", "#7f9a00")  # unlike those of the pa
 EXAMPLES = {
     "Best for its time": "value / minutes",
     "Near and good": "mean / (metres + 200)",
-    "Catch it before it fades": "value / sqrt(lasts + 1)",
+    "Catch it before it fades": "value / minutes / sqrt(lasts + 1)",
     "Far ones first": "sqrt(value) * metres",
     "A lucky dip of the best": "value * chance",
 }

@@ -58,7 +58,7 @@ def _about_the_loop(scenario: Scenario, route: Route) -> Iterator[str]:
         )
         return
     if route.travel_seconds < SHORT_LOOP * budget:
-        is_thorough = scenario.settings.solver == "genetic" and route.shortfall
+        is_thorough = scenario.settings.solver == "genetic" or not route.shortfall
         cause = "The streets here allow only" if is_thorough else "This search found only"
         yield (
             f"{cause} a short loop: {format_duration(route.travel_seconds)} "

@@ -21,7 +21,7 @@ from planner.search.two_td.encoder import encode, population_of
 # The shares of a time limit after which encoding, decoding and breeding must stop.
 ENCODER_SHARES = (0.7, 0.95)
 PLAIN_GA_SHARES = (0.4, 0.5, 1.0)
-FULL_SEARCH_SHARES = (0.2, 0.25, 0.3)
+FULL_SEARCH_SHARES = (0.12, 0.15, 0.18)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,7 +90,7 @@ def _genetic(task: Task, result: Result) -> Result:
         has_beam = "beam" in settings.stages and (settings.generations or watch.limit)
         beam = prepared.beam(inserted, watch) if has_beam else None
         result, history = ruled.result()
-        inserted = replace(inserted, genes=origins.genes_of(inserted, "insertion", [history.best]))
+        inserted = replace(inserted, genes=origins.genes_of(inserted, "insertion", []))
         evolution = Evolution(
             pool=prepared.pool,
             beam=beam,

@@ -22,6 +22,7 @@ from planner.search.core.control import Halt, usable_cores
 
 if TYPE_CHECKING:
     from planner.search.result import Result
+    from planner.search.two_td.encoder import Tree
 
 Changes = Mapping[str, Any]  # to the study's scenario, for one run
 
@@ -46,7 +47,7 @@ class Outcome(NamedTuple):
     diversity: float = 0.0
     history: tuple[float, ...] = ()  # the best score in each generation
     bred_generations: int = 0  # how many of those are the plain GA's, its founders included
-    picks: Mapping[int, int] = {}  # the encoder's branches, by the bits of their rules
+    picks: Mapping[int, int] = {}  # the encoder's early branches, by the bits of their rules
     flat_rules: tuple[str, ...] = ()  # whose formula was 0 for every gene that they picked
     gene_count: int = 0
 
@@ -114,7 +115,7 @@ def _outcome(scenario: Scenario, result: Result) -> Outcome:
         diversity=result.diversity(scenario.area),
         history=tuple(generation.best.route.score for generation in result.generations),
         bred_generations=sum(generation.is_bred for generation in result.generations),
-        picks={} if branches is None else Counter(branches["rules"].tolist()),
+        picks=Counter(_early_picks(scenario, result.tree) if result.tree else ()),
         flat_rules=tuple(
             name
             for bit, name in enumerate(settings.rule_book)
@@ -123,6 +124,13 @@ def _outcome(scenario: Scenario, result: Result) -> Outcome:
         ),
         gene_count=len(result.timetable.earliest),
     )
+
+
+def _early_picks(scenario: Scenario, tree: Tree) -> list[int]:
+    """Late in a trip so little is in reach that any two rules agree."""
+    halfway = scenario.query.depart_seconds + scenario.query.budget_seconds / 2
+    is_early = tree.branches["leave"][tree.branches["parent"][1:]] < halfway
+    return tree.branches["rules"][1:][is_early].tolist()
 
 
 def check_run_count(runs: int) -> None:

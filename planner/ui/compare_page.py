@@ -38,14 +38,14 @@ def show(work: Work) -> None:
         if not is_running:
             _cards(comparison, rung)
         left, right = st.columns(2, gap="medium")
-        with left, st.container(gap="xsmall"):
+        with left:
             st.subheader("Ranking", anchor=False)
             widgets.chart(compare_charts.ranking(comparison, rung))
             st.caption(
                 f"≈ is within the leader's noise. {findings.baselines_explained(comparison)}"
             )
         if not is_running:
-            with right, st.container(gap="xsmall"):
+            with right:
                 _overlay(work, study, comparison, rung)
             _details(work, comparison)
     elif not is_running:

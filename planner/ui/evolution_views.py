@@ -100,6 +100,6 @@ def family_view(work: Work, plan: Plan, beside: DeltaGenerator) -> None:
         chromosome_map(
             work, plan, one, f"{key}-{chosen}", "An ancestor" if chosen else "The best route"
         )
-        st.subheader("What each stage contributed", anchor=False)
-        st.dataframe(family.credit_rows(plan.result), hide_index=True, row_height=26)
-        st.caption(" ".join(f"*{stage.title}* {stage.does}." for stage in STAGES.values()))
+    widgets.say("What each stage contributed", "headline small")
+    st.dataframe(family.credit_rows(plan.result), hide_index=True, row_height=26)
+    st.caption(" ".join(f"*{stage.title}* {stage.does}." for stage in STAGES.values()))

@@ -58,7 +58,7 @@ def show(work: Work) -> None:
         scene = working_scene(work, plan, shown, is_planning, choice, draggable=True)
         for rung in plan.result.rungs[:-1] if plan and not is_planning else ():
             if plan and choice == RUNG_TITLES[rung.name]:
-                draw_genes(scene, plan, rung.best, len(rung.best.genes))
+                draw_genes(scene, plan, rung.best, len(rung.best.genes), named=False)
         with st.spinner("Deriving the streets' values…"):
             scene.shade(work.scenario, work.scenario.query.depart_seconds)
         scene.clickable, scene.locates, scene.sight_action = True, True, "Add as a stop"

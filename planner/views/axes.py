@@ -35,10 +35,12 @@ def clock_x(field: str, begin: float, end: float, title: str = "Time of day") ->
     )
 
 
-def colours(field: str, palette: Mapping[str, str], title: str | None = None) -> alt.Color:
+def colours(
+    field: str, palette: Mapping[str, str], title: str | None = None, *, side: Any = "top"
+) -> alt.Color:
     scale = alt.Scale(domain=list(palette), range=list(palette.values()))
     legend = alt.Legend(
-        orient="top",
+        orient=side,
         title=title,
         titleOrient="left",
         columns=alt.ExprRef("windowSize()[0] < 600 ? 2 : 4"),  # a phone has room for two

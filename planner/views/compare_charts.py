@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from statistics import fmean
 
 import altair as alt
@@ -66,7 +67,11 @@ def ranking(comparison: Comparison, ranked_by: str) -> Chart:
     matrix = (
         alt.Chart(dots)
         .mark_square(size=110, opacity=1, x=alt.expr("datum.x"))
-        .encode(y, colours("Rule", {book[n].title: book[n].colour for n in used}), tooltip=["Rule"])
+        .encode(
+            y,
+            colours("Rule", {book[n].title: book[n].colour for n in used}, side="bottom"),
+            tooltip=["Rule"],
+        )
     )
     base = alt.Chart(_standings(comparison, ranked_by)).encode(y, _rung_colours(comparison))
     spread = "95% interval" if comparison.has_trips else "range over seeds"
@@ -76,20 +81,19 @@ def ranking(comparison: Comparison, ranked_by: str) -> Chart:
         base.mark_rule(strokeWidth=2).encode(x="lowest:Q", x2="highest"),
         base.mark_circle(size=70, opacity=1).encode(x, tooltip=["Rules", "Search", "Mean", "Wins"]),
     ]
-    baselines = sorted(comparison.baselines().items(), key=lambda pair: pair[1])
-    for index, (name, mean) in enumerate(baselines):
+    for name, mean in comparison.baselines().items():
         line = alt.Chart(pd.DataFrame({"Mean": [mean]})).encode(x)
-        is_full, top = name == "full", -3 - 12 * index
+        is_full = name == "full"
         colour = style.RUNG_COLOURS["full"] if is_full else style.MUTED
-        dash, align = [] if is_full else [4, 3], {"expr": "'right'" if index else "'center'"}
+        label = partial(line.mark_text, text=BASELINES[name][0], color=colour, dy=-3)
         marks += [
-            line.mark_rule(color=colour, strokeDash=dash, y=top - 10 * bool(index), y2="height"),
-            line.mark_text(
-                text=BASELINES[name][0], color=colour, align=align, baseline="bottom", y=top, dx=-3
-            ),
+            line.mark_rule(color=colour, strokeDash=[] if is_full else [4, 3]),
+            label(y=0, align="right", baseline="bottom")
+            if is_full
+            else label(y="height", angle=270, align="left", baseline="bottom", dx=4),
         ]
     chart = alt.layer(alt.layer(*marks), matrix).resolve_scale(color="independent")
-    return chart.properties(height=170 + ROW_PIXELS * max(len(standings), 5))
+    return chart.properties(height=220 + ROW_PIXELS * max(len(standings), 5))
 
 
 def score_against_time(comparison: Comparison) -> Chart:

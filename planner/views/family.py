@@ -75,10 +75,15 @@ def family_tree(ancestry: Sequence[Chromosome], chosen: int) -> Chart:
         ],
         columns=["Generation", POINTS, "x0", "y0"],
     )
-    x = alt.X("Generation:Q", axis=alt.Axis(format="d", tickMinStep=1), scale=alt.Scale(padding=12))
-    y = alt.Y(f"{POINTS}:Q", scale=alt.Scale(zero=False, padding=12))
+    x = alt.X(
+        "Generation:Q",
+        title="Generation",
+        axis=alt.Axis(format="d", tickMinStep=1),
+        scale=alt.Scale(zero=False, padding=12),
+    )
+    y = alt.Y(f"{POINTS}:Q", title=POINTS, scale=alt.Scale(zero=False, padding=12))
     return (
-        alt.Chart(lines).mark_rule(color=style.MUTED).encode(x, y, x2="x0", y2="y0")
+        alt.Chart(lines).mark_rule(color=style.MUTED).encode(x, y, x2="x0:Q", y2="y0:Q")
         + alt.Chart(dots)
         .mark_circle(opacity=1, stroke="white", cursor="pointer")
         .encode(
@@ -94,16 +99,15 @@ def family_tree(ancestry: Sequence[Chromosome], chosen: int) -> Chart:
 
 def credit_rows(result: Result) -> list[dict[str, object]]:
     """The points add up to the best route's score."""
-    rows = [
-        ("The encoder", "Your rules", len(result.encoded), "", "", result.rungs[0].best.route.score)
-    ]
+    built, founders = result.rungs[0].best.route.score, len(result.generations[0].population)
+    rows = [("The encoder", "Your rules", len(result.encoded), founders, 1, built)]
     rows += [
         (
             STAGES[one.stage].title if one.stage else "Founders",
             OPERATORS[one.operator].title,
             one.children or one.improvements,
-            f"{one.survivors:,}",
-            f"{one.improvements:,}",
+            one.survivors,
+            one.improvements,
             one.points,
         )
         for one in result.credit

@@ -115,8 +115,9 @@ def _why_all_tie(comparison: Comparison, rung: str) -> str:
 
 def alike_rules(comparison: Comparison) -> Iterator[str]:
     book = comparison.settings.rule_book
-    for one, other in combinations(book, 2):
-        if (share := _agreement(comparison, one, other)) >= ALIKE:
+    shares = {pair: _agreement(comparison, *pair) for pair in combinations(book, 2)}
+    for (one, other), share in sorted(shares.items(), key=lambda item: -item[1]):
+        if share >= ALIKE:
             how_often = "every time" if share == 1 else f"{min(share, 0.99):.0%} of the time"
             yield (
                 f"{book[one].title} and {book[other].title} picked the same gene {how_often}, "

@@ -98,7 +98,9 @@ def draw_chromosome(scene: Scene, plan: Plan, chromosome: Chromosome, count: int
     draw_genes(scene, plan, chromosome, count)
 
 
-def draw_genes(scene: Scene, plan: Plan, chromosome: Chromosome, count: int) -> None:
+def draw_genes(
+    scene: Scene, plan: Plan, chromosome: Chromosome, count: int, *, named: bool = True
+) -> None:
     """The first so many, numbered and coloured by what picked them."""
     scenario, route, genes = plan.scenario, chromosome.route, chromosome.genes[:count]
     paths = gene_paths(scene.area, route, genes)
@@ -116,7 +118,7 @@ def draw_genes(scene: Scene, plan: Plan, chromosome: Chromosome, count: int) -> 
             f"({' + '.join(one.title for one in pickers[gene])})"
         )
         caption = name if count <= MOST_CAPTIONED_GENES or gene == count - 1 else ""
-        look = {"small": True, "yields": True, "caption": caption}
+        look = {"small": True, "yields": True, "caption": caption * named}
         scene.marker(middle_of(paths[gene]), str(gene + 1), pickers[gene][0].colour, label, **look)
 
 
@@ -141,7 +143,7 @@ def routes_scene(
         scene.fastest(fastest)
     for index, ((label, route), colour) in enumerate(zip(routes.items(), colours, strict=False)):
         weight = (
-            4 if len(routes) == 1 else 2.5 + min(3, 9 / len(routes)) * (len(routes) - index - 1)
+            4 if len(routes) == 1 else 2.5 + min(5, 10 / len(routes)) * (len(routes) - index - 1)
         )
         scene.route(route, colour, label, weight=weight, casing=not index, arrows=len(routes) == 1)
     scene.trip_ends(scenario)

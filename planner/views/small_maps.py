@@ -69,6 +69,7 @@ def cards_html(comparison: Comparison, rung: str) -> str:
         dots = "".join(f'<span style="color:{book[n].colour}">●</span>' for n in standing.rules)
         facts = f"{amount(comparison, standing.mean)} · diversity {standing.diversity:.0%}"
         facts += f" · wins {standing.wins}" * comparison.has_trips
+        facts += " · no gene beat the direct way" * (not len(answers[rank].genes))
         drawing = _route(area, comparison.settings, answers[rank], pixels)
         pictures = _image(drawing, HEIGHT, f"The route of {title}", "byway-small-map")
         if len(histories[rank]) > 1:

@@ -145,8 +145,10 @@ def ladder(plan: Plan) -> dict[str, str]:
         if len(plan.scenario.settings.stages) == len(STAGES)
         else "the other stages",
     }
-    rungs = plan.result.rungs if len(plan.result.rungs) > 1 else ()
-    return {one.name: f"{phrases[one.name]} {format_points(one.best.route.score)}" for one in rungs}
+    points = {one.name: format_points(one.best.route.score) for one in plan.result.rungs}
+    if points.get("breeding") == points.get("encoder"):
+        phrases["breeding"] = "breeding left it at"
+    return {name: f"{phrases[name]} {points[name]}" for name in points if len(points) > 1}
 
 
 def ladder_sentence(plan: Plan) -> str:

@@ -83,7 +83,7 @@ def tree_levels(plan: Plan, tree: Tree, root: int, followed: Sequence[int]) -> C
         )
         + name(stroke="white", strokeWidth=3, strokeOpacity=0.85, strokeJoin="round")
         + name(color="#10141c")
-    ).properties(height=150 + ROW_PIXELS * len(tips))
+    ).properties(height=200 + ROW_PIXELS * len(tips))
 
 
 def tree_overview(plan: Plan, tree: Tree, followed: Sequence[int]) -> Chart:

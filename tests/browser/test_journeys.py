@@ -50,8 +50,8 @@ def test_compare_inspect_the_winner_save_restart_and_reopen(visit, own_server, t
         visitor.choose("Rule combinations", re.compile(f"^{rules}$"))
     visitor.type("Seeds", "2").press("Compare").sees("What is each rule worth?")
     assert len(visitor.download("Every run (CSV)", tmp_path).read_text().splitlines()) == 7
-    leader = visitor.choose("Route to show", re.compile(r"^1\.")).line("route")
-    assert visitor.press("Open as the plan (encoder alone)").line("route") == leader
+    leader = visitor.choose("On top", re.compile(r"^1\.")).line("route")[-1:]
+    assert visitor.press("Open the top one as the plan").line("route") == leader
     figures = visitor.figures()
 
     assert visitor.go("Chromosomes").line("route") == leader
@@ -77,8 +77,8 @@ def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
     visitor.sees("What each rule offered as gene 1")
     assert 0 < len(visitor.settle().line("route")[0][0]) < len(picked[0][0])
     for view, label in (
-        ("Tree", "Cut by the cap"),
-        ("Breeding", "Child ·"),
+        ("Tree", "Cut: too unpromising"),
+        ("Family tree", "Child ·"),
         ("Timetable", "Time of entering"),
         ("Evolution", "Mean of the population"),
     ):
@@ -105,7 +105,7 @@ def test_each_page_opens_by_its_link_on_a_cold_server(visit, own_server, path, t
 def test_changing_area_with_edits_and_a_running_study_in_place(visit, town_file):
     visitor = visit("values").click_map(60.1675, 24.9475).press("Set the value").go("Compare")
     visitor.type("Seeds", "50").button("Compare").click()
-    visitor.sees("Ranked: Encoder alone")
+    visitor.sees("So far: ")
     visitor.press("Stop").sees("Stopped after")
     visitor.go("Plan").press("Drive").go("Compare").sees("Out of date")
     visitor.go("Area").press("Upload").upload("An area", town_file).sees("0 of 1")

@@ -1,31 +1,27 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from planner.search.genetic.beam.tours import BeamTourParams
-from planner.search.genetic.link_store import AHEAD, BEHIND
 
 from planner import demo, plan
-from planner.search.core.control import Halt, Stopwatch, Threads
-from planner.search.genetic.parameters import ADDITIVE
-from planner.search.solve import Prepared
+from planner.search.beam import BeamParams
+from planner.search.beam.tours import UNHURRIED_SECONDS
+from planner.search.genetic.parameters import usual_params
+from planner.search.local import WaypointParams
+from planner.search.local.link_store import AHEAD, BEHIND
 from tests.builders import network, scenario_on
+from tests.search.helpers import Bench
 
 BOTH_WAYS = pytest.mark.parametrize("direction", [AHEAD, BEHIND])
 
 
-def prepared_beam(scenario, like=None, limit=None):
-    """`like` is a chromosome that shows what a route can earn."""
-    watch = Stopwatch(limit, Halt())
-    prepared = Prepared(scenario.problem(), Threads(1), watch, searches=True)
-    return prepared, prepared.beam(like or prepared.direct, watch)
+def prepared_beam(scenario, **options):
+    bench = Bench(scenario, **options)
+    return bench, bench.prepared.beam(bench.prepared.inserted(bench.watch), bench.watch)
 
 
-def tour_of(prepared, beam, direction, seed=0):
-    path = beam.tour(direction, np.random.default_rng(seed), Stopwatch(None, Halt()).flags)
-    return prepared.pool.searches[0].along(path)
-
-
-def nodes_along(scenario, chromosome):
-    return [v for _, v, _ in scenario.area.edge_ids(chromosome.route.edges)]
+def tour_of(bench, beam, direction, seed=0):
+    return beam.tour(direction, np.random.default_rng(seed), bench.trace, bench.watch.flags)
 
 
 def ring(utilities):
@@ -42,8 +38,9 @@ def ring(utilities):
 )
 def test_a_loop_goes_the_way_round_that_meets_the_windows(direction, early, late, nodes):
     scenario = ring(f"{early},0,10,12:00,12:05\n{late},0,10,12:06,12:12\n")
-    tour = tour_of(*prepared_beam(scenario), direction)
-    assert (nodes_along(scenario, tour), tour.route.utility) == (nodes, 20)
+    bench, beam = prepared_beam(scenario)
+    tour = tour_of(bench, beam, direction)
+    assert (bench.nodes(tour), tour.route.utility) == (nodes, 20)
 
 
 @BOTH_WAYS
@@ -64,15 +61,14 @@ def test_a_street_is_earned_once_however_often_it_could_be_passed():
 @pytest.mark.parametrize("name", ["afternoon", "loop", "synthetic"])
 def test_tours_with_no_local_search_come_close_to_the_answer(name):
     best = plan(demo(name)).result.evolved[0]
-    prepared, beam = prepared_beam(demo(name), best)
+    prepared, beam = prepared_beam(demo(name))
     tours = [tour_of(prepared, beam, seed % 2, seed) for seed in range(8)]
     assert max(tour.route.score for tour in tours if tour.valid) > 0.85 * best.route.score
 
 
-def test_only_the_best_of_too_many_valued_streets_are_steered_by(monkeypatch):
-    few = ADDITIVE._replace(beam=BeamTourParams(most_own_genes=2))
-    monkeypatch.setattr("planner.search.genetic.parameters.ADDITIVE", few)
-    prepared, beam = prepared_beam(ring("0,1,0,1,,\n2,3,0,10,,\n4,5,0,1,,\n"))
+def test_only_the_best_of_too_many_valued_streets_are_steered_by():
+    few = replace(usual_params(is_additive=True), waypoints=WaypointParams(most_own=2))
+    prepared, beam = prepared_beam(ring("0,1,0,1,,\n2,3,0,10,,\n4,5,0,1,,\n"), params=few)
     assert prepared.region.peak[beam.graph.arcs].tolist() == [10, 10, 0, 0]
     assert tour_of(prepared, beam, AHEAD).route.utility == 12
 
@@ -82,6 +78,6 @@ def test_there_is_no_beam_when_the_time_is_up():
 
 
 def test_beams_narrow_with_the_time_that_is_left():
-    params = BeamTourParams(width=401, guide_width=801, unhurried_seconds=2)
-    widths = [(one.width, one.guide_width) for one in map(params.within, (np.inf, 1, -1))]
+    params, times = BeamParams(width=401, guide_width=801), (np.inf, UNHURRIED_SECONDS / 2, -1)
+    widths = [(one.width, one.guide_width) for one in map(params.within, times)]
     assert widths == [(401, 801), (201, 401), (1, 1)]

@@ -5,7 +5,6 @@ import pytest
 
 from planner import demo, plan
 from planner.model.choices import RULES
-from planner.search.core.chromosome import origin_names
 from planner.search.core.region import find_region
 from planner.search.two_td.encoder import CUT
 from tests.builders import network, random_scenario, scenario_on
@@ -81,7 +80,10 @@ def test_the_uncapped_encoder_is_algorithm_one(seed, rules):
     result = plan(scenario).result
     leaves = [
         tuple(
-            (result.timetable.edges[gene["gene"]], tuple(origin_names(gene["rules"])))
+            (
+                result.timetable.edges[gene["gene"]],
+                tuple(scenario.settings.origin_names(gene["rules"])),
+            )
             for gene in result.tree.branches[result.tree.lineage(leaf)]
         )
         for leaf in result.tree.leaves
@@ -113,7 +115,7 @@ def star(rules, traffic="", **changes):
 
 def first_picks(found):
     branches = found.result.tree.branches
-    first = branches[branches["parent"] == 0]
+    first, origin_names = branches[branches["parent"] == 0], found.scenario.settings.origin_names
     return {
         edge[:2]: (origin_names(gene["rules"]), origin_names(gene["second"]))
         for edge, gene in zip(

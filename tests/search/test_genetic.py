@@ -4,41 +4,66 @@ import sys
 
 import numpy as np
 import pytest
-from planner.search.genetic.local_search import SearchPool
-from planner.search.genetic.waypoints import rank_waypoints
 
 from benchmarks.exact import gaps
 from planner import demo, plan
-from planner.search.core.chromosome import origin_names
-from planner.search.core.control import Halt, Threads
-from planner.search.core.guidance import with_penalties
-from planner.search.core.region import find_region
-from planner.search.genetic import link_store
-from planner.search.two_td.decoder import NO_GENES, Decoder
+from planner.model.choices import RULES, STAGES
+from planner.model.errors import InputError
+from planner.planning.plans import Planner
+from planner.search.core.control import Halt
+from planner.search.local import AnnealingParams, link_store
+from tests.search.helpers import Bench
+
+
+def origins_in(found, chromosomes):
+    names = found.scenario.settings.origin_names
+    return {name for one in chromosomes for bits in one.genes["origin"] for name in names(bits)}
 
 
 def test_the_result_carries_what_the_pages_draw(demo_plan):
-    result = demo_plan.result
-    assert len(result.generations) == demo_plan.scenario.settings.generations + 1
+    result, count = demo_plan.result, demo_plan.scenario.settings.generations
+    assert [one.is_bred for one in result.generations] == [True] * (count + 1) + [False] * count
     assert result.generations[-1].best.route is result.route is result.evolved[0].route
-    assert result.route.score > result.encoder_route.score > result.fastest.score
-    assert len(result.encoded) == len(result.tree.leaves) > 1
-    origins = {
-        name for one in result.evolved for origin in one.origins for name in origin_names(origin)
-    }
-    assert {"crossover", "local"} < origins
-    assert {birth.kind: len(birth.parents) for birth in result.births} == {
-        "crossover": 2,
-        "mutation": 1,
-    }
+    encoded, bred, full = (result.route_at(rung).score for rung in ("encoder", "breeding", "full"))
+    assert full > bred >= encoded > result.fastest.score
+    assert {*result.tree.leaves} <= {one.branch for one in result.encoded}
 
 
-def test_a_crossover_s_example_has_only_its_parents_genes(demo_plan):
-    crossover = demo_plan.result.births[0]
-    mother, father = (set(parent.arcs.tolist()) for parent in crossover.parents)
-    child = set(crossover.child.arcs.tolist())
-    assert child <= mother | father
-    assert child - mother and child - father
+@pytest.mark.parametrize("name", ["loop", "synthetic"])
+def test_the_plain_ga_uses_only_the_rules_and_is_the_full_search_s_second_rung(name):
+    found = plan(demo(name).changed(stages=["breeding"]))
+    result, everyone = found.result, found.result.generations[-1].population
+    assert origins_in(found, [*everyone, *result.ancestry]) <= set(RULES)
+    assert {one.birth.operator for one in result.ancestry if not one.birth.parents} == {"encoder"}
+    assert len(everyone) == 30
+    assert result.route.score > result.route_at("encoder").score
+    assert result.route.merit == plan(demo(name)).result.route_at("breeding").merit
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_each_stage_works_alone_and_only_it_gets_credit(stage):
+    result = plan(demo("loop").changed(stages=[stage], generations=4)).result
+    assert {one.stage for one in result.credit} - {""} == {stage}
+    assert result.route.score > result.route_at("encoder").score
+
+
+def test_the_credit_adds_up_and_the_ancestry_is_whole():
+    result = plan(demo("loop")).result
+    gained = result.route.score - result.route_at("encoder").score
+    assert sum(one.points for one in result.credit) == pytest.approx(gained)
+    assert {one.stage for one in result.credit} >= set(STAGES)
+    for one in result.credit:
+        assert not one.stage or one.children >= one.survivors
+    ancestry = result.ancestry
+    assert ancestry[0].route is result.route
+    for index, one in enumerate(ancestry):
+        assert all(parent in ancestry[index + 1 :] for parent in one.birth.parents)
+
+
+@pytest.mark.parametrize("wrong", [{"steps": 1.5}, {"far_share": 2}, {"temperature": (1, 0)}])
+def test_parameters_are_checked(wrong):
+    with pytest.raises(InputError, match=f"AnnealingParams.{next(iter(wrong))}"):
+        AnnealingParams(**wrong)
 
 
 @pytest.mark.parametrize("name", ["rush-hour", "synthetic"])
@@ -56,15 +81,9 @@ def test_a_seed_gives_one_route_on_any_number_of_threads(name, threads):
 
 @pytest.mark.parametrize("rule", ["number", "value", "change", "random"])
 def test_a_disabled_rule_plays_no_part(rule):
-    result = plan(demo("synthetic").changed(rules=(rule,), generations=6)).result
-    origins = {
-        name
-        for one in result.encoded + result.evolved
-        for origin in one.origins
-        for name in origin_names(origin)
-    }
-    assert rule in origins
-    assert origins <= {rule, "crossover", "beam", "local"}
+    found = plan(demo("synthetic").changed(rules=(rule,), generations=6))
+    origins = origins_in(found, found.result.encoded + found.result.bred + found.result.evolved)
+    assert origins - set(STAGES) == {rule}
 
 
 def test_halting_keeps_the_best_route_so_far():
@@ -75,7 +94,7 @@ def test_halting_keeps_the_best_route_so_far():
         if progress.generation == 2:
             halt.set()
 
-    found = plan(demo("synthetic").changed(generations=5000), listener=listen, halt=halt)
+    found = Planner().plan(demo("synthetic").changed(generations=5000), halt, listen)
     assert len(seen) == 3
     assert found.route is seen[-1]
     assert "stopped early" in found.notes()[0]
@@ -144,11 +163,9 @@ print(before, signatures())
 
 
 def test_local_search_keeps_to_a_path_that_it_is_given_arc_by_arc():
-    region = with_penalties(find_region(demo("afternoon").problem()))
-    decoder = Decoder(region)
-    direct = decoder.decode(NO_GENES)
-    arcs = decoder.trace.path[: len(direct.route.edges)].copy()
-    with Threads(1) as threads:
-        search = SearchPool(region, threads, rank_waypoints(region)).searches[0]
-    assert not search.space.is_gene[arcs].all()
-    assert search.express(arcs).route.edges.tolist() == direct.route.edges.tolist()
+    bench = Bench(demo("afternoon"))
+    search, fastest = bench.prepared.pool.searches[0], bench.prepared.fastest
+    arcs = fastest.path[:-1]
+    assert not search.space.is_waypoint[arcs].all()
+    kept = search.settle(search.trial, search.load(arcs))
+    assert kept.route.edges.tolist() == fastest.route.edges.tolist()

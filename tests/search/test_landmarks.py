@@ -16,8 +16,7 @@ def test_bounds_hold_within_a_leg_and_are_exact_across_a_stop():
     trip = scenario_on(
         network(places, streets), destination=12, stops=[Stop(3), Stop(15, 1)], budget_minutes=14
     )
-    with Threads(1) as threads:
-        region = with_landmarks(find_region(trip.problem()), threads, lambda: False)
+    region = with_landmarks(find_region(trip.problem()), Threads(1), lambda: False)
     graph, roads = region.graph, region.clock.roads
     scratch, arcs, tight = Scratch.over(graph.ahead), np.arange(region.size), []
     for source in arcs:

@@ -1,36 +1,23 @@
-from itertools import pairwise
-
 import numpy as np
 import pytest
-from planner.search.genetic.merging import MergeParams, merge
 
 from planner import demo, plan
-from planner.search.core.control import Halt, Stopwatch, Threads
-from planner.search.genetic.selection import fitness
-from planner.search.solve import Prepared
+from planner.search.merge import MergeParams, merge
 from tests.builders import network, random_scenario, scenario_on
+from tests.search.helpers import Bench
 
 NO_LEEWAY_LIMIT = MergeParams(leeway=64)
 
 
-class Merger:
-    def __init__(self, scenario):
-        self.area, self.watch = scenario.area, Stopwatch(None, Halt())
-        prepared = Prepared(scenario.problem(), Threads(1), self.watch, searches=True)
-        self.region, self.search = prepared.region, prepared.pool.searches[0]
-
-    def through(self, *nodes):
-        arc_of = {(u, v): n for n, (u, v, _) in enumerate(self.area.edge_ids(self.region.edges))}
-        arcs = [arc_of[pair] for pair in pairwise(nodes)]
-        return self.search.along(np.array([*arcs, self.region.end]))
-
-    def child(self, mother, *others, params=NO_LEEWAY_LIMIT, corridor=False, seed=0):
+class Merger(Bench):
+    def child(self, *parents, params=NO_LEEWAY_LIMIT, corridor=False, seed=0):
+        """Every merge must reckon the score that the replay gives."""
         rng, halts = np.random.default_rng(seed), self.watch.flags
-        path = merge(mother, others, self.search, params, rng, halts, with_corridor=corridor)
-        return None if path is None else self.search.along(path)
-
-    def nodes(self, chromosome):
-        return [v for _, v, _ in self.area.edge_ids(chromosome.route.edges)]
+        child, reckoned = merge(
+            self.region, parents, self.trace, params, rng, halts, with_corridor=corridor
+        )
+        assert child is None or reckoned == pytest.approx(child.route.score, rel=1e-5, abs=1e-4)
+        return child
 
 
 def two_bypasses(minutes):
@@ -77,7 +64,7 @@ def test_a_halted_merge_has_no_child():
 
 
 @pytest.mark.parametrize("slots", [64, 300])
-@pytest.mark.parametrize("name", ["loop", "rush-hour", "synthetic"])
+@pytest.mark.parametrize("name", ["loop", "rush-hour", "synthetic", "what-if"])
 def test_children_are_in_time_and_better_their_mothers(name, slots):
     """With few slots, a label's child can fall in its parent's slot and beat it."""
     scenario, params = demo(name), MergeParams(slots=slots)
@@ -85,10 +72,9 @@ def test_children_are_in_time_and_better_their_mothers(name, slots):
     mothers = [one for one in founders if one.valid and one.route.utility > 0][:6]
     gains = []
     for seed, mother in enumerate(mothers):
-        mother = merger.search.along(mother.path)
         child = merger.child(mother, *mothers, params=params, corridor=True, seed=seed)
         assert child.valid
-        gains.append(fitness(child)[1] - fitness(mother)[1])
+        gains.append(child.fitness - mother.fitness)
     assert min(gains) >= -1e-3
     assert max(gains) > 1
 

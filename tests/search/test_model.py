@@ -1,15 +1,10 @@
 """The clock and the score, on cases worked out by hand."""
 
-import numpy as np
 import pytest
-from planner.search.genetic.local_search import SearchPool
-from planner.search.genetic.waypoints import rank_waypoints
 
 from planner import BywayError, plan
-from planner.search.core.control import Threads
-from planner.search.core.region import find_region
-from planner.search.genetic.selection import fitness
 from tests.builders import diamond, network, nodes_of, scenario_on
+from tests.search.helpers import Bench
 
 LINE = network({1: (0, 0), 2: (100, 0), 3: (200, 0)}, [(1, 2, 120), (2, 3, 120)])
 
@@ -69,16 +64,9 @@ def test_a_tiny_circle_in_place_of_a_u_turn_counts_against_a_route():
     places = {1: (0, 0), 2: (200, 0), 3: (210, 5), 4: (210, -5), 5: (100, 120)}
     streets = [(1, 2, 100), (2, 3, 5), (3, 4, 5), (4, 2, 5), (2, 5, 80), (5, 1, 80)]
     trip = scenario_on(network(places, streets), "1,2,0,10,,\n3,4,0,0.05,,", budget_minutes=4.4)
-    region, area = find_region(trip.problem()), trip.area
-    search = SearchPool(region, Threads(1), rank_waypoints(region)).searches[0]
-    ids = area.edge_ids(region.edges)
-    circle, around = (
-        search.express(np.array([ids.index((1, 2, 0)), ids.index(then)]))
-        for then in ((3, 4, 0), (2, 5, 0))
-    )
-    assert (circle.tiny_circles, around.tiny_circles) == (1, 0)
+    circle, around = Bench(trip).through(1, 2, 3, 4, 2, 1), Bench(trip).through(1, 2, 5, 1)
     assert circle.merit > around.merit
-    assert fitness(circle) < fitness(around)
+    assert (circle.fitness, around.fitness) == pytest.approx((0.98 * 10.05, 10))
 
 
 def test_the_budget_is_hard_and_may_be_met_exactly():

@@ -8,15 +8,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from planner import BywayError, demo, plan
+from planner import BywayError, compare, demo, plan
 from planner.studies.compare import Comparison, ComparisonStudy, Effect, Entry, all_combinations
-from planner.studies.runner import Outcome, Run
+from planner.studies.runner import Answer, Outcome, Run
 from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
 from planner.studies.trips import draw_trips
 from tests.builders import diamond, scenario_on
 
 CITY = demo("synthetic").changed(generations=1)
-PAIR = [("number",), ("value",)]
 
 
 def finished(study):
@@ -26,7 +25,7 @@ def finished(study):
 
 def made_up_run(utility, **changes):
     route = replace(plan(CITY.changed(solver="fastest")).route, utility=utility)
-    return Run(CITY.changed(**changes), Outcome(route, route, route))
+    return Run(CITY.changed(**changes), Outcome(Answer(route), route, {"encoder": Answer(route)}))
 
 
 def test_a_comparison_covers_every_combination_and_seed_with_baselines():
@@ -37,8 +36,9 @@ def test_a_comparison_covers_every_combination_and_seed_with_baselines():
     assert list(comparison.baselines()) == ["fastest", "insertion", "memetic"]
     assert comparison.baselines()["insertion"] == plan(CITY.changed(solver="insertion")).utility
     leader = comparison.ranking("encoder")[0]
-    best = leader.best_run
-    assert best.from_the_encoder().reopened().utility == best.outcome.encoder_route.utility
+    best = leader.shown_run
+    for rung in comparison.rungs:
+        assert best.as_far_as(rung).reopened().route.merit == best.at(rung).route.merit
     assert best.reopened().to_dict()["edges"] == plan(best.scenario).to_dict()["edges"]
     assert 0 < max(run["diversity"] for run in runs) <= 1
 
@@ -53,14 +53,14 @@ def test_rankings_and_rule_effects_by_hand():
     comparison = Comparison(CITY, entries, [])
     standings = [
         (s.rules, s.mean, s.lowest, s.highest, s.behind_best.is_noise, s.wins)
-        for s in comparison.ranking("genetic")
+        for s in comparison.ranking("full")
     ]
     assert standings == [
         (("number", "value"), 32, 31, 34, True, 2),
         (("value",), 30, 20, 40, True, 1),
         (("number",), 12, 10, 14, False, 0),
     ]
-    effects = comparison.rule_effects("genetic")
+    effects = comparison.rule_effects("full")
     assert effects["value"] == pytest.approx((20, 4.303 / math.sqrt(3)), abs=0.01)
     assert (effects["number"].mean, effects["number"].is_noise) == (2, True)
     assert Effect.of([5]).is_noise
@@ -73,7 +73,7 @@ def test_across_trips_a_rich_trip_counts_no_more_than_a_poor_one():
         for rules, row in table.items()
         for trip, utility in enumerate(row, 1)
     ]
-    first, second = Comparison(CITY, entries, [], has_trips=True).ranking("genetic")
+    first, second = Comparison(CITY, entries, [], has_trips=True).ranking("full")
     assert (first.rules, first.mean, first.wins) == (("value",), pytest.approx(290 / 3), 2)
     assert (second.mean, second.wins) == (pytest.approx(200 / 3), 1)
     assert first.lowest == pytest.approx(290 / 3 - 4.303 * 10 / 3, abs=0.01)
@@ -103,11 +103,12 @@ def test_too_many_runs_are_refused():
 def test_a_cluster_gives_the_same_figures_though_a_worker_is_ended():
     from distributed import LocalCluster
 
-    alone = finished(ComparisonStudy(CITY, PAIR, 3, trips=4)).comparison().to_dict()
+    city, pair = CITY.changed(own_rules={"Mine": "value / minutes"}), [("number",), ("Mine",)]
+    alone = finished(ComparisonStudy(city, pair, 3, trips=4)).comparison().to_dict()
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        study = ComparisonStudy(CITY, PAIR, 3, trips=4, scheduler=cluster.scheduler_address)
+        study = ComparisonStudy(city, pair, 3, trips=4, scheduler=cluster.scheduler_address)
         while not study.done:
             time.sleep(0.01)
         os.kill(cluster.workers[0].pid, signal.SIGKILL)
@@ -142,3 +143,27 @@ def test_plans_made_at_once_do_not_disturb_each_other():
     with ThreadPoolExecutor(5) as pool:
         together = [found.to_dict()["edges"] for found in pool.map(plan, trips)]
     assert together == [plan(trip).to_dict()["edges"] for trip in trips]
+
+
+def test_a_loop_is_not_carried_to_a_budget_for_which_it_is_too_short():
+    def loop(budget, minutes, utility):
+        route = replace(made_up_run(utility).route, travel_seconds=60 * minutes)
+        return Run(demo("loop").changed(budget_minutes=budget), Outcome(Answer(route), route))
+
+    runs = [loop(20, 19, 50), loop(22, 21, 40), loop(60, 50, 10)]
+    points = sweep_points(SimpleNamespace(runs=lambda: runs))
+    assert [point.route.utility for point in points] == [50, 50, 10]
+
+
+def test_a_study_as_a_data_frame():
+    city = CITY.changed(own_rules={"Mine": "value / minutes"})
+    frame = compare(city, [["Mine"], ["value", "number"]], seeds=2)
+    assert frame["search"].value_counts().to_dict() == {
+        "encoder": 4, "breeding": 4, "full": 1, "insertion": 1, "memetic": 1,
+    }  # fmt: skip
+    scores = frame.set_index(["rules", "seed", "search"])["score"]
+    bred = plan(city.changed(rules=["number", "value"], seed=2, stages=["breeding"]))
+    assert scores["number+value", 2, "breeding"] == bred.route.score
+    assert scores["", 1, "full"] == plan(city.changed(generations=16)).route.score
+    with pytest.raises(BywayError, match="“Yours” is not a rule"):
+        compare(city, [["Yours"]])

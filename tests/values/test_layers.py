@@ -184,7 +184,7 @@ def test_the_demos_make_their_points(demo_plan):
     loop = plan(demo("loop"))
     assert loop.route.points(area)[0] == pytest.approx(loop.route.points(area)[-1], abs=1e-9)
     assert measures_of(loop.scenario, loop.route).retraced_share < 0.1
-    assert loop.result.evolved[0].tiny_circles == 0
+    assert loop.result.evolved[0].fitness == pytest.approx(loop.route.score)  # no tiny circle
     rush = demo("rush-hour")
     slowed, free = plan(rush).route, plan(rush.changed(traffic="none")).route
     assert slowed.score < 0.95 * free.score

@@ -146,4 +146,4 @@ def test_a_round_trip_through_plain_streets_beside_a_main_road_is_worth_its_turn
     ]
     trip = Scenario(osm_area(nodes, ways), Query(1, budget_minutes=10))
     assert plan(trip).route.metres(trip.area) == pytest.approx(720, abs=3)
-    assert plan(trip.changed(weights=Weights(ground=0))).travel_seconds == 0
+    assert plan(trip.changed(weights=Weights(ground=0))).route.score < 0

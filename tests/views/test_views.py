@@ -4,12 +4,13 @@ import pytest
 import vl_convert
 
 from planner import Query, Scenario, demo, plan
-from planner.views import search_charts, summary, tree_charts, trip_charts
+from planner.views import family, search_charts, summary, tree_charts, trip_charts
 from planner.views.directions import directions
 from planner.views.genes import name_in
 from planner.views.maps import draw_chromosome, trip_scene
 from planner.views.playback import playback
 from planner.views.shading import CLOSED_LEVEL, shading_at
+from planner.views.strips import gene_blocks, gene_strips
 from tests.builders import ROAD, at, diamond, fork, osm_area, scenario_on, town
 from tests.search.test_encoder import star
 
@@ -94,21 +95,21 @@ def test_on_the_walking_demos_the_encoder_s_genes_are_few_and_have_names():
     plans = [plan(demo(name)) for name in ("afternoon", "evening", "loop")]
     for found in plans:
         best = found.result.encoded[0]
-        names = [name_in(found.scenario, best, gene) for gene in range(len(best.steps))]
+        names = [name_in(found, best, gene) for gene in range(len(best.genes))]
         assert 4 <= len(names) <= 15
         assert [name for name in names if name.startswith("Unnamed")] == []
-    assert sum(one.result.encoder_route.score / one.route.score for one in plans) > 3 * 0.7
+    assert sum(one.result.route_at("encoder").score / one.route.score for one in plans) > 3 * 0.7
 
 
 def test_each_offer_shows_the_figure_by_which_its_rule_chose():
     found = star(("number", "value", "change", "random"))
     figures = {
-        row["Rule"]: row["Chosen by"] for row in tree_charts.offers(found, found.result.tree, 0, 1)
+        row["Rule"]: row["Because"] for row in tree_charts.offers(found, found.result.tree, 0, 1)
     }
     assert figures == {
         "Nearest first": "50 m away",
-        "Most valuable": "day's mean 10",
-        "Fastest changing": "ratio 1",
+        "Most valuable": "10 points on average",
+        "Fastest changing": "changes by 1 an hour",
         "Random pick": "chance",
     }
 
@@ -118,14 +119,13 @@ def test_the_charts_of_a_run_in_traffic_render_with_their_labels():
     scenario, result, best = found.scenario, found.result, found.result.encoded[0]
     lineage = result.tree.lineage(best.branch)
     charts = {
-        "over budget": search_charts.gene_strips(
-            scenario, {0: best, 1: replace(best, valid=False)}, 0
-        ),
+        "over budget": gene_strips(found, {0: best, 1: replace(best, valid=False)}, 0),
         "Critical": search_charts.timetable_bars(found, best),
         "Unreachable": search_charts.timetable_bars(found, None),
         "Mean of the population": search_charts.evolution(result.generations, 1),
-        "Cut by the cap": tree_charts.tree_levels(result.tree, 0, lineage),
-        "Estimated points": tree_charts.tree_overview(scenario, result.tree, lineage),
+        name_in(found, best, 0): tree_charts.tree_levels(found, result.tree, 0, lineage),
+        "Generation": family.family_tree(result.ancestry, 0),
+        "Points so far": tree_charts.tree_overview(found, result.tree, lineage),
         "Speed factor": trip_charts.traffic_curves(scenario),
     }
     for label, chart in charts.items():
@@ -139,9 +139,25 @@ def test_the_charts_of_a_run_in_traffic_render_with_their_labels():
 def test_a_chromosome_grows_gene_by_gene(demo_plan):
     def drawn(genes):
         scene = trip_scene(demo_plan.scenario, [demo_plan.route], "")
-        draw_chromosome(scene, demo_plan.scenario, demo_plan.result.encoded[0], genes)
+        draw_chromosome(scene, demo_plan, demo_plan.result.encoded[0], genes)
         return sorted(marker["text"] for marker in scene.markers), sum(
             len(line["paths"]) for line in scene.lines if line["name"] == "genes"
         )
 
     assert [drawn(0), drawn(3)] == [([], 0), (["1", "2", "3"], 3)]
+
+
+def test_a_gene_that_two_rules_picked_is_one_block():
+    found = star(("value", "Mine"), own_rules={"Mine": "value"}, budget_minutes=3)
+    (block,) = gene_blocks(found, found.result.encoded[0])
+    assert (block["Rules"], block["end"] - block["begin"]) == ("Most valuable + Mine", 2)
+
+
+def test_the_ladder_and_the_stages_credit_tell_the_same_story():
+    found = plan(demo("loop"))
+    built, bred, full = (round(one.best.route.score) for one in found.result.rungs)
+    assert summary.ladder_sentence(found) == (
+        f"In points, your rules built {built}, breeding made it {bred}, the full search {full}."
+    )
+    added = sum(row["Points added"] for row in family.credit_rows(found.result))
+    assert added == pytest.approx(found.route.score, abs=0.5)

@@ -22,7 +22,7 @@ REPAIR_ATTEMPTS = 8
 @dataclass(frozen=True, kw_only=True)
 class BreedingParams(Params):
     population_factor: int = setting(3, 1)  # on the population that the settings name
-    children: int = setting(3, 1)  # in each generation, for each survivor
+    children: int = setting(2, 1)  # in each generation, for each survivor
     crossover_share: float = share(0.3)  # of the children. The others are mutants.
     longest_regrowth: int = setting(4, 1)  # in genes
     overtime: float = share(0.15)  # of the budget: the most that a mutant leaves for repair to cut

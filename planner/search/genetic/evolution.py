@@ -42,7 +42,7 @@ class Evolution:
         watch, settings, region = self.watch, self.settings, self.pool.region
         self._annealing, began = suited_to(region, self.params.annealing), watch.seconds
         self.history.raise_floor(founders)
-        self._elder, self._recent, archive = founders[0], list[Chromosome](), list(founders)
+        self._recent, archive = list[Chromosome](), list(founders)
         self._population = best_that_differ(region, founders, settings.population, ARCHIVE_ALIKE)
         for number in watch.generations(None if watch.limit else settings.generations):
             if watch.limit:
@@ -102,7 +102,7 @@ class Evolution:
         if not child:
             return []
         birth = Birth.of(operator, self.history.next_number, *parents)
-        genes = self.origins.genes_of(child, operator, parents or [self._elder])
+        genes = self.origins.genes_of(child, operator, parents)
         return [replace(child, birth=birth, genes=genes)]
 
     def _mother(self, share: float) -> Chromosome:

@@ -40,14 +40,14 @@ def usual_params(*, is_additive: bool) -> SearchParams:
         annealing=AnnealingParams(
             children=4,
             steps=400,
-            temperature=(0.8, 0.17),
-            spare_time_price=0.3,
+            temperature=(1.0, 0.21),
+            spare_time_price=0.4,
             most_inserted=1_000,
             estimate_margin=0.9,
             far_bias=4.0,
         ),
         merging=MergeParams(
-            children=1,
+            children=2,
             leeway=4,
             slots=300,
             corridor_turns=(2, 4),
@@ -56,6 +56,7 @@ def usual_params(*, is_additive: bool) -> SearchParams:
             margin=0.03,
         ),
         beam=BeamParams(
+            span=0.5,
             guide_slots=64,
             guide_width=700,
             slots=(130, 200),

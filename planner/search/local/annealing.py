@@ -23,8 +23,8 @@ FEW_WAYPOINTS = 14  # so short a tour is always replayed
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealingParams(Params):
-    children: int = setting(2)  # in each generation
-    steps: int = setting(100)
+    children: int = setting(1)  # in each generation
+    steps: int = setting(70)
     # At the start of the search and at its end, in units of the mean value of a waypoint.
     temperature: tuple[float, float] = setting((0.65, 0.1), 1e-6)
     spare_time_price: float = setting(0.12)  # of the best route's utility per second

@@ -27,7 +27,7 @@ MOST_WORK = 1.5e9  # slots, times forks and joins, times the columns of a record
 class MergeParams(Params):
     """From each pair of bounds, every merge draws a value of its own."""
 
-    children: int = setting(2)  # in each generation
+    children: int = setting(3)  # in each generation
     leeway: int = setting(7, 0, PHASES)  # phases by which a street may be used earlier or later
     slots: int = setting(200, PHASES)  # of time, in each of which a fork or a join keeps one label
     corridor_turns: tuple[int, int] = setting((3, 9), 1)  # that a street may be from the mother

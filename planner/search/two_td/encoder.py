@@ -33,6 +33,7 @@ BRANCH = np.dtype(
     [
         ("parent", "i4"),
         ("depth", "i4"),
+        ("line", "i4"),  # its ancestor that has one gene
         ("gene", "i4"),  # its row in the timetable
         ("arc", "i4"),  # on which the gene ends
         ("figures", "f4", RULE_BITS),  # the formula's result, for each rule that picked it
@@ -151,7 +152,9 @@ def encode(region: Region, space: GeneSpace, settings: Settings, hurry: Callable
         for parent in live:
             if not hurry():
                 count = grow(space, rules, branches, parent, count, genome)
-        live = [first + child for child in _survivors(region, branches[first:count], rules, cap)]
+        children = branches[first:count]
+        children["line"] = branches["line"][children["parent"]] if first > 1 else range(1, count)
+        live = [first + child for child in _survivors(region, children, rules, cap)]
     branches["fate"][live] = LEAF
     return Tree(branches[:count], hurried=hurry())
 
@@ -165,7 +168,8 @@ def _usual_cap(region: Region, space: GeneSpace) -> int:
 def _survivors(region: Region, children: Array, rules: Rules, cap: int) -> list[int]:
     """Keep the children whose decoded routes, the way home included, do most with their time.
 
-    Each rule keeps its best pick, since one ranking for all might flatter one rule.
+    Each rule keeps its best pick, since one ranking for all might flatter one rule. So do the best
+    few lines, or all the chromosomes would begin alike.
     """
     if len(children) <= cap:
         return list(range(len(children)))
@@ -175,8 +179,10 @@ def _survivors(region: Region, children: Array, rules: Rules, cap: int) -> list[
     with np.errstate(invalid="ignore"):
         ranked = np.argsort(-score / seconds, kind="stable")
     has_rule = children["rules"][ranked] >> rules.rules["bit"][:, None] & 1
-    firsts = ranked[np.unique(has_rule.argmax(axis=1))]
-    return sorted(list(dict.fromkeys([*firsts.tolist(), *ranked.tolist()]))[:cap])
+    of_rules = np.unique(has_rule.argmax(axis=1))
+    of_lines = np.sort(np.unique(children["line"][ranked], return_index=True)[1])[: cap // 2]
+    kept = np.concatenate([ranked[of_rules], ranked[of_lines], ranked])
+    return sorted(list(dict.fromkeys(kept.tolist()))[:cap])
 
 
 def population_of(

@@ -18,9 +18,10 @@ from planner.model.arrays import Array, offsets, spans
 from planner.model.schedule import Schedules
 from planner.search.core.clock import NO_BEARING, Clock
 from planner.search.core.earnings import TURN_DEGREES
+from planner.search.core.guidance import preferred_rest
 from planner.search.core.jit import kernel
 from planner.search.core.params import Params, setting, share
-from planner.search.core.paths import Graph
+from planner.search.core.paths import Graph, times_along
 from planner.search.core.region import Region
 
 
@@ -73,14 +74,14 @@ def find_genes(region: Region, params: GeneParams) -> Genes:
     own = own[np.unique(earnings.arc[own], return_index=True)[1]]
     found: list[_Found] = []
     if not earnings.is_own.all():
-        stretches = _stretches(region, params)
+        stretches, in_reach = _stretches(region, params), _in_reach(region, params)
         legs = np.unique(region.clock.roads["leg"])
         sights, most = (
             math.ceil(count / math.sqrt(len(legs)))
             for count in (params.most_sights, params.most_stretches)
         )
         for leg in legs:
-            in_leg = region.clock.roads["leg"] == leg
+            in_leg = (region.clock.roads["leg"] == leg) & in_reach
             tried = islice(_tried(region, stretches, in_leg), TRIES_PER_STRETCH * most)
             found += _best(_sights(region, in_leg), sights)
             found += _best(_unclaimed(region, tried, params.least_fresh), most)
@@ -101,6 +102,14 @@ def find_genes(region: Region, params: GeneParams) -> Genes:
         schedules=Schedules.stack([earnings.curves, summed]),
         is_own=np.arange(len(own) + len(rows)) < len(own),
     )
+
+
+def _in_reach(region: Region, params: GeneParams) -> Array:
+    """The region reaches as far as the fastest ways do, but genes are joined by pleasant ones."""
+    graph = region.graph
+    seconds = times_along(graph.ahead, graph.weight, graph.seconds, region.start)
+    seconds += preferred_rest(region)
+    return seconds <= max((1 - params.longest_stretch) * region.budget, np.quantile(seconds, 0.1))
 
 
 def _best(genes: Iterator[_Found], most: int) -> list[_Found]:
