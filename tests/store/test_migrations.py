@@ -1,4 +1,4 @@
-"""What version 0.1.0 stored, and the difference between damage and a bug."""
+"""What earlier versions stored, and the difference between damage and a bug."""
 
 import json
 import sys
@@ -14,7 +14,7 @@ from planner.files import archive
 from planner.store import autosave, scenarios
 from planner.store.area_format import pack_area, unpack_area
 from tests.builders import osm_area, town
-from tests.store.test_scenarios import PARTS, VERSION_1, with_text
+from tests.store.test_scenarios import PARTS, VERSION_1, members, present_file, with_text
 
 
 def test_an_old_area_keeps_its_times_through_a_new_save_and_says_what_it_lacks():
@@ -47,6 +47,16 @@ def test_work_saved_by_version_1_opens_and_can_be_saved_again(tmp_path, monkeypa
     assert opened == planner.open_scenario(VERSION_1)
     autosave.save_work(work_id, opened.changed(name="Renamed"))
     assert autosave.load_work(work_id) == opened.changed(name="Renamed")
+
+
+def test_version_2_opens_with_every_stage_and_no_own_rules():
+    parts = members(present_file())
+    text = json.loads(parts["scenario.json"]) | {"version": 2}
+    for state in (text, *text["variants"]):
+        del state["settings"]["stages"], state["settings"]["own_rules"]
+    content = archive.pack(parts | {"scenario.json": json.dumps(text).encode()})
+    opened = scenarios.scenario_from_bytes(content, "")
+    assert opened.settings == opened.variants[0].settings == planner.Settings(generations=0)
 
 
 def test_a_new_column_of_facts_needs_no_new_format():

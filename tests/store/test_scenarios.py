@@ -17,7 +17,7 @@ import planner
 from planner import BywayError, Query, Scenario, plan
 from planner.files import archive, storage
 from planner.model import limits
-from planner.model.choices import MODES
+from planner.model.choices import MODES, STAGES
 from planner.model.times import HOUR
 from planner.profiles.travel import travel
 from planner.store import autosave
@@ -152,12 +152,13 @@ def damaged(content):
 
 @cache
 def present_file():
-    """With every kind of part: heights, a stop, a place, a closure and a variant."""
+    """With every kind of part: heights, a stop, a place, a closure, a rule and a variant."""
     area = osm_area(*town())
     area = with_heights(area, (area.points[:, 0] - 8) * 2_000, "a slope")
     values = Values(places=(OwnPlace("Market", ((8.001, 50.0),), ((9, -1, -1),)),))
     values = values.with_edit([(2, 3, 0)], (5, 60, 120)).with_closure([(3, 4, 0)], 0, 60)
-    scenario = Scenario(area, Query(1, 25, stops=[(13, 2)]), values).changed(generations=0)
+    scenario = Scenario(area, Query(1, 25, stops=[(13, 2)]), values)
+    scenario = scenario.changed(generations=0, own_rules={"Mine": "value / minutes"})
     return scenario_bytes(scenario.with_variant("Baseline", plan(scenario).route))
 
 
@@ -272,6 +273,8 @@ FIELDS = {
     "time_limit": st.none() | NUMBERS,
     "weights": st.lists(NUMBERS, max_size=6).map(lambda weights: planner.Weights(*weights)),
     "traffic": st.sampled_from(["none", "typical", None]),
+    "stages": st.sets(st.sampled_from(list(STAGES))),
+    "own_rules": st.dictionaries(st.text(), st.sampled_from(["value ÷ minutes", " -metres"])),
 }
 
 
