@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -32,16 +31,8 @@ SEARCHES: dict[str, dict[str, Any]] = {
 DEVICES: dict[str, dict[str, dict[str, Any]]] = {
     "Reversing a stretch": {"annealing": {"reverse_share": 0.0}},
     "Far jumps": {"annealing": {"far_share": 0.0}},
-    "Tabu": {"annealing": {"tabu_share": 0.0}},
-    "Opening other links": {"annealing": {"opened_links": 0}},
-    "Noise on detours": {"annealing": {"most_noise": 0.0}},
-    "Screening by estimate": {"annealing": {"estimate_margin": math.inf}},
     "The merge's margin": {"merging": {"margin": 1.0}},
     "Merging with recent children": {"selection": {"recent": 0}},
-    "Favouring better mothers": {"selection": {"mother_bias": 1.0}},
-    "The beam's lean": {"beam": {"lean": (0.0, 0.0)}},
-    "The beam's price of spare time": {"beam": {"spare_price": 0.0}},
-    "The grid of rich streets": {"waypoints": {"rich_share": 0.0}},
 }
 
 Measured = dict[str, list[tuple[float, float]]]  # by variant and seed: the score and the seconds
@@ -55,6 +46,7 @@ def _changed(params: SearchParams, changes: Mapping[str, Mapping[str, Any]]) -> 
 def _measure(names: Sequence[str], scenario: Scenario) -> Measured:
     """On one core. The seeds share a preparation, whose time counts once."""
     usual, found = usual_params(is_additive=not scenario.values.weights.derives), Measured()
+    scenario.problem()  # so that the first search is not charged with deriving the values
     for name in names:
         planner, found[name] = Planner(1, _changed(usual, DEVICES.get(name, {}))), []
         for seed in SEEDS:

@@ -45,7 +45,6 @@ class Sweep(NamedTuple):
     slots: int
     width: int  # labels extended in a slot, not counting those that hop on within it
     time_price: float
-    spare_price: float  # of each second left at the goal
 
 
 class Beam(NamedTuple):
@@ -229,8 +228,7 @@ def _extend(hops: Hops, sweep: Sweep, beam: Beam, number: Any) -> None:
         is_repeat = has_earned(beam.earned, number, hops.bit[vertex])
         score = so_far + hop["gain"] + (_f4(0) if is_repeat else value)
         if hop["vertex"] == hops.goal:
-            score -= _loss(hops, beam, number, hop["path"])
-            score -= sweep.spare_price * (hops.budget - time) + shortfall(hops.outing, time)
+            score -= _loss(hops, beam, number, hop["path"]) + shortfall(hops.outing, time)
             if score > best["score"]:
                 best["score"], best["path"], best["parent"] = score, hop["path"], number
         else:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.model.arrays import Array, as_complex
+from planner.model.arrays import Array
 from planner.search.beam.hops import HopGraph, Hops
 from planner.search.beam.search import (
     EMPTY,
@@ -46,10 +46,7 @@ class BeamParams(Params):
     slots: tuple[int, int] = setting((50, 80), 1)
     width: int = setting(200, 1)
     overlap: tuple[float, float] = setting((0.6, 2.2))  # of a value that the guide counts too
-    lean: tuple[float, float] = share((0.0, 0.15))  # of a good route's value, for keeping to a side
     time_price: float = setting(0.5)  # of what a second earns on a good route
-    # Time to spare on a tour found backwards makes it all earlier, which spoils its timing.
-    spare_price: float = setting(5.0)
 
     def within(self, seconds: float) -> BeamParams:
         part = min(1.0, max(seconds, 0.0) / UNHURRIED_SECONDS)
@@ -100,16 +97,11 @@ class BeamTours:
     ) -> Chromosome | None:
         """A route that is searched ahead from the start or behind from the end."""
         params, hops, guide = self.params, self.hops[direction], self.guides[direction]
-        guide = guide._replace(
-            score=guide.score + self._lean(rng),
-            overlap_cost=guide.overlap_cost * rng.uniform(*params.overlap),
-        )
-        is_timed_backwards = direction == BEHIND and self.region.values_vary
+        guide = guide._replace(overlap_cost=guide.overlap_cost * rng.uniform(*params.overlap))
         search = Sweep(
             slots=int(rng.integers(*params.slots, endpoint=True)),
             width=max(1, round(self.region.effort_share * params.width)),
             time_price=params.time_price * self.rate,
-            spare_price=params.spare_price * max(self.rate, 0.0) * is_timed_backwards,
         )
         beam = Beam.empty(hops, search)
         search_beam(hops, guide, search, beam, halts)
@@ -118,15 +110,6 @@ class BeamTours:
         path = self.graph.paths.joined(paths if direction == BEHIND else paths[::-1])
         trace.path[: len(path)] = path
         return Chromosome.along(self.region, trace, len(path))
-
-    def _lean(self, rng: np.random.Generator) -> Array:
-        """Favour one side of the region at one time and the other at another, so that tours differ
-        in shape. It only steers the beam, and is no part of a tour's score."""
-        xy = as_complex(self.region.head_xy[self.graph.arcs])
-        side = ((xy - xy.mean()) / (xy.std() + 1) * np.exp(2j * np.pi * rng.random())).real
-        swing = np.cos(np.linspace(0, np.pi, GUIDE_PHASES) + np.pi * rng.random())
-        strength = rng.uniform(*self.params.lean) * self.value
-        return (strength * np.outer(swing, side)).astype(np.float32)
 
     def _flat_guide(self, phases: int, score: float, earned: Array) -> Guide:
         shape = phases, len(self.graph.arcs)
@@ -140,12 +123,7 @@ class BeamTours:
 
     def _guide(self, hops: Hops, halts: Flags) -> Guide:
         params, time_price = self.params, self.params.time_price * self.rate
-        search = Sweep(
-            slots=params.guide_slots,
-            width=params.guide_width,
-            time_price=time_price,
-            spare_price=0.0,
-        )
+        search = Sweep(slots=params.guide_slots, width=params.guide_width, time_price=time_price)
         beam = Beam.empty(hops, search)
         search_beam(hops, self._flat_guide(1, 0.0, beam.earned), search, beam, halts)
         earned = beam.earned[: beam.counts[0]["labels"], : len(self._worth)].copy()

@@ -106,9 +106,7 @@ class Evolution:
         return [replace(child, birth=birth, genes=genes)]
 
     def _mother(self, share: float) -> Chromosome:
-        return self._population[
-            int(len(self._population) * share**self.params.selection.mother_bias)
-        ]
+        return self._population[int(len(self._population) * share)]
 
     def _tuned(
         self, number: int, search: LocalSearch, rng: np.random.Generator

@@ -16,7 +16,6 @@ from planner.search.two_td.genes import GeneParams
 @dataclass(frozen=True, kw_only=True)
 class SelectionParams(Params):
     last_population: int = setting(2, 1)  # to which the survivors narrow
-    mother_bias: float = setting(2.2, 0.01)  # above 1, the better survivors are mothers more often
     recent: int = setting(14)  # children that are merged with the survivors
 
 
@@ -43,7 +42,6 @@ def usual_params(*, is_additive: bool) -> SearchParams:
             temperature=(1.0, 0.21),
             spare_time_price=0.4,
             most_inserted=1_000,
-            estimate_margin=0.9,
             far_bias=4.0,
         ),
         merging=MergeParams(
@@ -62,8 +60,7 @@ def usual_params(*, is_additive: bool) -> SearchParams:
             slots=(130, 200),
             width=400,
             overlap=(0.25, 0.6),
-            lean=(0.0, 0.07),
             time_price=0.8,
         ),
-        selection=SelectionParams(last_population=4, mother_bias=1.75, recent=12),
+        selection=SelectionParams(last_population=4, recent=12),
     )

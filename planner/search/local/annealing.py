@@ -16,9 +16,7 @@ from planner.search.core.rng import uniform
 from planner.search.local.links import SearchSpace
 from planner.search.local.moves import perturb
 from planner.search.local.recreate import Prices, fill, time_cost
-from planner.search.local.tour import Workspace, adopt, copy_tour, estimate, travel
-
-FEW_WAYPOINTS = 14  # so short a tour is always replayed
+from planner.search.local.tour import Workspace, adopt, copy_tour, travel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,17 +27,12 @@ class AnnealingParams(Params):
     temperature: tuple[float, float] = setting((0.65, 0.1), 1e-6)
     spare_time_price: float = setting(0.12)  # of the best route's utility per second
     most_inserted: int = setting(2)  # detours, after each move
-    most_noise: float = share(0.5)  # by which the values of detours are blurred, either way
-    # A trial is replayed if its estimate falls short by less than this many temperatures.
-    estimate_margin: float = setting(2.0)
 
     far_share: float = share(0.02)  # of the moves: send the tour to a waypoint anywhere
     far_bias: float = setting(2.0, 0.01)  # the higher, the more often that is one of the best
     wander_share: float = share(0.5)  # of the moves, in the smallest regions
     reverse_share: float = share(0.09)  # of the moves. The rest remove stretches.
     ruin_length: int = setting(10, 1)  # the most waypoints in a stretch that is removed
-    tabu_share: float = share(0.3)  # of those stretches: their centre may not be put straight back
-    opened_links: int = setting(4)  # at random, to detours after each move
 
 
 class Heat(NamedTuple):
@@ -77,7 +70,7 @@ def anneal(
     """Search from the trial tour. Returns the best tour's waypoints; 0 if none was in budget."""
     (current, trial, best), (temperature, prices) = tours, heat
     clock, rng, trial_count, room = space.clock, workspace.rng, count, len(trial) // 2
-    merit, late, estimate_error = -np.inf, 0.0, 0.0
+    merit, late = -np.inf, 0.0
     best_merit, best_late, best_count = -np.inf, 0.0, 0
     for step in range(int(params["steps"]) + 1):
         threshold = merit - time_cost(prices, late) + temperature * math.log(1 - uniform(rng))
@@ -87,16 +80,9 @@ def anneal(
             workspace.round[0] += 1
             copy_tour(current, trial, count)
             trial_count, may_fill = perturb(space, workspace, trial, count, params)
-            noise = params["most_noise"] * uniform(rng)
             most = min(room - trial_count, int(params["most_inserted"])) * may_fill
-            trial_count, _ = fill(space, workspace, trial, trial_count, prices, noise, most)
+            trial_count, _ = fill(space, workspace, trial, trial_count, prices, most)
             if trial_count > room or _same(current, count, trial, trial_count):
-                continue
-            estimated, arrival = estimate(space, trial, trial_count)
-            estimated += estimate_error + params["estimate_margin"] * temperature
-            may_be_best = arrival <= clock.deadline and estimated >= best_merit
-            may_pass = estimated - time_cost(prices, arrival - clock.deadline) >= threshold
-            if trial_count > FEW_WAYPOINTS and not may_be_best and not may_pass:
                 continue
         trial_merit, arrival, steps = travel(space, workspace.trace, trial, trial_count)
         trial_late = arrival - clock.deadline
@@ -108,5 +94,4 @@ def anneal(
         if trial_merit - time_cost(prices, trial_late) >= threshold:
             merit, late = trial_merit, trial_late
             count = adopt(space, workspace, trial, steps, current)
-            estimate_error = merit - estimate(space, current, count)[0]
     return best_count

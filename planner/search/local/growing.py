@@ -40,7 +40,7 @@ class GrowingTour:
         search.workspace.round[0] += 1
         search.trial[:count] = search.current[:count]
         search.trial["choice"][:count] = UNDECIDED
-        count, arc = fill(search.space, search.workspace, search.trial, count, HARD_BUDGET, 0.0, 1)
+        count, arc = fill(search.space, search.workspace, search.trial, count, HARD_BUDGET, 1)
         if arc >= 0 and not self._keeps(count):
             self._refuse(arc)
         return arc >= 0

@@ -12,7 +12,7 @@ from planner.search.core.paths import lower_bound
 from planner.search.core.rng import below, uniform
 from planner.search.local.link_store import AHEAD
 from planner.search.local.links import SearchSpace, neighbours
-from planner.search.local.tour import UNDECIDED, Workspace, insert_after, mirror, remove
+from planner.search.local.tour import Workspace, insert_after, mirror, remove
 
 SHORT = 8  # waypoints: the most that a wander adds or takes away
 
@@ -76,9 +76,6 @@ def ruin(space: SearchSpace, workspace: Workspace, tour: Array, count: int, para
     # The later stretch goes first, so that the earlier one keeps its position.
     for position in (max(centre, other), min(centre, other)):
         if 0 < position < count - 1:
-            place = space.clock.roads[tour[position]["arc"]]["place"]
-            if place >= 0 and _happens(workspace, params["tabu_share"]):
-                workspace.held[place] = workspace.round[0]
             length = _length(workspace, params["ruin_length"])
             count = remove(tour, count, max(1, position - below(workspace.rng, length)), length)
     return count
@@ -145,7 +142,4 @@ def perturb(
             reverse(space, tour, count, min(one, other) + 1, max(one, other))
     else:
         count = ruin(space, workspace, tour, count, params)
-    # So that time that is saved in one place can be spent in another.
-    for _ in range(int(params["opened_links"])):
-        tour[below(workspace.rng, count - 1)]["choice"] = UNDECIDED
     return count, True

@@ -9,7 +9,6 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.search.core.clock import is_barred, pass_value
 from planner.search.core.jit import inline, kernel
-from planner.search.core.rng import uniform
 from planner.search.local.links import SearchSpace, added_time
 from planner.search.local.tour import SETTLED, UNDECIDED, Workspace, insert_after, relink
 
@@ -55,22 +54,20 @@ def _choose(
     now: float,
     late: float,
     prices: Prices,
-    noise: float,
 ) -> None:
     """Note in the waypoint the best detour from its link that is worth its time."""
     link, clock = space.links.links[waypoint["link"]], space.clock
     waypoint["choice"], waypoint["rate"] = SETTLED, 0.0
     for slot in range(link["first_detour"], link["stop_detour"]):
         detour = space.links.detours[slot]
-        if detour["rate"] * (1 + noise) <= waypoint["rate"]:
+        if detour["rate"] <= waypoint["rate"]:
             break
         if workspace.held[detour["place"]] >= workspace.round[0]:
             continue
         cost = time_cost(prices, late + detour["extra"]) - time_cost(prices, late)
-        if (detour["peak"] + detour["bonus"]) * (1 + noise) <= cost:
+        if detour["peak"] + detour["bonus"] <= cost:
             continue
         gain = _fresh_value(space, workspace, detour["arc"], now + detour["lead"]) + detour["bonus"]
-        gain *= 1 + noise * (2 * uniform(workspace.rng) - 1)
         seconds = added_time(clock, detour["extra"])
         if gain > max(cost, waypoint["rate"] * seconds):
             waypoint["choice"], waypoint["rate"], waypoint["gain"] = slot, gain / seconds, gain
@@ -84,7 +81,6 @@ def fill(
     tour: Array,
     count: int,
     prices: Prices,
-    noise: float,
     most: int,
 ) -> tuple[int, int]:
     """Insert up to `most` detours at the open links. Returns the new count and the last arc added.
@@ -107,7 +103,7 @@ def fill(
                 if is_held or waypoint["gain"] <= cost:
                     waypoint["choice"] = UNDECIDED
             if waypoint["choice"] == UNDECIDED:
-                _choose(space, workspace, waypoint, now, late, prices, noise)
+                _choose(space, workspace, waypoint, now, late, prices)
             if waypoint["choice"] >= 0 and waypoint["rate"] > best_rate:
                 best, best_rate = index, waypoint["rate"]
             now += waypoint["seconds"]

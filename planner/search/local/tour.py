@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.clock import value_at
 from planner.search.core.jit import as_int, inline, inner, kernel
 from planner.search.core.paths import past_closures
-from planner.search.core.score import Trace, fitness, replay, shortfall
+from planner.search.core.score import Trace, fitness, replay
 from planner.search.local.link_store import UNSEARCHED
 from planner.search.local.links import SearchSpace, link_between, search_path
 
@@ -91,20 +90,6 @@ def relink(space: SearchSpace, tour: Array, count: int) -> float:
             waypoint["seconds"] = space.links.links[link]["seconds"]
         seconds += waypoint["seconds"]
     return seconds
-
-
-@inline
-def estimate(space: SearchSpace, tour: Array, count: int) -> tuple[float, float]:
-    """Score and arrival from the waypoints and their links' totals, without any path."""
-    clock, time, score = space.clock, space.clock.depart, 0.0
-    for index in range(1, count):
-        time += tour[index - 1]["seconds"]
-        arc = tour[index]["arc"]
-        if not space.is_additive:
-            score += space.links.links[tour[index - 1]["link"]]["gain"]
-        elif time < np.inf:
-            score += value_at(clock, arc, time - space.graph.seconds[arc])
-    return score - shortfall(clock.outing, time - clock.depart), time
 
 
 @inline

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.params import Params, setting, share
+from planner.search.core.params import Params, setting
 from planner.search.core.region import Region
 
 
@@ -18,7 +18,6 @@ class WaypointParams(Params):
     # since its moves would otherwise reach beyond the waypoints' rows.
     cells: tuple[int, int] = setting((100, 450), 1)  # the fewest and the most
     metres_per_cell: float = setting(10.0, 0.01)  # of the trip's length
-    rich_share: float = share(0.2)  # of the streets: those that gain most get a grid of their own
     most_sights: int = setting(300)
 
 
@@ -47,7 +46,6 @@ def _spread(region: Region, params: WaypointParams) -> Array:
     through = arcs[~region.is_dead_end[arcs]]
     cells = round(np.clip(region.speed * region.budget / params.metres_per_cell, *params.cells))
     through = through if len(through) > cells else arcs
-    rich = through[: round(params.rich_share * len(through))]
 
     rank = np.zeros(region.size, np.int64)
     rank[arcs] = np.arange(len(arcs))
@@ -59,8 +57,7 @@ def _spread(region: Region, params: WaypointParams) -> Array:
     )
     covers = covers[np.unique(sights, return_index=True)[1]]
     covers = covers[np.argsort(-earnings.highest[covers], kind="stable")[: params.most_sights]]
-    samples = _one_per_cell(region, through, cells), _one_per_cell(region, rich, cells)
-    return np.concatenate([*samples, earnings.arc[covers]])
+    return np.append(_one_per_cell(region, through, cells), earnings.arc[covers])
 
 
 def _one_per_cell(region: Region, arcs: Array, cells: int) -> Array:
