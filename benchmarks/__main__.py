@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import ablate, exact, paper, quality, responsiveness, rules, scale, trips
+from benchmarks import ablate, exact, following, paper, quality, responsiveness, rules, scale, trips
 from benchmarks.cases import Case, bundled_cases, read_cases
 from planner import Scenario
 from planner.files import storage
@@ -26,6 +26,7 @@ PARTS = (
     "oplib",
     "exact",
     "paper",
+    "following",
     "scale",
     "areas",
     "commands",
@@ -38,7 +39,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 @click.option("--cases", type=FILE, help="A case file, in place of the bundled cases.")
 @click.option("--trips", "trips_file", type=FILE, help="A file of trips, in place of the demos.")
-@click.option("--seed", default=0, help="The first seed of the tiny exact cases.")
+@click.option("--seed", default=0, help="For the tiny exact cases, and the trips to follow.")
 @click.option("--oplib", type=FILE, help="A case file of OPLib instances.")
 @click.option("--peer", type=FILE, help="A script that solves --cases with another solver.")
 @click.option("--area", "areas", multiple=True, metavar="FILE[@LAT,LON]", help="An OSM extract.")
@@ -77,6 +78,7 @@ def main(
         "rules": rules.run,
         "exact": lambda: exact.run(seed),
         "paper": lambda: paper.run([path for path, _ in sources]),
+        "following": lambda: following.run([path for path, _ in sources], seed),
         "scale": scale.generated,
         "areas": lambda: scale.extracts(sources),
         "commands": responsiveness.commands,

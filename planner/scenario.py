@@ -11,20 +11,21 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import shapely
 
-from planner.model import limits
+from planner.model import facts, limits
 from planner.model.area import Area
 from planner.model.arguments import check_type, settle
 from planner.model.arrays import Array
 from planner.model.choices import MODES
 from planner.model.connectivity import Connectivity, barred_arcs, connectivity
 from planner.model.errors import InputError
-from planner.model.gazetteer import Named, gazetteer
+from planner.model.gazetteer import Named, fold, gazetteer, nearest
 from planner.model.geo import Point, great_circle
 from planner.model.network import Network, Path
+from planner.model.pace import time_shares
 from planner.model.problem import Comfort, Leg, Problem, Traffic
 from planner.model.query import LONGEST_NAME, Place, Query, Settings
 from planner.model.route import Route
-from planner.model.snapping import Snap, Snapper
+from planner.model.snapping import Request, Snap, Snapper
 from planner.model.times import MINUTE
 from planner.profiles.access import Access
 from planner.profiles.modes import PROFILES
@@ -54,9 +55,8 @@ def _snapper(
 ) -> Snapper:
     is_closed = np.isin(travel.area.edges["street"], list(closed))
     seconds = np.where(is_closed, np.inf, travel.seconds)
-    return Snapper(
-        Network.build(travel.area, seconds, [*travel.permits.bans, *bans], u_turns=u_turns)
-    )
+    network = Network.build(travel.area, seconds, [*travel.permits.bans, *bans], u_turns=u_turns)
+    return Snapper(replace(network, pace=travel.pace), travel.no_stopping)
 
 
 @lru_cache(maxsize=6)
@@ -130,6 +130,8 @@ class Scenario:
             **changes: Any field of the scenario, its query or its settings, `weights`, or
                 `traffic`. With a new `area`, tables and edits go to the same ground in it.
         """
+        if changes.get("mode") == "drive" != self.query.mode and "query" not in changes:
+            changes.setdefault("speed_kmh", None)  # a walker's pace is no driver's
         whole = {name: changes.pop(name) for name in ("area", *_PARTS) if name in changes}
         given = replace(self, **whole)
         if given.area != self.area and "values" not in whole:
@@ -155,6 +157,17 @@ class Scenario:
         now = dt.datetime.now(time_zone(self.area.box.centre))
         return self.changed(date=now.date(), depart=f"{now:%H:%M}")
 
+    def moment(self, seconds: float) -> dt.datetime:
+        """In UTC, so long after the departure."""
+        midnight = dt.datetime.combine(self.query.date, dt.time(), time_zone(self.area.box.centre))
+        depart = (midnight + dt.timedelta(seconds=self.query.depart_seconds)).astimezone(dt.UTC)
+        return depart + dt.timedelta(milliseconds=round(1000 * seconds))
+
+    def clock(self, seconds: float) -> str:
+        """What clocks show then, to the nearest minute, also if summer time begins or ends."""
+        local = self.moment(seconds + MINUTE / 2).astimezone(time_zone(self.area.box.centre))
+        return f"{local:%H:%M}"
+
     def plans_like(self, other: Scenario) -> bool:
         return self.inputs == other.inputs
 
@@ -169,7 +182,8 @@ class Scenario:
     def is_outdated(self, variant: Variant) -> bool:
         """Whether its route was timed on other ground, as before heights were added."""
         own, route = self.as_in(variant), variant.route
-        free_flow = own.travel.seconds[route.edges] * np.ptp(route.shares, axis=1)
+        parts = time_shares(own.travel.pace, route.edges, route.shares)
+        free_flow = own.travel.seconds[route.edges] * parts
         factors, rows = own.traffic.factors, own.traffic.profile[route.streets(self.area)]
         seconds = route.leave_seconds - route.enter_seconds
         too_slow = seconds > free_flow / factors.lowest[rows] + CLOCK_TOLERANCE_SECONDS
@@ -193,7 +207,8 @@ class Scenario:
 
     @property
     def travel(self) -> Travel:
-        return travel(self.area, self.query.mode, self.query.speed_kmh, tuple(self.query.avoid))
+        query = self.query
+        return travel(self.area, query.mode, query.speed_kmh, tuple(query.avoid), query.speeds)
 
     @property
     def mix(self) -> Mix:
@@ -201,7 +216,8 @@ class Scenario:
 
     @property
     def traffic(self) -> Traffic:
-        return _traffic(self.area, self.query.mode, self.values.traffic)
+        is_usual = self.travel.has_usual_speeds
+        return _traffic(self.area, self.query.mode, self.values.traffic, is_usual=is_usual)
 
     @property
     def timed_access(self) -> TimedAccess:
@@ -225,25 +241,56 @@ class Scenario:
         shut_now, shut_throughout = (
             self.timed_access.shut_streets(times) for times in (trip[:1], trip)
         )
-        found: list[Waypoint] = []
-
-        def add(role: str, place: Place, leave: bool, arrive: bool) -> None:
-            near = (
-                Point(*found[-1].snap.lonlat[::-1]) if found else _point_or_none(query.destination)
+        places = {"start": query.start}
+        places |= {f"stop {number}": stop.place for number, stop in enumerate(query.stops, 1)}
+        if not query.is_round and query.destination is not None:
+            places["destination"] = query.destination
+        names = self.meant([*places.values()])
+        requests = [
+            Request(
+                named.point if named else cast("Point | int", place),
+                role,
+                leave=role != "destination",
+                arrive=role != "start" or query.is_round,
+                is_shut=shut_now if role == "start" else shut_throughout,
+                is_on_the_ground=named is not None and self._is_on_the_ground(named),
             )
-            named = gazetteer(self.area).find(place, near) if isinstance(place, str) else None
-            point = named.point if named else cast("Point | int", place)
-            is_shut = shut_throughout if found else shut_now
-            snap = self.snapper.snap(point, role, leave=leave, arrive=arrive, is_shut=is_shut)
-            found.append(Waypoint(role, place, snap, named))
+            for (role, place), named in zip(places.items(), names, strict=True)
+        ]
+        found = [*map(Waypoint, places, places.values(), self.snapper.snap(requests), names)]
+        return found + found[: query.is_round]
 
-        add("start", query.start, True, query.is_round)
-        for number, stop in enumerate(query.stops, 1):
-            add(f"stop {number}", stop.place, True, True)
-        if query.is_round or query.destination is None:
-            return [*found, found[0]]
-        add("destination", query.destination, False, True)
-        return found
+    def _is_on_the_ground(self, named: Named) -> bool:
+        """A street may itself be a bridge, and so may a landmark or a sight."""
+        tags = self.area.tags_of(facts.FEATURE_TAGS, named.feature) if named.feature >= 0 else {}
+        is_bridge = "bridge" in tags or tags.get("man_made") == "bridge"
+        return not (len(named.streets) or is_bridge)
+
+    def meant(self, places: list[Place]) -> list[Named | None]:
+        """What each name stands for. Of namesakes, it is the one nearest to the other places."""
+        area = self.area
+        names = [self.called(place) if isinstance(place, str) else [] for place in places]
+        shapes = [[one.shape for one in found] for found in names]
+        for place, own in zip(places, shapes, strict=True):
+            if isinstance(place, tuple):
+                own.append(area.spot(Point(*place)))
+            elif isinstance(place, int):
+                lonlat = area.nodes["lonlat"][area.nodes["id"] == place]
+                own.extend(shapely.points(area.box.to_metres(lonlat)))
+        middle = [[area.spot(area.box.centre)]]
+        return [
+            nearest(found, [one for one in shapes if one and one is not own] or middle)
+            if found
+            else None
+            for found, own in zip(names, shapes, strict=True)
+        ]
+
+    def called(self, text: str, *, prefer_street: bool = False) -> list[Named]:
+        """The user's own places come before the map's."""
+        own = [one for one in self.values.places if fold(one.name) == fold(text)]
+        return [one.named(self.area) for one in own] or gazetteer(self.area).candidates(
+            text, prefer_street=prefer_street
+        )
 
     def feature_at(self, waypoint: Waypoint) -> int | None:
         """The named sight or park that a waypoint stands for."""
@@ -252,7 +299,7 @@ class Scenario:
         if not (point := _point_or_none(waypoint.place)):
             return None
         sights = notable_sights(self.area)
-        spot = shapely.Point(self.area.box.to_metres(np.array([point.lon, point.lat])))
+        spot = self.area.spot(point)
         sights = sights[shapely.dwithin(self.area.flat_shapes[sights], spot, AT_SIGHT_METRES)]
         return (
             int(min(sights, key=lambda one: shapely.area(self.area.flat_shapes[one])))
@@ -264,6 +311,10 @@ class Scenario:
         """Empty for a plain point."""
         if waypoint.named:
             return waypoint.named.name
+        if point := _point_or_none(waypoint.place):
+            for place in self.values.places:
+                if place.shape(self.area).distance(self.area.spot(point)) <= AT_SIGHT_METRES:
+                    return place.name
         feature = self.feature_at(waypoint)
         return "" if feature is None else self.area.feature_text(feature, "name")
 

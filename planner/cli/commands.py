@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from planner import __version__
-from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, STAGES, U_TURNS
+from planner.model.choices import AVOIDABLE, MODES, RULES, SOLVERS, SPEEDS, STAGES, U_TURNS
 from planner.model.errors import BywayError
 from planner.model.weights import LAYERS
 from planner.model.wording import printable
@@ -57,10 +57,14 @@ QUERY_OPTIONS = (
     click.option("--depart", metavar="HH:MM|now"),
     click.option("--date", metavar="YYYY-MM-DD", help="Settles opening hours and sunset."),
     click.option("--budget", "budget_minutes", metavar="MINUTES", help="Such as 45 or 1h30."),
-    click.option("--speed", "speed_kmh", metavar="KMH", help="Your pace on foot or by bike."),
+    click.option("--speed", "speed_kmh", metavar="KMH", help="Your own pace."),
+    click.option("--speeds", **_one_of(SPEEDS), help="limits: as posted, and with no waits."),
     click.option("--avoid", metavar=",".join(AVOIDABLE)),
     click.option(
-        "--elevation", metavar="FILE|tiles", help="A GeoTIFF or .hgt, or fetch Terrain Tiles."
+        "--elevation",
+        multiple=True,
+        metavar="FILE|tiles",
+        help="A GeoTIFF or .hgt, or fetch Terrain Tiles. Repeat it for more files.",
     ),
     click.option(
         "--utilities", type=Path, metavar="TABLE", help="Alone: these values and no others."

@@ -35,7 +35,7 @@ def scenario_from_flags(
     layers: str | None,
     traffic: str | None,
     comfort: str | None,
-    elevation: str | None,
+    elevation: tuple[str, ...],
     rules: str | None,
     own_rules: tuple[str, ...],
     **flags: Any,
@@ -67,7 +67,9 @@ def scenario_from_flags(
         from planner.planning.elevation import with_elevation, with_terrain_tiles
 
         found = (
-            with_terrain_tiles(found) if elevation == "tiles" else with_elevation(found, elevation)
+            with_terrain_tiles(found)
+            if elevation == ("tiles",)
+            else with_elevation(found, elevation)
         )
 
     if utilities:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -23,7 +23,6 @@ from planner.scenario import measures_of
 from planner.studies.runner import Run
 from planner.tables.writing import write_csv
 from planner.terrain.heights import height_credit
-from planner.values.day import time_zone
 from planner.views.directions import directions
 from planner.views.summary import outcome
 
@@ -52,7 +51,7 @@ def check_ending(path: Path, endings: list[str]) -> str:
 
 def _timed_points(plan: Plan, route: Route) -> tuple[Array, Array]:
     """Each (lon, lat) of the route, and the seconds after the departure at which it is passed."""
-    points, _, seconds = route.timed_points(plan.scenario.area)
+    points, _, seconds = route.timed_points(plan.scenario.area, plan.scenario.travel.pace)
     if not len(points):
         return plan.scenario.waypoints[0].snap.lonlat[None].round(7), np.zeros(1)
     return points.round(7), seconds
@@ -61,18 +60,13 @@ def _timed_points(plan: Plan, route: Route) -> tuple[Array, Array]:
 def gpx(plan: Plan, route: Route) -> bytes:
     from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 
-    scenario, area, query = plan.scenario, plan.scenario.area, plan.scenario.query
+    scenario, area = plan.scenario, plan.scenario.area
     if not len(route.edges):
         raise InputError(
             "This route goes nowhere, so there is no track to export. Raise the budget, "
             "or add a destination or a stop."
         )
-    midnight = dt.datetime.combine(query.date, dt.time(), time_zone(area.box.centre))
-    depart = (midnight + dt.timedelta(seconds=query.depart_seconds)).astimezone(dt.UTC)
-
-    def moment(seconds: float) -> dt.datetime:
-        return depart + dt.timedelta(milliseconds=round(1000 * seconds))
-
+    moment = scenario.moment
     file = GPX()
     file.creator, file.name = "Byway", printable(scenario.name)
     file.description = printable(f"{CREDIT}. {height_credit(area)}".strip())
@@ -97,6 +91,14 @@ def gpx(plan: Plan, route: Route) -> bytes:
         file.waypoints.append(
             GPXWaypoint(lat, lon, time=moment(sighting.seconds), name=name, type="sight")
         )
+    # Devices and apps turn waypoints of these types into the prompts of a course.
+    for cue in (cue for step in directions(scenario, route) for cue in step.cues):
+        (lon, lat), kind = cue.lonlat, cue.side.title() or "Straight"
+        file.waypoints.append(
+            GPXWaypoint(
+                lat, lon, time=moment(cue.seconds), name=printable(cue.text), symbol=kind, type=kind
+            )
+        )
 
     points, seconds = _timed_points(plan, route)
     # Times must rise, also where two points lie a few centimetres apart.
@@ -115,7 +117,8 @@ def gpx(plan: Plan, route: Route) -> bytes:
     ]
     file.tracks.append(GPXTrack(file.name, printable(outcome(plan, route))))
     file.tracks[0].segments.append(GPXTrackSegment(track_points))
-    return file.to_xml("1.1").encode()
+    # Some devices refuse microseconds, and gpxpy writes nothing shorter.
+    return re.sub(r"(\.\d{3})000(Z</time>)", r"\1\2", file.to_xml("1.1")).encode()
 
 
 def geojson(plan: Plan, route: Route) -> bytes:
@@ -142,7 +145,7 @@ def geojson(plan: Plan, route: Route) -> bytes:
 def itinerary_csv(plan: Plan, route: Route) -> bytes:
     rows = (
         (
-            leg.clock(plan.scenario),
+            plan.scenario.clock(leg.enter_seconds),
             leg.street,
             round(leg.metres, 1),
             round(leg.seconds, 1),

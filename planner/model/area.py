@@ -15,7 +15,7 @@ import shapely
 from planner.model import facts
 from planner.model.arrays import Array, as_complex, spans
 from planner.model.facts import Tags
-from planner.model.geo import Box
+from planner.model.geo import Box, Point
 from planner.model.query import EdgeId
 
 # Scenario files store these tables as they are, so a change here needs a new format version.
@@ -63,6 +63,9 @@ class Kind(IntEnum):
     MILITARY = 7
     GROUNDS = 8  # cemeteries and the like, which matter for their gates' hours
     STATION = 9
+    LOCALITY = 10  # a town, village or quarter
+    LANDMARK = 11  # a square or a bridge, which matters for its name
+    MALL = 12
 
 
 class Labels(dict[str, int]):
@@ -220,6 +223,20 @@ class Area:
         beside[nameless[found]] = named[nearest]
         return beside
 
+    @cached_property
+    def street_tag_sets(self) -> Array:
+        """Each street's index in `tag_sets`."""
+        if facts.EDGE_TAGS in self.facts:
+            return self.facts[facts.EDGE_TAGS][self.street_edge]
+        return self.facts.get(facts.STREET_TAGS, np.zeros(len(self.streets), np.int32))
+
+    def tagged(self, key: str, *values: str) -> Array:
+        """Which streets have one of these values for a key. With none, any but "no" will do."""
+        given = [tags.get(key, "no") for tags in self.tag_sets]
+        return np.array([one in values if values else one != "no" for one in given])[
+            self.street_tag_sets
+        ]
+
     def of_class(self, *classes: str) -> Array:
         """Which streets belong to one of these road classes."""
         wanted = [index for index, label in enumerate(self.labels) if label in classes]
@@ -285,6 +302,23 @@ class Area:
     def flat_shapes(self) -> Array:
         """The features' shapes in the metres of `box.to_metres`."""
         return np.asarray(shapely.transform(self.shapes, self.box.to_metres))
+
+    @cached_property
+    def buildings(self) -> Array:
+        """Their outlines as polygons, in the metres of `box.to_metres`."""
+        sizes = self.facts.get(facts.BUILDING_SIZES, np.empty(0, int))
+        xy = self.box.to_metres(self.facts.get(facts.BUILDING_POINTS, np.empty((0, 2))) / 1e6)
+        owner, rings = np.repeat(np.arange(len(sizes)), sizes), np.full(len(sizes), None)
+        if (is_whole := sizes[owner] > 3).any():
+            shapely.linearrings(xy[is_whole], indices=owner[is_whole], out=rings)
+        return np.asarray(shapely.polygons(rings))
+
+    def spot(self, point: Point) -> shapely.Point:
+        return shapely.Point(self.box.to_metres(np.array(point[::-1])))
+
+    def point_at(self, spot: shapely.Geometry) -> Point:
+        lon, lat = self.box.to_lonlat(shapely.get_coordinates(spot)[0]).round(7).tolist()
+        return Point(lat, lon)
 
     def feature_text(self, feature: SupportsIndex, column: str) -> str:
         return self.labels[self.features[column][feature]]

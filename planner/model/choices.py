@@ -68,6 +68,7 @@ OPERATORS = {
     "beam": Operator("Looking ahead", "beam"),
 }
 U_TURNS = ("avoid", "allow")
+SPEEDS = {"usual": "As people really go, with waits", "limits": "At the limits, with no waits"}
 AVOIDABLE = {  # implemented in profiles/avoid.py
     "steps": "Steps",
     "unpaved": "Unpaved ways",

@@ -24,7 +24,15 @@ HEIGHT = "points.height"  # metres; NaN where unknown
 GIVEN_SECONDS = "edges.seconds"  # in every mode; NaN where none is given
 EDGE_TAGS = "edges.tags"
 
-# For the map only: outlines end to end, in millionths of a degree, and how many points each has.
+PER_DEGREE = 10**7  # the unit of the next four, which are (lon, lat)
+SIGNALS = "signals.points"
+SIGNALLED_CROSSINGS = "crossings.points"
+MAIN_ENTRANCES = "entrances.points"
+ADDRESS_POINTS = "addresses.points"
+ADDRESS_LABELS = "addresses.labels"  # (street, number)
+ALIASES = "aliases.labels"  # (a street's name, another name for it)
+
+# Outlines end to end, in millionths of a degree, and how many points each has.
 BUILDING_POINTS = "buildings.points"
 BUILDING_SIZES = "buildings.sizes"
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from planner.model.area import Area
 from planner.model.arrays import Array, offsets, spans
+from planner.model.pace import Pace
 
 Path = tuple[int, ...]  # edges, each following the last
 
@@ -55,6 +56,7 @@ class Network:
     ahead: Adjacency
     behind: Adjacency
     avoids_u_turns: bool
+    pace: Pace | None = None
 
     @classmethod
     def build(

@@ -29,6 +29,7 @@ from planner.model.choices import (
     RULE_BITS,
     RULES,
     SOLVERS,
+    SPEEDS,
     STAGES,
     U_TURNS,
     Rule,
@@ -50,7 +51,7 @@ STUDY_SEEDS = 3
 
 EdgeId = tuple[int, int, int]
 Place = tuple[float, float] | int | str  # (lat, lon), an OSM node id, or a name in the area
-PACE_KMH = (1, 50)
+PACE_KMH = (1, 130)
 LONGEST_NAME = 200
 NODE_IDS = 10**18
 PLACE_FORMS = "(lat, lon), a node id or a name"
@@ -173,9 +174,10 @@ class Query:
         mode: "walk", "bike" or "drive".
         date: A date, or YYYY-MM-DD. It settles the weekday, opening hours and sunset.
         u_turns: "avoid" turns back only at dead ends, and "allow" at any junction.
-        stops: Up to ten (place, minutes of stay), in order. Keyword-only, like the next two.
-        speed_kmh: The pace on foot or by bike, on level ground. None is the mode's usual one.
+        stops: Up to ten (place, minutes of stay), in order. Keyword-only, like the rest.
+        speed_kmh: The pace on level ground, or a driver's mean on through roads. None is the usual.
         avoid: Any of "steps", "unpaved", "fords" and "fees".
+        speeds: "usual" is how fast people really go. "limits" is the posted limits, with no waits.
     """
 
     start: Place
@@ -189,6 +191,7 @@ class Query:
     stops: Sequence[Stop] = ()
     speed_kmh: float | None = None
     avoid: Sequence[str] = ()
+    speeds: str = "usual"
 
     def __post_init__(self) -> None:
         end, pace = self.destination, self.speed_kmh
@@ -205,6 +208,7 @@ class Query:
             avoid=chosen("thing to avoid", avoid, AVOIDABLE),
         )
         check_choice("mode", self.mode, MODES)
+        check_choice("setting of speeds", self.speeds, SPEEDS)
         check_choice("U-turn setting", self.u_turns, U_TURNS)
 
     @property

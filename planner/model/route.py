@@ -9,6 +9,7 @@ import numpy as np
 from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.geo import great_circle
+from planner.model.pace import Pace
 
 STOP_VISIT = np.dtype([("step", "i8"), ("arrive", "f8"), ("leave", "f8")])  # before that step
 
@@ -67,7 +68,7 @@ class Route:
     def points(self, area: Area, steps: range | None = None) -> Array:
         return self.along(area, area.points, steps)[0]
 
-    def timed_points(self, area: Area) -> tuple[Array, Array, Array]:
+    def timed_points(self, area: Area, pace: Pace | None = None) -> tuple[Array, Array, Array]:
         """Each (lon, lat), the metres travelled so far, and the time at which it is reached."""
         points, step = self.along(area, area.points)
         if not len(points):
@@ -75,6 +76,9 @@ class Route:
         gaps = np.append(0, great_circle(points[:-1], points[1:]) + 1e-9)
         metres, lengths = np.cumsum(gaps), np.bincount(step, gaps)
         done = 1 - (np.cumsum(lengths)[step] - metres) / lengths[step]
+        if pace:
+            passed = [pace.along(*part) for part in zip(self.edges, self.shares, strict=True)]
+            done = np.concatenate([[0], *(one[1:] / (one[-1] or 1) for one in passed)])
         enter, leave = self.enter_seconds[step], self.leave_seconds[step]
         return points, metres, enter + (leave - enter) * done
 

@@ -77,6 +77,7 @@ def build_area(extract: Extract, name: str) -> Area:
         facts.BUILDING_POINTS: np.rint(shapely.get_coordinates(extract.buildings) * 1e6).astype(
             np.int32
         ),
+        **_names_and_marks(extract, labels),
         facts.BUILDING_SIZES: shapely.get_num_coordinates(extract.buildings).astype(np.int32),
         **{name: np.fromiter(map(tag_sets.number, sets), np.int32) for name, sets in tags.items()},
     }
@@ -95,6 +96,19 @@ def build_area(extract: Extract, name: str) -> Area:
         facts=columns,
         tag_sets=tag_sets.listed(),
     )
+
+
+def _names_and_marks(extract: Extract, labels: Labels) -> dict[str, Array]:
+    addresses = sorted(set(extract.addresses))
+    aliases = sorted({(way.name, one) for way in extract.ways if way.name for one in way.aliases})
+    spots = {name: sorted(set(found)) for name, found in extract.marks.items()}
+    spots[facts.ADDRESS_POINTS] = [(one.lon, one.lat) for one in addresses]
+    columns = {
+        facts.ALIASES: [(labels[name], labels[alias]) for name, alias in aliases],
+        facts.ADDRESS_LABELS: [(labels[one.street], labels[one.number]) for one in addresses],
+        **{name: np.rint(np.array(found) * facts.PER_DEGREE) for name, found in spots.items()},
+    }
+    return {name: np.array(rows, np.int32).reshape(-1, 2) for name, rows in columns.items()}
 
 
 def _way_nodes(extract: Extract) -> tuple[WayNodes, Array]:

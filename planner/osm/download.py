@@ -31,6 +31,7 @@ OVERPASS = Service(
     200.0,
 )
 BUILDINGS_SQUARE_KM = 12  # they are only drawn, and would be most of a larger download
+ADDRESSES_SQUARE_KM = 60  # likewise
 CACHE_MEGABYTES = 500
 CACHE_SECONDS = 7 * DAY
 SMALLER = "Draw a smaller box, or upload an extract."
@@ -60,6 +61,9 @@ def overpass_query(box: Box, *, with_enclosing: bool = True) -> str:
     inside += [f"nw{tags}{within};rel{tags}{outline}{within};" for tags in filters]
     if math.prod(box.size_km) <= BUILDINGS_SQUARE_KM:
         inside.append(f'way["building"]{within};')
+    if math.prod(box.size_km) <= ADDRESSES_SQUARE_KM:
+        inside.append(f'nw["addr:housenumber"]{within};')
+    inside.append(f'node["entrance"="main"]{within};')
     if not with_enclosing:
         return f"[out:json][timeout:180];({''.join(inside)});(._;>;);out body;"
     # A box finds no outline that lies wholly outside it. Such a one encloses its centre.

@@ -51,11 +51,21 @@ FEATURE_TAGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "railway": ("station", "halt"), "amenity": ("bus_station", "ferry_terminal"),
         "public_transport": ("station",),
     },
+    Kind.LOCALITY: {
+        "place": ("city", "town", "village", "hamlet", "suburb", "quarter", "neighbourhood"),
+    },
+    Kind.LANDMARK: {"place": ("square",), "man_made": ("bridge",)},
+    Kind.MALL: {"shop": ("mall", "department_store"), "building": ("retail",)},
 }  # fmt: skip
 FEATURE_PAIRS = [
     (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
 ]
 _EVEN_IF_UNSEEN = (Kind.MILITARY, Kind.STATION)
+_ONLY_WITH = {
+    Kind.LOCALITY: {"name"},
+    Kind.LANDMARK: {"name"},
+    Kind.MALL: {"name", "opening_hours"},
+}
 # An outline cut by the edge of the extract is still filled if this much of it is there.
 ENOUGH_OF_OUTLINE = 0.5
 
@@ -80,7 +90,9 @@ def classify(tags: Tags) -> list[tuple[Kind, str]]:
     return [
         (kind, value)
         for kind, value in matches
-        if value and (kind in _EVEN_IF_UNSEEN or not (is_private or is_hidden))
+        if value
+        and (kind in _EVEN_IF_UNSEEN or not (is_private or is_hidden))
+        and (kind not in _ONLY_WITH or _ONLY_WITH[kind] & tags.keys())
     ]
 
 

@@ -20,6 +20,7 @@ from planner.model import limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.model.facts import Role, Tags
+from planner.model.gazetteer import other_names
 from planner.model.geo import Box
 from planner.osm import released
 from planner.osm import tags as osm_tags
@@ -40,6 +41,7 @@ class Way(NamedTuple):
     id: int
     nodes: int
     name: str
+    aliases: list[str]
     road_class: str
     tunnel: bool
     lit: bool
@@ -53,12 +55,21 @@ class Restriction(NamedTuple):
     members: list[tuple[Role, int]]
 
 
+class Address(NamedTuple):
+    street: str
+    number: str
+    lon: float
+    lat: float
+
+
 @dataclass
 class Extract:
     ways: list[Way] = field(default_factory=list)
     node_ids: array[int] = field(default_factory=lambda: array("q"))  # of the ways, end to end
     lonlat: array[float] = field(default_factory=lambda: array("d"))  # NaN for a node not kept
     obstacles: dict[int, Tags] = field(default_factory=dict)  # nodes that may stop somebody
+    marks: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by column of facts
+    addresses: list[Address] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
     buildings: Array = field(default_factory=lambda: np.empty(0, object))
@@ -93,6 +104,8 @@ class _Reader:
             tags = dict(node.tags)
             if osm_tags.is_obstacle(tags):
                 self.extract.obstacles[node.id] = osm_tags.routing_tags(tags)
+            if (column := osm_tags.mark_of(tags)) and self._is_inside(spot := self._position(node)):
+                self.extract.marks.setdefault(column, []).append(spot)
         for way in self._scan(
             osmium.osm.WAY, KeyFilter(*osm_tags.STREET_KEYS, "route"), self.locator
         ):
@@ -108,6 +121,7 @@ class _Reader:
             )
         self._assemble_multipolygons()
         self._buildings()
+        self._addresses()
         return self.extract
 
     def _scan(self, kinds: Any, *filters: Any) -> Any:
@@ -126,7 +140,11 @@ class _Reader:
         location = node.location
         if location.valid():
             return location.lon, location.lat
-        return self._drafted_nodes.get(node.ref, MISSING) if node.ref < 0 else MISSING
+        ref = getattr(node, "ref", 0)
+        return self._drafted_nodes.get(ref, MISSING) if ref < 0 else MISSING
+
+    def _is_inside(self, lonlat: tuple[float, float]) -> bool:
+        return not math.isnan(lonlat[0]) and (not self.box or self.box.contains(*lonlat[::-1]))
 
     def _street(self, way: Any, given: Tags) -> None:
         extract, tags = self.extract, osm_tags.as_street(given)
@@ -150,6 +168,7 @@ class _Reader:
                 id=way.id,
                 nodes=len(nodes),
                 name=osm_tags.street_name(tags),
+                aliases=other_names(tags),
                 road_class=osm_tags.road_class(tags),
                 tunnel=osm_tags.is_underground(tags),
                 lit=osm_tags.is_lit(tags),
@@ -157,6 +176,8 @@ class _Reader:
                 was_released=released.is_street(given) and way.id not in self.outlines,
             )
         )
+        if name := tags.get("bridge:name"):
+            self._add({"man_made": "bridge", "name": name}, [self._line(way)], closed=False)
         check_edge_count(2 * len(extract.ways))
 
     def _relation(self, relation: Any) -> None:
@@ -201,6 +222,22 @@ class _Reader:
         self.extract.buildings = shapely.from_wkb(
             np.array([outlines[n] for n in sorted(outlines)], object)
         )
+
+    def _addresses(self) -> None:
+        """A building's lies midway between two opposite corners."""
+        key = "addr:housenumber"
+        for one in self._scan(osmium.osm.NODE, KeyFilter(key)):
+            self._address(one.tags, self._position(one))
+        for one in self._scan(osmium.osm.WAY, KeyFilter(key), self.locator):
+            if count := len(nodes := one.nodes):
+                (x, y), (far_x, far_y) = self._position(nodes[0]), self._position(nodes[count // 2])
+                self._address(one.tags, ((x + far_x) / 2, (y + far_y) / 2))
+
+    def _address(self, tags: Any, lonlat: tuple[float, float]) -> None:
+        if (street := tags.get("addr:street") or tags.get("addr:place")) and self._is_inside(
+            lonlat
+        ):
+            self.extract.addresses.append(Address(street, tags["addr:housenumber"], *lonlat))
 
     def _add(self, tags: dict[str, str], parts: list[Array], *, closed: bool) -> None:
         box = self.box

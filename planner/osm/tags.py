@@ -3,8 +3,9 @@
 import re
 from functools import lru_cache
 
+from planner.model import facts
 from planner.model.facts import Tags
-from planner.model.gazetteer import OTHER_NAMES
+from planner.model.gazetteer import other_names
 from planner.osm import released
 
 STREET_CLASSES = (*released.STREET_CLASSES, "elevator", "pier")
@@ -30,6 +31,7 @@ _KEPT = re.compile(
     r"|bridge|tunnel|indoor|covered|lit|ford|tidal|hazard|impassable|status|ladder|seasonal"
     r"|barrier|entrance|exit|door|opening_hours|except|type|bicycle_road|cyclestreet"
     r"|width|4wd_only|via_ferrata.*|shop|military|landuse|leisure|amenity|tourism"
+    r"|man_made|ice_road|winter_road|golf|designation|segregated|obstacle|overgrown|destination(:ref)?"
 )
 _DROPPED = re.compile(r".*:(source|note|width|colour|lanes|surface|smoothness|kerb|check_date).*")
 _ARTICLES = ("wikidata", "wikipedia")
@@ -46,7 +48,7 @@ def routing_tags(tags: Tags) -> Tags:
 
 def feature_tags(tags: Tags) -> Tags:
     """An article about a feature shows that it is well known. Which article does not matter."""
-    names = {key: tags[key] for key in OTHER_NAMES if key in tags}
+    names = {"alt_name": ";".join(found)} if (found := other_names(tags)) else {}
     return {**routing_tags(tags), **names, **{key: "yes" for key in _ARTICLES if key in tags}}
 
 
@@ -85,6 +87,18 @@ def is_obstacle(node: Tags) -> bool:
         or node.get("highway") in ("ford", "steps")
         or ("opening_hours" in node and (is_opening or node.get("highway") == "elevator"))
     )
+
+
+def mark_of(node: Tags) -> str | None:
+    """The column of facts that lists such nodes, if any."""
+    is_signalled = "traffic_signals" in node.get("crossing", "") or (
+        node.get("crossing:signals") == "yes"
+    )
+    if node.get("highway") == "traffic_signals":
+        return facts.SIGNALS
+    if node.get("highway") == "crossing" and is_signalled:
+        return facts.SIGNALLED_CROSSINGS
+    return facts.MAIN_ENTRANCES if node.get("entrance") == "main" else None
 
 
 def road_class(tags: Tags) -> str:

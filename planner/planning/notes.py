@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from planner.model.gazetteer import MOST_SUGGESTIONS, Named
+from planner.model.geo import Point
+from planner.model.query import format_place
 from planner.model.route import Route
-from planner.model.times import format_clock, format_duration
+from planner.model.snapping import Snap
+from planner.model.times import format_duration
 from planner.model.wording import format_distance, listed
 from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario, measures_of
@@ -18,6 +22,7 @@ if TYPE_CHECKING:
 
 SHORT_LOOP = 0.75  # of the budget
 NOTABLE_SNAP_METRES = 30
+NOTABLE_NAMED_METRES = 75
 NOTABLE_CAUTION_METRES = 10
 OLD_AREA = (
     "This area was saved by Byway 0.1 and keeps that version's rules. Loading it again brings the "
@@ -76,10 +81,10 @@ def _about_the_loop(scenario: Scenario, route: Route) -> Iterator[str]:
 def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:
     query, waypoints = scenario.query, scenario.waypoints
     for point in waypoints[: None if query.destination is not None else -1]:
-        if point.snap.metres >= NOTABLE_SNAP_METRES and not point.named:
+        if point.named:
+            yield from _about_the_name(scenario, point.named, point.snap)
+        elif point.snap.metres >= NOTABLE_SNAP_METRES:
             yield f"The {point.role} is {point.snap.metres:,.0f} m from where the route reaches."
-        if point.named and point.named.namesakes:
-            yield f"Several places are called {point.named.name}, and the nearest is used."
     for point, visit in zip(waypoints[1:-1], route.stops, strict=True):
         if (feature := scenario.feature_at(point)) is None:
             continue
@@ -90,9 +95,29 @@ def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:
         arrive, leave = (query.depart_seconds + visit[when] for when in ("arrive", "leave"))
         if timing.is_closed_at(arrive):
             hours = timing.caption(arrive).removeprefix("closed now").strip(" ()")
-            yield f"{name} is closed when you arrive at {format_clock(arrive)} ({hours})."
+            yield f"{name} is closed when you arrive at {scenario.clock(visit['arrive'])} ({hours})."
         elif timing.is_closed_at(leave - 1) and leave > arrive:
-            yield f"{name} closes before you leave at {format_clock(leave)}."
+            yield f"{name} closes before you leave at {scenario.clock(visit['leave'])}."
+
+
+def _about_the_name(scenario: Scenario, named: Named, snap: Snap) -> Iterator[str]:
+    metres = named.shape.distance(scenario.area.spot(Point(*snap.lonlat[::-1])))
+    if metres >= NOTABLE_NAMED_METRES:
+        yield f"{named.name} is {format_distance(metres)} from where the route reaches."
+    if named.others:
+        yield namesakes_note(named)
+
+
+def namesakes_note(named: Named) -> str:
+    others = [
+        f"“{format_place(one.place)}” ({format_distance(one.shape.distance(named.shape))} away)"
+        for one in named.others[:MOST_SUGGESTIONS]
+    ]
+    used = f", “{named.text}”," if named.text else ""
+    return (
+        f"Several places are called {named.name}, and the nearest{used} is used. "
+        f"For another, write {' or '.join(others)}."
+    )
 
 
 def _about_the_way(scenario: Scenario, route: Route) -> Iterator[str]:
@@ -116,7 +141,7 @@ def _about_the_way(scenario: Scenario, route: Route) -> Iterator[str]:
             yield "Rush-hour speeds are an assumption, not measured traffic."
         else:
             yield "Typical traffic slows cars only, so it plays no part here."
-    if scenario.query.speed_kmh and not PROFILES[scenario.query.mode].pace_kmh:
-        yield "A pace is for walking and cycling, so it plays no part here."
+    if scenario.query.speed_kmh and not scenario.travel.takes_pace:
+        yield "A driver's pace needs usual speeds on an OSM area, so it plays no part here."
     if scenario.area.predates_facts:
         yield OLD_AREA

@@ -66,7 +66,10 @@ def way_access(tags: Tags, profile: Profile, direction: str) -> Access:
         return Access.NO
     if not profile.is_fit(tags) or _is_physically_shut(tags, profile):
         return Access.NO
-    usual = tags.get("highway") in profile.road_classes
+    usual = tags.get("highway") in profile.road_classes or profile.is_invited(tags)
+    # A golf course's own paths are for players, unless a tag lets others in.
+    if values(tags, "golf") & {"cartpath", "path"} and "designation" not in tags:
+        usual = usual and tags.get("access") in ("yes", "permissive") and not profile.meets_traffic
     return permission(tags, profile, usual=usual, direction=direction)
 
 

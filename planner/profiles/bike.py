@@ -13,16 +13,18 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.model.facts import Tags
 from planner.profiles import walk, ways
-from planner.profiles.access import verdict
+from planner.profiles.access import DIRECTIONS, Access, verdict, way_access
 from planner.profiles.profile import Discomfort, Hills, Profile, Size
 
 PACE_KMH, SLOW_KMH = 15.0, 10.0
 STILES = ("stile", "kissing_gate", "turnstile", "full-height_turnstile", "horse_stile")
+_TIMED_KEYS = ("opening_hours", "seasonal", "ice_road", "winter_road")
 _CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 # Parkin and Rotheram (2010): 21.6 km/h on the level, less 1.44 for each per cent of climb, and
 # 0.86 more for each of descent.
 UPHILL_LOSS, DOWNHILL_GAIN = 144 / 21.6, 86 / 21.6
 FACTOR_RANGE = (0.25, 1.4)  # from pushing to braking
+BRAKING = (-0.25, -0.12), (0.5, FACTOR_RANGE[1])  # on the steepest descents, by slope
 
 
 def has_track(tags: Tags) -> bool:
@@ -44,6 +46,7 @@ def is_fit(tags: Tags) -> bool:
         and not ways.is_worst_track(tags)
         and tags.get("trail_visibility") not in ("horrible", "no")
         and not ways.is_set(tags, "conveying")
+        and not ways.is_overgrown(tags)
         and (has_own_space or not ways.is_expressway(tags))
     )
 
@@ -78,6 +81,18 @@ def is_pushed(tags: Tags) -> bool:
     return tags.get("bicycle") == "dismount" or tags.get("highway") in ("steps", "elevator")
 
 
+def may_push(tags: Tags) -> bool:
+    """Along a footway that says nothing of bikes, and that is open on foot both ways."""
+    return (
+        tags.get("highway") in ("footway", "pedestrian")
+        and "bicycle" not in tags
+        and not ways.is_enclosed(tags)
+        and is_fit(tags)
+        and not any(key.endswith(":conditional") or key in _TIMED_KEYS for key in tags)
+        and all(way_access(tags, walk.WALK, way) == Access.YES for way in DIRECTIONS)
+    )
+
+
 def is_rough(tags: Tags) -> bool:
     surface = ways.values(tags, "surface")
     is_bad = tags.get("smoothness") == "very_bad" or ways.grade(tags, "mtb:scale") == 1
@@ -98,6 +113,13 @@ def speed_kmh(tags: Tags, direction: str) -> float:
 
 def slope_factor(slope: Array) -> Array:
     return (1 - slope * np.where(slope > 0, UPHILL_LOSS, DOWNHILL_GAIN)).clip(*FACTOR_RANGE)
+
+
+def steep_factor(slope: Array) -> Array:
+    """Where riding would be slower, the bike is pushed at a walker's pace."""
+    pushed = ways.tobler(slope) * walk.PACE_KMH / PACE_KMH
+    ridden = np.where(slope > 0, 1 - slope * UPHILL_LOSS, slope_factor(slope))
+    return np.maximum(pushed, np.minimum(ridden, np.interp(slope, *BRAKING)))
 
 
 def is_busy(tags: Tags) -> bool:
@@ -129,6 +151,7 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
 BIKE = Profile(
     access_keys=("bicycle", "vehicle", "access"),
     road_classes={*ways.ROADS - ways.MOTORWAYS, "track", "path", "cycleway", "elevator"},
+    is_invited=ways.is_public_bridleway,
     is_fit=is_fit,
     directions=directions,
     passes_barrier=lambda barrier: barrier not in (*walk.WALLS, *STILES),
@@ -136,7 +159,9 @@ BIKE = Profile(
     size=Size(0.6, 1.2, 1.8, 0.1),
     speed_kmh=speed_kmh,
     pace_kmh=PACE_KMH,
-    hills=Hills(slope_factor, steep=0.05, points=0.6),
+    signal_seconds=11.0,  # with 45 s of red
+    hills=Hills(slope_factor, steep_factor, steep=0.05, points=0.6),
+    warned_slope=0.12,
     discomforts=discomforts,
     is_busy=is_busy,
     turn_points=7.5,
@@ -145,4 +170,5 @@ BIKE = Profile(
     ground_points=0.0,
     patch_metres=60.0,
     meets_traffic=False,
+    may_push=may_push,
 )

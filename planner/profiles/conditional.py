@@ -16,6 +16,7 @@ from planner.profiles.profile import Profile
 
 _SEASONS = ("spring", "summer", "autumn", "winter")
 _NORTHERN_MONTHS = ("Mar-May", "May-Oct", "Sep-Nov", "Nov-Apr")
+_FROZEN_MONTHS = ("Jan-Mar", "Jul-Sep")  # in the north and in the south
 _SEASON = re.compile("|".join(_SEASONS), re.IGNORECASE)
 _TIME = re.compile(
     r"\d|\b(mo|tu|we|th|fr|sa|su|ph|sh|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|easter"
@@ -47,7 +48,9 @@ def clauses(tags: Tags, profile: Profile, *, southern: bool = False) -> tuple[Cl
     is_business = "highway" in tags and ("amenity" in tags or "shop" in tags)
     if tags.get("opening_hours", "24/7") != "24/7" and not is_business:
         found.append(Clause("impassable", "yes", (tags["opening_hours"],), outside=True))
-    if seasons := _SEASON.findall(tags.get("seasonal", "")):
+    if any(tags.get(key, "no") != "no" for key in ("ice_road", "winter_road")):
+        found.append(Clause("impassable", "yes", (_FROZEN_MONTHS[southern],), outside=True))
+    elif seasons := _SEASON.findall(tags.get("seasonal", "")):
         months = ", ".join(_months(season, southern) for season in seasons)
         found.append(Clause("impassable", "yes", (months,), outside=True))
     return tuple(found)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from planner.model.facts import Tags
@@ -38,6 +39,7 @@ def is_fit(tags: Tags) -> bool:
         and tags.get("smoothness") not in ways.OFF_ROAD_SMOOTHNESS
         and not ways.values(tags, "surface") & ways.SOFT
         and not ways.is_worst_track(tags)
+        and not ways.is_overgrown(tags)
         and tags.get("4wd_only") != "yes"
         and ways.values(tags, "sac_scale") <= {"strolling", "hiking", "t1"}
         and not 0 < parse_size(tags.get("width", "")) < SIZE.width
@@ -52,11 +54,16 @@ def _guessed_kmh(tags: Tags) -> float:
     return DRIVE_KMH.get(highway, OTHER_KMH)
 
 
-def speed_kmh(tags: Tags, direction: str) -> float:
-    speed = posted_speed(tags, direction) or _guessed_kmh(tags)
+def roughness_kmh(tags: Tags) -> float:
+    """The most that the surface allows."""
+    speed = SMOOTHNESS_KMH.get(tags.get("smoothness", ""), math.inf)
     if surface := ways.values(tags, "surface") & ways.UNPAVED:
-        speed = min(speed, LOOSE_KMH if surface & ways.LOOSE else COMPACTED_KMH)
-    return min(speed, SMOOTHNESS_KMH.get(tags.get("smoothness", ""), speed))
+        return min(speed, LOOSE_KMH if surface & ways.LOOSE else COMPACTED_KMH)
+    return speed
+
+
+def speed_kmh(tags: Tags, direction: str) -> float:
+    return min(posted_speed(tags, direction) or _guessed_kmh(tags), roughness_kmh(tags))
 
 
 def discomforts(tags: Tags) -> Iterator[Discomfort]:
@@ -76,6 +83,7 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
 DRIVE = Profile(
     access_keys=(*VEHICLES, "access"),
     road_classes=ways.ROADS,
+    is_invited=lambda _: False,
     is_fit=is_fit,
     directions=lambda tags: ways.vehicle_directions(tags, *VEHICLES),
     passes_barrier=lambda barrier: barrier in OPENINGS,
@@ -83,7 +91,9 @@ DRIVE = Profile(
     size=SIZE,
     speed_kmh=speed_kmh,
     pace_kmh=None,
+    signal_seconds=0.0,
     hills=None,
+    warned_slope=0.2,
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
     turn_points=3.0,

@@ -8,7 +8,7 @@ import shapely
 from planner.model import facts
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array
-from planner.profiles import ways
+from planner.profiles import walk, ways
 from planner.profiles.access import verdict
 
 EDGE_METRES = 3.0  # a path along the fence is outside
@@ -31,13 +31,17 @@ def fenced_grounds(area: Area) -> list[int]:
     sights = [
         one for one in area.of_kind(Kind.SIGHT) if area.feature_text(one, "type") in FENCED_SIGHTS
     ]
-    features = np.array([*area.of_kind(Kind.PARK, Kind.WOOD, Kind.GROUNDS), *sights], int)
+    features = np.array(
+        [*area.of_kind(Kind.PARK, Kind.WOOD, Kind.GROUNDS, Kind.MALL), *sights], int
+    )
     return features[shapely.get_dimensions(area.shapes[features]) == 2].tolist()
 
 
 def paths_inside(area: Area, feature: int) -> Array:
     """Public roads and tunnels go on through a park when it shuts."""
     streets = _inside(area, feature)
+    if area.features["kind"][feature] == Kind.MALL:
+        return streets[area.of_class(*walk.FOOTWAYS)[streets]]
     is_public = [area.road_class(street) in PUBLIC_ROADS for street in streets]
     return streets[~(np.array(is_public, bool) | area.streets["tunnel"][streets])]
 

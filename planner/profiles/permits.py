@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,9 @@ from planner.profiles import enclosures
 from planner.profiles.access import DIRECTIONS, Access, node_access, permission, way_access
 from planner.profiles.avoid import NUISANCES
 from planner.profiles.conditional import Clause, clauses, overridden
+from planner.profiles.modes import PROFILES
 from planner.profiles.profile import Profile
+from planner.profiles.pushing import short_links
 from planner.profiles.restrictions import Junctions, restrictions_of, rule_for
 
 Judge = Callable[[Tags], Access]
@@ -42,11 +44,14 @@ class Permits:
     access: Array  # by edge: the most that is ever allowed
     bans: list[Path] = field(default_factory=list)
     timed: list[TimedRule] = field(default_factory=list)
+    pushed: list[int] = field(default_factory=list)  # streets
+    charging: set[int] = field(default_factory=set)  # streets in grounds that charge
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def find_permits(area: Area, profile: Profile, avoid: Sequence[str]) -> Permits:
-    return _Finder(area, profile, avoid).find()
+@lru_cache(maxsize=8)
+def find_permits(area: Area, mode: str, avoid: tuple[str, ...]) -> Permits:
+    return _Finder(area, PROFILES[mode], avoid).find()
 
 
 class _Finder:
@@ -58,6 +63,7 @@ class _Finder:
 
     def find(self) -> Permits:
         self._ways()
+        self._pushing()
         self._grounds()
         self._nodes()
         self._restrictions()
@@ -90,6 +96,14 @@ class _Finder:
                 edges = 2 * streets + side
                 self._limit(edges, self._at_best(self.area.tag_sets[number], judge, edges))
 
+    def _pushing(self) -> None:
+        if may_push := self.profile.may_push:
+            area, access = self.area, self.permits.access.reshape(-1, 2)
+            is_walked = [may_push(tags) and not self._is_avoided(tags) for tags in area.tag_sets]
+            is_ridden = (access != Access.NO).any(axis=1)
+            links = short_links(area, is_ridden, np.array(is_walked)[area.facts[facts.STREET_TAGS]])
+            access[links], self.permits.pushed = Access.YES, links.tolist()
+
     def _grounds(self) -> None:
         def judge(tags: Tags) -> Access:
             is_shut = tags.get("impassable") == "yes"
@@ -105,6 +119,8 @@ class _Finder:
                 for k, v in tags.items()
                 if k in ("opening_hours", "fee") or ":conditional" in k
             }
+            if NUISANCES["fees"].is_met(tags):
+                self.permits.charging.update(enclosures.paths_inside(area, feature).tolist())
             if self._is_avoided(tags) or self.clauses(tags):
                 edges = _both_edges(enclosures.paths_inside(area, feature))
                 name = (

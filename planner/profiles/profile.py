@@ -27,6 +27,7 @@ class Size(NamedTuple):
 
 class Hills(NamedTuple):
     speed_factor: Callable[[Array], Array]  # from the slope, as rise over run
+    steep_factor: Callable[[Array], Array]  # the same, and also right for the steepest
     steep: float  # the slope above which a climb costs comfort
     points: float  # for 100 m, for each per cent above that
 
@@ -35,6 +36,7 @@ class Hills(NamedTuple):
 class Profile:
     access_keys: tuple[str, ...]  # from the most specific to the most general
     road_classes: Collection[str]  # open unless a tag says otherwise
+    is_invited: Callable[[Tags], bool]  # open likewise, though of another class
     is_fit: Callable[[Tags], bool]  # safe and passable, whatever the access tags allow
     directions: Callable[[Tags], tuple[bool, bool]]  # along the way's nodes, and against them
     passes_barrier: Callable[[str], bool]
@@ -42,7 +44,9 @@ class Profile:
     size: Size
     speed_kmh: Callable[[Tags, str], float]  # "forward" or "backward"
     pace_kmh: float | None  # the speed that a traveller's own pace replaces
+    signal_seconds: float  # the mean wait, where the speeds do not include it
     hills: Hills | None
+    warned_slope: float
     discomforts: Callable[[Tags], Iterator[Discomfort]]
     is_busy: Callable[[Tags], bool]
     turn_points: float
@@ -51,3 +55,4 @@ class Profile:
     ground_points: float  # for 100 m of any street not yet travelled
     patch_metres: float  # how far one enjoys a patch of park, shore or quiet
     meets_traffic: bool
+    may_push: Callable[[Tags], bool] | None = None  # over a short link that is not for riding

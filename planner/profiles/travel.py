@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -11,13 +12,18 @@ from planner.model import facts
 from planner.model.area import Area
 from planner.model.arrays import Array
 from planner.model.facts import Tags
+from planner.model.pace import Pace
+from planner.profiles import ways
 from planner.profiles.access import DIRECTIONS, Access
 from planner.profiles.avoid import NUISANCES
+from planner.profiles.drive import roughness_kmh
 from planner.profiles.modes import PROFILES
 from planner.profiles.permits import Permits, find_permits
 from planner.profiles.profile import Discomfort
-from planner.profiles.slopes import slope_effects
-from planner.profiles.speeds import posted_speed
+from planner.profiles.slopes import Slopes, slope_effects
+from planner.profiles.speeds import TOP_KMH, posted_speed
+from planner.profiles.usual_speeds import usual_kmh
+from planner.profiles.waits import waiting_seconds
 
 LIFT_SECONDS = 45.0
 LOCAL_TRAFFIC_POINTS = 5.0  # for 100 m, so that a route leaves such streets soon
@@ -35,6 +41,7 @@ class Travel:
     mode: str
     speed_kmh: float | None
     avoid: tuple[str, ...]
+    speeds: str
 
     @cached_property
     def tags(self) -> tuple[list[Tags], Array]:
@@ -44,12 +51,20 @@ class Travel:
             column = area.facts.get(facts.EDGE_TAGS)
             column = area.facts[facts.STREET_TAGS][street] if column is None else column
             used, row = np.unique(column, return_inverse=True)
-            return [area.tag_sets[number] for number in used], row
+            return self._with_pushing([area.tag_sets[number] for number in used], row)
         kinds, row = np.unique(2 * area.streets["road_class"] + area.streets["tunnel"], False, True)
         tunnel = ("no", "yes")
         return [{"highway": area.labels[n // 2], "tunnel": tunnel[n % 2]} for n in kinds], row[
             street
         ]
+
+    def _with_pushing(self, sets: list[Tags], row: Array) -> tuple[list[Tags], Array]:
+        if facts.STREET_TAGS in self.area.facts and self.permits.pushed:
+            edges = np.isin(self.area.edges["street"], self.permits.pushed)
+            plain, own = np.unique(row[edges], return_inverse=True)
+            row[edges] = len(sets) + own
+            sets += [{**sets[number], "bicycle": "dismount"} for number in plain]
+        return sets, row
 
     def edge_tags(self, edge: int) -> Tags:
         return self.tags[0][self.tags[1][edge]]
@@ -58,44 +73,85 @@ class Travel:
     def permits(self) -> Permits:
         area = self.area
         if facts.STREET_TAGS in area.facts:
-            return find_permits(area, PROFILES[self.mode], self.avoid)
+            return find_permits(area, self.mode, self.avoid)
         sets, row = self.tags
         is_avoided = [any(NUISANCES[kind].is_met(tags) for kind in self.avoid) for tags in sets]
         bans = area.facts.get(facts.stored_bans(self.mode), np.empty((0, 2), int))
         access = np.where(is_avoided, Access.NO, Access.YES)[row]
         return Permits(access, [tuple(ban) for ban in bans.tolist()])
 
+    @property
+    def has_usual_speeds(self) -> bool:
+        """A GraphML network, or an area of version 0.1, keeps its own times."""
+        return self.speeds == "usual" and facts.STREET_TAGS in self.area.facts
+
+    @property
+    def takes_pace(self) -> bool:
+        return bool(PROFILES[self.mode].pace_kmh) or self.has_usual_speeds
+
     @cached_property
     def seconds(self) -> Array:
-        """By edge, at free flow; infinite where the traveller may never go."""
-        area, profile, (sets, row) = self.area, PROFILES[self.mode], self.tags
-        kmh = np.array([[profile.speed_kmh(tags, way) for way in DIRECTIONS] for tags in sets])
-        metres = area.streets["metres"][area.edges["street"]]
-        seconds = metres * 3.6 / kmh[row, np.where(area.edges["forward"], 0, 1)]
+        """By edge, with no traffic; infinite where the traveller may never go."""
+        area, profile, street = self.area, PROFILES[self.mode], self.area.edges["street"]
+        seconds = area.streets["metres"][street] * 3.6 / self._kmh()
         has_own_pace = self.speed_kmh and profile.pace_kmh
         if area.predates_facts:
-            seconds = area.facts.get(facts.stored_seconds(self.mode), np.full(len(row), np.inf))
+            seconds = area.facts.get(facts.stored_seconds(self.mode), np.full(len(street), np.inf))
         elif facts.GIVEN_SECONDS in area.facts and not has_own_pace:
             given = area.facts[facts.GIVEN_SECONDS]
             seconds = np.where(np.isnan(given), seconds, given)
         if self.speed_kmh and profile.pace_kmh:
             seconds = seconds * (profile.pace_kmh / self.speed_kmh)
         if self._slopes:
-            seconds = seconds * self._slopes[0]
+            seconds = seconds * self._slopes.longer
         if facts.STREET_TAGS in area.facts:
-            seconds = seconds + LIFT_SECONDS * area.of_class("elevator")[area.edges["street"]]
+            seconds = seconds + LIFT_SECONDS * area.of_class("elevator")[street]
+        if self.has_usual_speeds and profile.signal_seconds:
+            seconds = seconds + waiting_seconds(area, profile.signal_seconds)[street]
         return np.where(self.permits.access == Access.NO, np.inf, seconds)
 
+    def _by_edge(self, figure: Callable[[Tags, str], object]) -> Array:
+        sets, row = self.tags
+        figures = np.array([[figure(tags, way) for way in DIRECTIONS] for tags in sets])
+        return figures[row, np.where(self.area.edges["forward"], 0, 1)]
+
+    def _kmh(self) -> Array:
+        area, profile = self.area, PROFILES[self.mode]
+        limit = self._by_edge(profile.speed_kmh)
+        if profile.pace_kmh or not self.has_usual_speeds:
+            return limit
+        is_posted = self._by_edge(lambda tags, way: bool(posted_speed(tags, way)))
+        kmh = usual_kmh(area, *self.tags, limit, is_posted)
+        if self.speed_kmh:  # a driver's pace is the mean over the through roads
+            is_through = area.of_class(*ways.THROUGH_ROADS)[area.edges["street"]]
+            metres = area.streets["metres"][area.edges["street"]] + 1e-9
+            metres = metres * is_through if is_through.any() else metres
+            kmh = kmh * self.speed_kmh * np.average(1 / kmh, weights=metres)
+        top = np.where(is_posted, limit, self._by_edge(lambda tags, _: roughness_kmh(tags)))
+        return np.minimum(kmh, top.clip(max=TOP_KMH))
+
     @cached_property
-    def _slopes(self) -> tuple[Array, Array] | None:
-        hills = PROFILES[self.mode].hills
-        return (
-            slope_effects(self.area, hills) if hills and facts.HEIGHT in self.area.facts else None
-        )
+    def _slopes(self) -> Slopes | None:
+        if not (hills := PROFILES[self.mode].hills) or facts.HEIGHT not in self.area.facts:
+            return None
+        return slope_effects(self.area, hills, is_capped=self.speeds == "limits")
+
+    @property
+    def pace(self) -> Pace | None:
+        return self._slopes.pace if self._slopes else None
 
     @cached_property
     def open_streets(self) -> Array:
+        if facts.STREET_TAGS in self.area.facts:  # which spares working out the times
+            return np.unique(self.area.edges["street"][self.permits.access != Access.NO])
         return np.unique(self.area.edges["street"][np.isfinite(self.seconds)])
+
+    @cached_property
+    def no_stopping(self) -> Array:
+        """By street: 2 where nobody may stop, and 1 on another road for fast traffic."""
+        sets, row = self.tags
+        grades = [ways.is_expressway(tags) + ways.is_motor_road(tags) for tags in sets]
+        return np.array(grades, np.int8)[row[self.area.street_edge]]
 
     @cached_property
     def cost(self) -> Array:
@@ -106,14 +162,14 @@ class Travel:
         ]
         rate = rate + LOCAL_TRAFFIC_POINTS * (self.permits.access == Access.LOCAL)
         cost = rate * self.area.streets["metres"][self.area.edges["street"]] / 100
-        return cost + self._slopes[1] if self._slopes else cost
+        return cost + self._slopes.points if self._slopes else cost
 
     def discomforts(self, edge: int) -> list[Discomfort]:
         """What makes up an edge's cost."""
         found = list(PROFILES[self.mode].discomforts(self.edge_tags(edge)))
         if self.permits.access[edge] == Access.LOCAL:
             found.append(Discomfort("For local traffic only", LOCAL_TRAFFIC_POINTS))
-        if self._slopes and (climb := self._slopes[1][edge]):
+        if self._slopes and (climb := self._slopes.points[edge]):
             metres = self.area.streets["metres"][self.area.edges["street"][edge]]
             found.append(Discomfort("Steep climb", 100 * climb / (metres + 1e-9)))
         return [one for one in found if one.points]
@@ -134,6 +190,10 @@ _travel = lru_cache(maxsize=8)(Travel)
 
 
 def travel(
-    area: Area, mode: str, speed_kmh: float | None = None, avoid: tuple[str, ...] = ()
+    area: Area,
+    mode: str,
+    speed_kmh: float | None = None,
+    avoid: tuple[str, ...] = (),
+    speeds: str = "usual",
 ) -> Travel:
-    return _travel(area, mode, speed_kmh, avoid)
+    return _travel(area, mode, speed_kmh, avoid, speeds)

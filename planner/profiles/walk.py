@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from planner.model.arrays import Array
 from planner.model.facts import Tags
 from planner.profiles import ways
 from planner.profiles.access import verdict
@@ -25,7 +22,6 @@ WALLS = (
 )
 EASY_GRADES = {"strolling", "hiking", "mountain_hiking", "t1", "t2"}
 FOOTWAYS = ("footway", "pedestrian", "steps", "platform", "corridor", "pier", "elevator")
-STEEPEST = 0.25  # a steeper reading is more often noise than a street
 
 
 def is_fit(tags: Tags) -> bool:
@@ -56,9 +52,10 @@ def speed_kmh(tags: Tags, direction: str) -> float:
     return STEPS_KMH if tags.get("highway") == "steps" else PACE_KMH
 
 
-def tobler(slope: Array) -> Array:
-    """Tobler's hiking function (1993), as a share of the speed on level ground."""
-    return np.exp(-3.5 * (np.abs(slope.clip(-STEEPEST, STEEPEST) + 0.05) - 0.05))
+def is_invited(tags: Tags) -> bool:
+    is_shared = ways.pavement(tags) == "yes" or "segregated" in tags
+    is_right_of_way = ways.is_public_bridleway(tags) or tags.get("designation") == "public_footpath"
+    return is_right_of_way or (is_shared and tags.get("highway") in ("cycleway", "busway"))
 
 
 def discomforts(tags: Tags) -> Iterator[Discomfort]:
@@ -89,11 +86,14 @@ def discomforts(tags: Tags) -> Iterator[Discomfort]:
         yield Discomfort("Steps", 1.6)
     if tags.get("sac_scale") == "mountain_hiking":
         yield Discomfort("Mountain path", 1.6, "of mountain path")
+    if ways.is_overgrown(tags):
+        yield Discomfort("Overgrown", 20, "of overgrown path")
 
 
 WALK = Profile(
     access_keys=("foot", "access"),
     road_classes={*ways.ROADS - ways.MOTORWAYS, "track", "path", *FOOTWAYS},
+    is_invited=is_invited,
     is_fit=is_fit,
     directions=directions,
     passes_barrier=lambda barrier: barrier not in WALLS,
@@ -101,7 +101,9 @@ WALK = Profile(
     size=Size(0.0, 0.0, 0.0, 0.0),
     speed_kmh=speed_kmh,
     pace_kmh=PACE_KMH,
-    hills=Hills(tobler, steep=0.08, points=0.4),
+    signal_seconds=20.0,  # with 60 s of red
+    hills=Hills(ways.tobler, ways.tobler, steep=0.08, points=0.4),
+    warned_slope=0.2,
     discomforts=discomforts,
     is_busy=lambda tags: tags.get("highway") in ways.MAIN_ROADS,
     turn_points=8.0,

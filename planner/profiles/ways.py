@@ -10,6 +10,9 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
+from planner.model.arrays import Array
 from planner.model.facts import Tags
 from planner.profiles.speeds import DRIVE_KMH, posted_speed
 
@@ -47,6 +50,7 @@ _DEADLY = {
     "contamination",
     "nuclear",
 }
+_RIGHTS_OF_WAY = {"public_bridleway", "restricted_byway", "byway_open_to_all_traffic"}
 _SIDES = ("", ":both", ":left", ":right")
 
 ONEWAY = {
@@ -86,10 +90,15 @@ def traffic_kmh(tags: Tags) -> float:
     return posted_speed(tags, "forward") or DRIVE_KMH.get(tags.get("highway", ""), 0.0)
 
 
+def is_motor_road(tags: Tags) -> bool:
+    is_signed = tags.get("motorroad") == "yes" or is_set(tags, "expressway")
+    return is_signed or tags.get("highway") in MOTORWAYS
+
+
 def is_expressway(tags: Tags) -> bool:
     """Built for fast motor traffic. A trunk road with no speed limit is judged by its form."""
     highway, posted = tags.get("highway"), posted_speed(tags, "forward")
-    if highway in MOTORWAYS or tags.get("motorroad") == "yes" or is_set(tags, "expressway"):
+    if is_motor_road(tags):
         return True
     if highway not in TRUNK_ROADS:
         return False
@@ -140,3 +149,17 @@ def vehicle_directions(tags: Tags, *vehicles: str) -> tuple[bool, bool]:
         tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
     )
     return True, not implied
+
+
+def is_public_bridleway(tags: Tags) -> bool:
+    """Rights of way in Britain that are open on foot and by bike too."""
+    return bool(values(tags, "designation") & _RIGHTS_OF_WAY)
+
+
+def is_overgrown(tags: Tags) -> bool:
+    return "vegetation" in values(tags, "obstacle") or is_set(tags, "overgrown")
+
+
+def tobler(slope: Array) -> Array:
+    """Tobler's hiking function (1993), as a share of the speed on level ground."""
+    return np.exp(-3.5 * (np.abs(slope + 0.05) - 0.05))

@@ -19,7 +19,11 @@ _COLUMN_TYPES = ("<i4", "<i8", "<f4", "<f8", "|b1")
 _OUTLINE = {"name": str, "source": str, "labels": [str], "notes": [str], "shape_sizes": [int]}
 _FACTS_OUTLINE = {"facts": {str: (str, int)}, "tag_sets": [{str: str}]}
 _MOST_WIDTH = 64
-_WIDTHS = {facts.RELEASED_ID: 3, facts.MEMBERS: 3, facts.BUILDING_POINTS: 2}
+_PAIRS = (
+    facts.BUILDING_POINTS, facts.SIGNALS, facts.SIGNALLED_CROSSINGS, facts.MAIN_ENTRANCES,
+    facts.ADDRESS_POINTS, facts.ADDRESS_LABELS, facts.ALIASES,
+)  # fmt: skip
+_WIDTHS = {facts.RELEASED_ID: 3, facts.MEMBERS: 3, **dict.fromkeys(_PAIRS, 2)}
 _OSM_FACTS = {facts.WAY, facts.STREET_TAGS, facts.NODE_TAGS, facts.RESTRICTION_TAGS, facts.MEMBERS}
 
 
@@ -130,6 +134,8 @@ def _facts_are_sound(area: Area) -> bool:
             return False
         if name.endswith(".tags") and not _are_indices(column, len(area.tag_sets), 1):
             return False
+        if name.endswith(".labels") and not _are_indices(column, len(area.labels), 2):
+            return False
         if table == "bans" and not _are_indices(column, len(area.edges), 2):
             return False
         if name.startswith(facts.GIVEN_SECONDS) and (column.ndim != 1 or (column < 0).any()):
@@ -140,6 +146,8 @@ def _facts_are_sound(area: Area) -> bool:
     if not _are_indices(sizes, 2**31, 1) or sizes.sum() != len(
         columns.get(facts.BUILDING_POINTS, ())
     ):
+        return False
+    if len(columns.get(facts.ADDRESS_POINTS, ())) != len(columns.get(facts.ADDRESS_LABELS, ())):
         return False
     if area.predates_facts:
         return migrations.version_1_columns() <= columns.keys()

@@ -55,6 +55,7 @@ def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader
     text = _mended(text)
     if text["version"] < 3:
         text["settings"] = {"stages": list(STAGES), "own_rules": [], **text["settings"]}
+        text["query"] = {"speeds": "limits", **text["query"]}
     if text["version"] > 1:
         return text, read
 

@@ -52,7 +52,7 @@ _OUTLINE = {
     "query": {
         "start": str, "destination": str | None, "depart": str, "budget_minutes": _NUMBER,
         "mode": str, "date": str, "u_turns": str, "stops": [(str, _NUMBER)],
-        "speed_kmh": _NUMBER | None, "avoid": [str],
+        "speed_kmh": _NUMBER | None, "avoid": [str], "speeds": str,
     },
     "settings": {
         "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,

@@ -5,17 +5,34 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from planner.model import facts
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, offsets, spans
 from planner.model.errors import InputError
 from planner.model.geo import great_circle
 
+SPACING_METRES = 25.0
 SMOOTHING_METRES = 30.0
+# A noisy raster is smoothed again, over this many times its noise, but by no more than the noise.
+NOISE_REACH, LONGEST_SMOOTHING, MOST_NOISE_SHIFT = 70.0, 130.0, 1.5
+SHORE_METRES = 100.0  # so near to a coast, a cell of Terrain Tiles can give the depth of the sea
 NOTE = "Heights from "
-# Beside a quay, a cell of Terrain Tiles can give the depth of the sea.
-LOWEST_BY_THE_SEA = 0.0
+
+
+def densified(area: Area) -> Area:
+    """With points added along long straight pieces, so that a hill between two nodes is seen."""
+    street, point = spans(area.streets["first_point"], area.streets["stop_point"])
+    is_last = point == area.streets["stop_point"][street] - 1
+    here, there = area.points[point], area.points[point + ~is_last]
+    pieces = np.ceil(great_circle(here, there) / SPACING_METRES - 1e-6).clip(min=1).astype(np.int64)
+    owner, index = spans(np.zeros_like(pieces), pieces)
+    bounds, streets = offsets(np.bincount(street[owner])), area.streets.copy()
+    streets["first_point"], streets["stop_point"] = bounds[:-1], bounds[1:]
+    points = here[owner] + (there - here)[owner] * (index / pieces[owner])[:, None]
+    kept = {name: column for name, column in area.facts.items() if not name.startswith("points.")}
+    return replace(area, streets=streets, points=points, facts=kept)
 
 
 def with_heights(area: Area, terrain: Array, source: str) -> Area:
@@ -27,9 +44,7 @@ def with_heights(area: Area, terrain: Array, source: str) -> Area:
             f"and {box.north:.2f} and longitudes {box.west:.2f} and {box.east:.2f}. Use a raster "
             "that covers it."
         )
-    if len(area.of_kind(Kind.COAST)) and np.nanmedian(terrain) > LOWEST_BY_THE_SEA:
-        terrain = np.maximum(terrain, LOWEST_BY_THE_SEA)
-    heights = _smoothed(area, terrain).astype(np.float32)
+    heights = _without_noise(area, _above_the_sea(area, terrain)).astype(np.float32)
     is_unknown = np.add.reduceat(np.isnan(heights), area.streets["first_point"]) > 0
     metres = area.streets["metres"]
     note = f"{NOTE}{source}."
@@ -50,7 +65,31 @@ def height_credit(area: Area) -> str:
     )
 
 
-def _smoothed(area: Area, terrain: Array) -> Array:
+def _above_the_sea(area: Area, terrain: Array) -> Array:
+    """Further inland, low ground is real, as in a polder. So is a shore as low as that ground."""
+    low = np.flatnonzero(terrain < 0)
+    coasts = shapely.STRtree(area.flat_shapes[area.of_kind(Kind.COAST)])
+    spots = shapely.points(area.box.to_metres(area.points[low]))
+    shore = low[np.unique(coasts.query(spots, "dwithin", distance=SHORE_METRES)[0])]
+    inland = np.delete(terrain, shore)
+    lowest = np.nanquantile(inland, 0.02) if np.isfinite(inland).any() else 0.0
+    terrain = terrain.copy()
+    terrain[shore] = terrain[shore].clip(min=min(lowest, 0.0))
+    return terrain
+
+
+def _without_noise(area: Area, terrain: Array) -> Array:
+    heights = _smoothed(area, terrain, SMOOTHING_METRES)
+    if not len(residuals := np.abs(heights - terrain)[np.isfinite(heights - terrain)]):
+        return heights
+    noise = 1.48 * float(np.median(residuals))  # its standard deviation, if it is normal
+    if (metres := min(NOISE_REACH * noise, LONGEST_SMOOTHING)) < SMOOTHING_METRES / 2:
+        return heights
+    most = MOST_NOISE_SHIFT * noise
+    return heights + (_smoothed(area, heights, metres) - heights).clip(-most, most)
+
+
+def _smoothed(area: Area, terrain: Array, metres: float) -> Array:
     """The heights that best balance following the terrain and changing gently, in least squares.
 
     A junction has one height for all its streets, so a loop climbs as much as it descends. Bridges
@@ -63,7 +102,7 @@ def _smoothed(area: Area, terrain: Array) -> Array:
     street, point = spans(area.streets["first_point"], area.streets["stop_point"] - 1)
     vertex, size = _vertices(area)
     is_known = np.isfinite(terrain)
-    is_grounded = ~_is_off_the_ground(area)[street]
+    is_grounded = ~(area.streets["tunnel"] | area.tagged("bridge") | area.of_class("pier"))[street]
     is_usable = ~is_grounded | (is_known[point] & is_known[point + 1])
     point, is_grounded = point[is_usable], is_grounded[is_usable]
     here, there = vertex[point], vertex[point + 1]
@@ -75,7 +114,7 @@ def _smoothed(area: Area, terrain: Array) -> Array:
     weight[np.bincount(ends, minlength=size) == 1] *= 1_000
     ground = np.zeros(size)
     ground[vertex[is_known]] = terrain[is_known]
-    stiffness = sparse.coo_array((SMOOTHING_METRES**2 / length, (here, there)), (size, size))
+    stiffness = sparse.coo_array((metres**2 / length, (here, there)), (size, size))
     stiffness = (stiffness + stiffness.T).tocsr()
     piece = csgraph.connected_components(stiffness, directed=False)[1]
     is_anchored = (np.bincount(piece, weight) > 0)[piece]
@@ -94,17 +133,3 @@ def _vertices(area: Area) -> tuple[Array, int]:
     )
     distinct, vertex = np.unique(vertex, return_inverse=True)
     return vertex, len(distinct)
-
-
-def _is_off_the_ground(area: Area) -> Array:
-    is_raised = np.array(
-        [
-            tags.get("bridge", "no") != "no" or tags.get("highway") == "pier"
-            for tags in area.tag_sets
-        ]
-    )
-    if facts.STREET_TAGS in area.facts:
-        return area.streets["tunnel"] | is_raised[area.facts[facts.STREET_TAGS]]
-    if facts.EDGE_TAGS in area.facts:
-        return area.streets["tunnel"] | is_raised[area.facts[facts.EDGE_TAGS][area.street_edge]]
-    return area.streets["tunnel"]

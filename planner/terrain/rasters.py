@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import gzip
 import io
 import math
 import re
 import warnings
 import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import reduce
 from pathlib import PurePath
 from typing import Any
 
@@ -21,14 +25,25 @@ FORMATS = "a GeoTIFF or an SRTM .hgt file"
 SMALLER = "Cut it to the area first, for example with gdal_translate -projwin."
 PLAUSIBLE_METRES = (-500, 9_000)  # anything else is a marker for no data
 METRES_PER_FOOT = 0.3048
+_RASTER_NAME = re.compile(r"(.*/)?[^./][^/]*\.(hgt|tiff?)(\.gz)?")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def read_heights(content: bytes, name: str, lonlat: Array) -> Array:
     """Metres at each point; NaN where the raster has none."""
     limits.check_size(name, len(content), limits.RASTER_MEGABYTES, SMALLER)
-    if content.startswith(b"PK\3\4"):
-        content, name = _unzipped(content, name)
+    if not content.startswith(b"PK\3\4"):
+        return _read_one(content, name, lonlat)
+    return reduce(filled, (_read_one(*member, lonlat) for member in _unzipped(content, name)))
+
+
+def filled(heights: Array, others: Array) -> Array:
+    return np.where(np.isnan(heights), others, heights)
+
+
+def _read_one(content: bytes, name: str, lonlat: Array) -> Array:
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzipped(content, name)
     if content.startswith(_TIFF_MARKS):
         return _from_geotiff(content, name, lonlat)
     if ".hgt" in name.lower():
@@ -50,18 +65,27 @@ def interpolate(grid: Array, row: Array, column: Array) -> Array:
     return np.divide(total, weights, out=np.full(len(row), np.nan), where=weights >= 0.25)
 
 
-def _unzipped(content: bytes, name: str) -> tuple[bytes, str]:
+def _gunzipped(content: bytes, name: str) -> bytes:
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(
+            limits.RASTER_MEGABYTES * limits.MEGABYTE + 1
+        )
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is damaged or cut short. Download it again.") from None
+    limits.check_size(f"{name}, unpacked,", len(content), limits.RASTER_MEGABYTES, SMALLER)
+    return content
+
+
+def _unzipped(content: bytes, name: str) -> Iterator[tuple[bytes, str]]:
     """SRTM tiles are handed out as zip files."""
     try:
         archive = Archive(content, name, limits.RASTER_MEGABYTES)
-    except DamageError as error:
-        raise InputError(f"{name} is damaged ({error}). Download it again.") from None
-    names = zipfile.ZipFile(io.BytesIO(content)).namelist()
-    rasters = [one for one in names if re.fullmatch(r"(.*/)?[^./][^/]*\.(hgt|tiff?)", one.lower())]
-    if len(rasters) != 1:
-        raise InputError(f"{name} holds {len(rasters)} rasters. Unpack it, and give one.")
-    try:
-        return archive.read(rasters[0]), PurePath(rasters[0]).name
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+        rasters = [one for one in sorted(names) if _RASTER_NAME.fullmatch(one.lower())]
+        if not rasters:
+            raise InputError(f"{name} holds no raster. Give {FORMATS}.")
+        for one in rasters:
+            yield archive.read(one), PurePath(one).name
     except DamageError as error:
         raise InputError(f"{name} is damaged ({error}). Download it again.") from None
 

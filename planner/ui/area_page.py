@@ -11,10 +11,11 @@ from planner import demos
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
+from planner.model.wording import listed
 from planner.osm.download import download
 from planner.osm.formats import FORMATS
 from planner.osm.nominatim import Match, search_places
-from planner.planning.elevation import with_raster, with_terrain_tiles
+from planner.planning.elevation import with_rasters, with_terrain_tiles
 from planner.scenario import Scenario, starter
 from planner.store.areas import area_from_bytes
 from planner.terrain import rasters
@@ -202,9 +203,9 @@ def _fetch(work: Work, box: Box, name: str) -> None:
 
 
 def _hills(work: Work) -> None:
-    def take(content: bytes, name: str) -> None:
-        work.edit(lambda scenario: with_raster(scenario, content, name))
-        widgets.notify("success", f"Added the heights in {name}.")
+    def take(files: list[tuple[bytes, str]]) -> None:
+        work.edit(lambda scenario: with_rasters(scenario, files))
+        widgets.notify("success", f"Added the heights in {listed([name for _, name in files])}.")
 
     st.caption(
         "With heights, climbs take longer on foot and by bike, and steep ones cost comfort. "
@@ -224,7 +225,9 @@ def _hills(work: Work) -> None:
             work.edit(partial(with_terrain_tiles, report=st.empty().text))
             widgets.notify("success", "Added the heights.")
         st.rerun()
-    widgets.upload(f"Or upload {rasters.FORMATS}", "raster", take)
+    widgets.upload(
+        f"Or upload {rasters.FORMATS}, or several", "raster", take, accept_multiple_files=True
+    )
 
 
 def _upload(work: Work) -> None:

@@ -10,9 +10,10 @@ import streamlit as st
 
 from planner.model.area import Area
 from planner.model.errors import InputError
-from planner.model.gazetteer import gazetteer, whole_street
+from planner.model.gazetteer import Named, gazetteer, nearest, whole_street
 from planner.model.geo import Point
-from planner.model.query import parse_place
+from planner.model.query import Place, parse_place
+from planner.model.route import Route
 from planner.model.snapping import street_at, streets_within
 from planner.profiles.enclosures import fenced_grounds, paths_inside
 from planner.scenario import Scenario
@@ -29,6 +30,7 @@ class Selection(NamedTuple):
     outline: tuple[tuple[float, float], ...]  # (lon, lat): one for a spot, or a ring
     name: str = ""  # of the place that was searched for
     is_whole: bool = False  # the whole of a named street
+    found: Named | None = None
 
     @property
     def is_region(self) -> bool:
@@ -59,23 +61,39 @@ def select_on_map(scenario: Scenario, event: Event) -> None:
         _select_at(scenario, Point(event["lat"], event["lon"]), name)
 
 
-def select_by_text(scenario: Scenario, text: str) -> None:
+def select_by_text(scenario: Scenario, text: str, route: Route | None = None) -> None:
     """A street's name selects all of it, and a park's its paths. Any other place selects the
-    street nearest to it."""
-    place = parse_place(text)
+    street nearest to it. Of namesakes, the one nearest to the route is taken."""
+    place, area = parse_place(text), scenario.area
     if isinstance(place, int):
         raise InputError("Give a name or LAT,LON here, and not a node.")
     if not isinstance(place, str):
         return _select_at(scenario, Point(*place))
-    named = gazetteer(scenario.area).find(place, prefer_street=True)
-    if named.feature in fenced_grounds(scenario.area) and (
-        paths := paths_inside(scenario.area, named.feature).tolist()
+    lonlat = route.points(area) if route and len(route.edges) else np.array([area.box.centre[::-1]])
+    near = shapely.multipoints(area.box.to_metres(lonlat))
+    return _select_named(scenario, gazetteer(area).find(place, near, prefer_street=True))
+
+
+def select_namesake(scenario: Scenario, place: Place) -> None:
+    if (selection := selected(scenario)) and (found := selection.found):
+        alike = [found._replace(others=()), *found.others]
+        meant = next(one for one in alike if one.place == place)
+        _select_named(scenario, nearest(alike, [[meant.shape]]))
+
+
+def _select_named(scenario: Scenario, named: Named) -> None:
+    area, spot = scenario.area, (named.point[::-1],)
+    if named.feature in fenced_grounds(area) and (
+        paths := paths_inside(area, named.feature).tolist()
     ):
-        return _select(scenario, Selection(paths, _ring(scenario.area, named.feature), named.name))
-    if not len(named.streets):
-        return _select_at(scenario, named.point, named.name)
-    streets = whole_street(scenario.area, int(named.streets[0])).tolist()
-    return _select(scenario, Selection(streets, (named.point[::-1],), named.name, is_whole=True))
+        selection = Selection(paths, _ring(area, named.feature))
+    elif len(named.streets):
+        selection = Selection(
+            whole_street(area, int(named.streets[0])).tolist(), spot, is_whole=True
+        )
+    else:
+        selection = Selection([street_at(area, scenario.travel.open_streets, named.point)], spot)
+    _select(scenario, selection._replace(name=named.name, found=named))
 
 
 def _ring(area: Area, feature: int) -> tuple[tuple[float, float], ...]:

@@ -16,7 +16,7 @@ from planner.model.times import format_clock, parse_span
 from planner.model.wording import counted, format_distance, format_points
 from planner.scenario import Scenario
 from planner.ui import widgets
-from planner.ui.selection import Selection, select_by_text, selected, set_whole
+from planner.ui.selection import Selection, select_by_text, select_namesake, selected, set_whole
 from planner.ui.work import Work
 from planner.values.own_places import OwnPlace
 from planner.values.table import ALL_DAY, describe_setting
@@ -26,12 +26,18 @@ MOST_REASONS = 4
 
 
 def show(work: Work, time: float, *, with_curve: bool = True) -> None:
+    def find(text: str) -> None:
+        if text.strip():
+            plan = work.plan
+            is_here = plan is not None and plan.scenario.area == work.scenario.area
+            select_by_text(work.scenario, text, plan.route if plan and is_here else None)
+
     scenario = work.scenario
     widgets.typed(
         "Find a street or place",
         "find",
         "",
-        lambda text: select_by_text(work.scenario, text) if text.strip() else None,
+        find,
         placeholder="Find a street or place: a name, or LAT,LON",
         label_visibility="collapsed",
         icon=":material/search:",
@@ -40,6 +46,8 @@ def show(work: Work, time: float, *, with_curve: bool = True) -> None:
     widgets.refusals("find")
     if selection := selected(scenario):
         _describe(scenario, selection, time)
+        if selection.found:
+            widgets.namesakes(selection.found, "other", partial(select_namesake, scenario))
         _form(work, selection)
         if with_curve and not selection.is_region:
             # Altair is slow to import, and a page with no selection has no need of it.

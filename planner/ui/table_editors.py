@@ -65,7 +65,8 @@ def _shown(work: Work, name: str) -> Scenario:
 
 def traffic(work: Work) -> None:
     def choose(kind: str) -> None:
-        work.change(traffic=typical_table() if kind == "table" else kind)
+        is_usual = work.scenario.travel.has_usual_speeds
+        work.change(traffic=typical_table(is_usual=is_usual) if kind == "table" else kind)
 
     scenario = work.scenario
     current = scenario.values.traffic

@@ -6,18 +6,19 @@ import datetime as dt
 from collections.abc import Callable
 from functools import partial
 
+import shapely
 import streamlit as st
 
 from planner.model import limits
 from planner.model.choices import AVOIDABLE, MODES
 from planner.model.errors import BywayError, InputError
-from planner.model.gazetteer import gazetteer
+from planner.model.gazetteer import gazetteer, nearest
 from planner.model.geo import Point
 from planner.model.quantities import parse_minutes, parse_speed
 from planner.model.query import Place, Stop, format_place, parse_place
 from planner.model.times import format_clock, parse_clock
 from planner.profiles.modes import PROFILES
-from planner.scenario import Scenario, across_from_start
+from planner.scenario import Scenario, Waypoint, across_from_start
 from planner.ui import widgets
 from planner.ui.live_map import Event
 from planner.ui.work import Work
@@ -32,21 +33,51 @@ def _edit_points(work: Work, changed: Callable[[Scenario], Scenario]) -> None:
 
     def checked(scenario: Scenario) -> Scenario:
         after = changed(scenario)
-        _, *stops, _ = after.waypoints
-        start, end = after.waypoints[0], after.waypoints[-1]
-        # A name is kept as the map spells it.
+        start, *stops, end = after.waypoints
+        first = _as_spelt(start)
+        is_new = after.query.start != scenario.query.start
+        if start.named and start.named.others and is_new and end is start and not stops:
+            # With no other point to go by, the one near the old start is meant.
+            meant = nearest([start.named, *start.named.others], [[_old_start(scenario)]])
+            first = meant.place
         return after.changed(
-            start=start.named.name if start.named else start.place,
-            destination=end.named.name
-            if end.named and after.query.destination
-            else after.query.destination,
+            start=first,
+            destination=None if after.query.destination is None else _as_spelt(end),
             stops=[
-                stop._replace(place=point.named.name) if point.named else stop
+                stop._replace(place=_as_spelt(point))
                 for stop, point in zip(after.query.stops, stops, strict=True)
             ],
         )
 
     work.edit(checked)
+
+
+def _as_spelt(point: Waypoint) -> Place:
+    """A name is kept as the map spells it. One with namesakes stays open to the other points."""
+    if not (named := point.named):
+        return point.place
+    return named.name if named.others else named.text or named.name
+
+
+def _old_start(scenario: Scenario) -> shapely.Point:
+    try:
+        return scenario.area.spot(Point(*scenario.waypoints[0].snap.lonlat[::-1]))
+    except BywayError:
+        return scenario.area.spot(scenario.area.box.centre)
+
+
+def _offer_namesakes(work: Work) -> None:
+    try:
+        points = work.scenario.waypoints
+    except BywayError:
+        return
+    for index, point in enumerate(points[: -1 if points[-1] is points[0] else None]):
+        is_stop = point.role.startswith("stop")
+        choose = (
+            partial(_set_stop, work, index - 1) if is_stop else partial(_set_end, work, point.role)
+        )
+        if point.named:
+            widgets.namesakes(point.named, f"namesake-{index}", choose)
 
 
 def _set_end(work: Work, end: str, place: Place | None) -> None:
@@ -92,7 +123,7 @@ def _sight_place(scenario: Scenario, feature: int, point: Point) -> Place:
     """Its name, unless that could lead to another place."""
     name = scenario.area.feature_text(feature, "name")
     try:
-        is_plain = parse_place(name) == name and not gazetteer(scenario.area).find(name).namesakes
+        is_plain = parse_place(name) == name and not gazetteer(scenario.area).find(name).others
     except BywayError:
         return point
     return name if is_plain else point
@@ -203,6 +234,7 @@ def _places(work: Work) -> None:
                 icon=":material/close:",
             )
         widgets.refusals(f"stop-{index}", f"stay-{index}")
+    _offer_namesakes(work)
     if len(query.stops) < limits.STOPS:
         widgets.typed(
             "Add a stop",
@@ -276,15 +308,23 @@ def preference_controls(work: Work) -> None:
             lambda s: s.changed(avoid={*s.query.avoid} - {kind} | ({kind} if wanted else set()))
         )
 
-    if usual:
+    if work.scenario.travel.takes_pace:
         widgets.typed(
-            "Pace on level ground (km/h)",
+            "Pace on level ground (km/h)" if usual else "Mean speed on through roads (km/h)",
             "pace",
             f"{query.speed_kmh:g}" if query.speed_kmh else "",
             lambda text: work.change(speed_kmh=parse_speed(text) if text.strip() else None),
-            placeholder=f"{usual:g}",
+            placeholder=f"{usual:g}" if usual else "The usual here",
         )
         widgets.refusals("pace")
+    widgets.bound(
+        st.toggle,
+        "Allow for signals and usual speeds",
+        "speeds",
+        query.speeds == "usual",
+        lambda is_usual: work.change(speeds="usual" if is_usual else "limits"),
+        help="Otherwise cars drive at the posted limits, and nobody waits.",
+    )
     for kind, title in AVOIDABLE.items():
         widgets.bound(
             st.toggle,

@@ -13,7 +13,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import streamlit as st
 
 from planner.model.errors import BywayError
+from planner.model.gazetteer import MOST_SUGGESTIONS, Named
+from planner.model.query import Place
 from planner.model.times import HOUR, MINUTE
+from planner.model.wording import format_distance
 
 if TYPE_CHECKING:
     from planner.views.axes import Chart
@@ -149,6 +152,15 @@ def refusals(*keys: str) -> None:
                 )
 
 
+def namesakes(named: Named, key: str, choose: Callable[[Place], object]) -> None:
+    """Offer the other places that have this one's name."""
+    for number, one in enumerate(named.others[:MOST_SUGGESTIONS]):
+        away = format_distance(one.shape.distance(named.shape))
+        label = literal(f"Or {one.text or 'the ' + one.name}, {away} away")
+        take = action(choose, one.place)
+        st.button(label, f"{key}-{number}", on_click=take, type="tertiary", icon=":material/place:")
+
+
 def keep(key: str, value: Any) -> None:
     st.session_state.setdefault("kept", {})[key] = value
 
@@ -175,12 +187,16 @@ def tabs(key: str, *names: str) -> str:
     )
 
 
-def upload(label: str, key: str, take: Callable[[bytes, str], object], **options: Any) -> None:
-    """Hands over a file once, and then is empty again."""
+def upload(label: str, key: str, take: Callable[..., object], **options: Any) -> None:
+    """Hands over a file's content and name once, and then is empty again. Where several files are
+    accepted, it hands over a list of such pairs."""
     widget_key = f"{key}-{st.session_state.get(f'{key}-uploads', 0)}"
     if file := st.file_uploader(label, key=widget_key, **options):
         with st.spinner("Reading the file…"), noticing():
-            take(file.getvalue(), file.name)
+            if isinstance(file, list):
+                take([(one.getvalue(), one.name) for one in file])
+            else:
+                take(file.getvalue(), file.name)
         st.session_state[f"{key}-uploads"] = st.session_state.get(f"{key}-uploads", 0) + 1
         st.rerun()
 

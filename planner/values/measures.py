@@ -14,8 +14,10 @@ import shapely
 from planner.model import facts
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array
+from planner.model.pace import Pace
 from planner.model.problem import RETRACED_AFTER_METRES
 from planner.model.route import Route
+from planner.model.snapping import waters
 from planner.profiles.avoid import NUISANCES
 from planner.profiles.modes import PROFILES
 from planner.profiles.travel import Travel
@@ -25,10 +27,10 @@ from planner.values.sights import notable_sights
 STEP_METRES = 10.0
 MOST_SAMPLES = 20_000
 BY_WATER_METRES = 60.0
-POND_SQUARE_METRES = 2_000.0
 SIGHT_METRES = 50.0
 SAME_GROUND_METRES = 25.0
 LEAST_CLIMB_METRES = 1.0  # smaller ups and downs are noise
+LEAST_STEEP_METRES = 50.0  # likewise
 
 
 class Sighting(NamedTuple):
@@ -73,12 +75,11 @@ class Measures:
 def measure(route: Route, travel: Travel, date: dt.date, depart: float) -> Measures:
     area, step_metres = travel.area, route.step_metres(travel.area)
     total = float(step_metres.sum())
-    samples, step, along, seconds = _samples(route, area)
+    samples, step, along, seconds = _samples(route, area, travel.pace)
     each, outdoors = total / max(len(step), 1), ~area.streets["tunnel"][route.streets(area)[step]]
-    parks, waters = _scenery(area)
     in_park, by_water, is_retraced = np.zeros((3, len(step)), bool)
-    in_park[parks.query(samples, "dwithin", distance=2)[0]] = True
-    by_water[waters.query(samples, "dwithin", distance=BY_WATER_METRES)[0]] = True
+    in_park[_parks(area).query(samples, "dwithin", distance=2)[0]] = True
+    by_water[waters(area).query(samples, "dwithin", distance=BY_WATER_METRES)[0]] = True
     later, earlier = shapely.STRtree(samples).query(samples, "dwithin", distance=SAME_GROUND_METRES)
     is_retraced[later[along[later] - along[earlier] > RETRACED_AFTER_METRES]] = True
 
@@ -108,9 +109,9 @@ def measure(route: Route, travel: Travel, date: dt.date, depart: float) -> Measu
     )
 
 
-def _samples(route: Route, area: Area) -> tuple[Array, Array, Array, Array]:
+def _samples(route: Route, area: Area, pace: Pace | None) -> tuple[Array, Array, Array, Array]:
     """Evenly spread points in metres, each with its step, the distance so far, and its time."""
-    points, metres, seconds = route.timed_points(area)
+    points, metres, seconds = route.timed_points(area, pace)
     if not len(points):
         return np.empty(0, object), np.empty(0, int), metres, seconds
     count = int(min(metres[-1] / STEP_METRES + 1, MOST_SAMPLES))
@@ -121,13 +122,9 @@ def _samples(route: Route, area: Area) -> tuple[Array, Array, Array, Array]:
 
 
 @lru_cache(maxsize=4)
-def _scenery(area: Area) -> tuple[shapely.STRtree, shapely.STRtree]:
-    parks, waters = (
-        area.flat_shapes[area.of_kind(*kinds)]
-        for kinds in ((Kind.PARK, Kind.WOOD), (Kind.WATER, Kind.COAST))
-    )
-    is_large = (shapely.area(waters) > POND_SQUARE_METRES) | (shapely.get_dimensions(waters) == 1)
-    return shapely.STRtree(parks[shapely.area(parks) > 0]), shapely.STRtree(waters[is_large])
+def _parks(area: Area) -> shapely.STRtree:
+    parks = area.flat_shapes[area.of_kind(Kind.PARK, Kind.WOOD)]
+    return shapely.STRtree(parks[shapely.area(parks) > 0])
 
 
 def elevation(route: Route, area: Area) -> Elevation | None:
@@ -150,6 +147,16 @@ def elevation(route: Route, area: Area) -> Elevation | None:
     )
 
 
+def _steep_metres(route: Route, area: Area, slope: float) -> int:
+    """Up or down. Steps have a warning of their own."""
+    if not (hills := elevation(route, area)) or not len(route.edges):
+        return 0
+    step, run = route.along(area, area.points)[1][1:], np.diff(hills.metres)
+    is_steep = np.abs(np.diff(hills.heights)) > slope * run
+    metres = run[is_steep & ~area.of_class("steps")[route.streets(area)[step]]].sum()
+    return round(metres) if metres >= LEAST_STEEP_METRES else 0
+
+
 def cautions(route: Route, travel: Travel) -> tuple[Counter[str], Counter[str]]:
     """What the traveller should be told of: metres by warning, and a count of points by name."""
     area, profile = travel.area, PROFILES[travel.mode]
@@ -158,7 +165,11 @@ def cautions(route: Route, travel: Travel) -> tuple[Counter[str], Counter[str]]:
         tags = travel.edge_tags(edge)
         warnings = [one.warning for one in profile.discomforts(tags) if one.warning]
         warnings += [one.warning for one in NUISANCES.values() if one.is_met(tags)]
+        if area.edges["street"][edge] in travel.permits.charging:
+            warnings.append(NUISANCES["fees"].warning)
         stretches.update(dict.fromkeys(warnings, round(metres)))
+    if steep := _steep_metres(route, area, profile.warned_slope):
+        stretches[f"steeper than {profile.warned_slope:.0%}"] = steep
     nodes = area.edges["head"][route.edges[route.shares[:, 1] == 1]].tolist()
     points = Counter(
         one.at_node

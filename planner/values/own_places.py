@@ -10,6 +10,7 @@ import shapely
 
 from planner.model.area import Area
 from planner.model.arrays import Array, as_complex, records
+from planner.model.gazetteer import Named
 from planner.model.places import Places
 from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR
@@ -28,6 +29,10 @@ class OwnPlace(NamedTuple):
     def shape(self, area: Area) -> shapely.Geometry:
         xy = area.box.to_metres(np.array(self.outline))
         return shapely.make_valid(shapely.Polygon(xy)) if len(xy) > 2 else shapely.Point(xy[0])
+
+    def named(self, area: Area) -> Named:
+        shape = self.shape(area)
+        return Named(self.name, area.point_at(shape.representative_point()), shape)
 
 
 def _always(text: str) -> Caption:

@@ -24,13 +24,15 @@ RUSH_FACTORS = {
 }  # fmt: skip
 RUSH_HOURS = ((7.5, 9.0), (16.5, 18.0))
 SHOULDER_HOURS = 0.5
+LEFT_BY_USUAL_SPEEDS = 0.45  # of the rush's effect, since they include the day's congestion
 
 CYCLE_SECONDS = 5 * MINUTE
 CYCLE_AMPLITUDE = 0.122
 
 
-def typical_schedule(road_class: str) -> Schedule:
+def typical_schedule(road_class: str, *, is_usual: bool) -> Schedule:
     peak = RUSH_FACTORS.get(road_class.removesuffix("_link"), 1.0)
+    peak = 1 - (1 - peak) * LEFT_BY_USUAL_SPEEDS if is_usual else peak
     windows = (
         Window(int((start - margin) * HOUR), int((end + margin) * HOUR), factor)
         for start, end in RUSH_HOURS
@@ -39,25 +41,28 @@ def typical_schedule(road_class: str) -> Schedule:
     return Schedule(1.0, tuple(windows))
 
 
-def typical_table() -> Table:
+def typical_table(*, is_usual: bool = False) -> Table:
     """The typical profile as rows, for the user to change."""
     rows = (
         (name.encode(), 0, 0, 0, round(factor, 3), start, end)
         for name in DRIVE_KMH
         if name.removesuffix("_link") in RUSH_FACTORS
-        for start, end, factor in typical_schedule(name).windows
+        for start, end, factor in typical_schedule(name, is_usual=is_usual).windows
     )
     return Table.of(rows, TRAFFIC_ROW)
 
 
-def make_traffic(area: Area, mode: str, traffic: str | Table) -> Traffic:
+def make_traffic(area: Area, mode: str, traffic: str | Table, *, is_usual: bool = False) -> Traffic:
     if traffic == "cycle":
         return _cycle(len(area.streets))
     labels, profile = np.unique(area.streets["road_class"], return_inverse=True)
     classes = [area.labels[label] for label in labels]
     if not isinstance(traffic, Table):
         is_typical = traffic == "typical" and PROFILES[mode].meets_traffic
-        schedules = [typical_schedule(name) if is_typical else FREE_FLOW for name in classes]
+        schedules = [
+            typical_schedule(name, is_usual=is_usual) if is_typical else FREE_FLOW
+            for name in classes
+        ]
         return Traffic(Schedules.of(schedules), profile)
 
     by_class: dict[str, list[Setting]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""A route as a few steps that one can follow."""
+"""A route as steps that one can follow: one wherever there is a real choice."""
 
 from __future__ import annotations
 
@@ -9,17 +9,29 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from planner.model.area import Area, Kind
-from planner.model.arrays import Array, as_complex
+from planner.model.area import BEARING_METRES
 from planner.model.route import Route
-from planner.model.times import MINUTE, format_clock, format_duration
+from planner.model.times import format_duration
 from planner.model.wording import listed
 from planner.scenario import Scenario, measures_of
+from planner.values.measures import SIGHT_METRES
+from planner.views.manoeuvres import TURN_BACK, Junctions, Manoeuvre
+from planner.views.street_names import way_names
 
-SCRAP_METRES = 60.0  # a shorter piece, such as a crossing, is told with the street beside it
-LOOK_METRES = 30.0  # a turn is measured between points this far before and after it
-BEAR_DEGREES, TURN_DEGREES, SHARP_DEGREES, BACK_DEGREES = 25, 50, 125, 160
+SCRAP_METRES = 15.0  # a shorter way with no name is told as the way that it leads to
+NEW_STREET_METRES = 100.0  # a new name is told, where there is no choice, if it lasts this long
+SOON_METRES, MOST_TOGETHER = 60.0, 3  # manoeuvres that follow so closely make one step
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+CONTINUE = "continue"
+
+
+class Cue(NamedTuple):
+    """One manoeuvre, for a device to announce."""
+
+    seconds: float
+    lonlat: tuple[float, float]
+    text: str
+    side: str
 
 
 class Step(NamedTuple):
@@ -31,10 +43,13 @@ class Step(NamedTuple):
     utility: float
     reason: str
     sights: list[str]
+    span: range  # of the route's own steps
+    cues: tuple[Cue, ...] = ()
 
-    def clock(self, scenario: Scenario) -> str:
-        """When it begins, to the nearest minute."""
-        return format_clock(scenario.query.depart_seconds + self.enter_seconds + MINUTE / 2)
+
+def compass_word(degrees: float) -> str:
+    """From degrees anticlockwise of east."""
+    return COMPASS[round(degrees / 45) % 8]
 
 
 def directions(scenario: Scenario, route: Route) -> list[Step]:
@@ -54,132 +69,130 @@ def directions(scenario: Scenario, route: Route) -> list[Step]:
             text = f"Stop {number + 1}{name and ': ' + name}{stay}"
         else:
             text = f"Arrive at {name}" if name else "Arrive"
-        steps.append(Step(arrive, leave - arrive, text, name, 0.0, 0.0, "", []))
+        steps.append(Step(arrive, leave - arrive, text, name, 0.0, 0.0, "", [], range(stop, stop)))
     return steps
 
 
 class _Writer:
     def __init__(self, scenario: Scenario, route: Route) -> None:
-        area = scenario.area
-        self.route, self.metres = route, route.step_metres(area)
-        self.before = np.append(0, np.cumsum(self.metres))  # metres before each step
-        points, along, _ = route.timed_points(area)
-        self.line = as_complex(area.box.to_metres(points))
-        self.along = along * (self.before[-1] / along[-1]) if len(along) and along[-1] else along
-        self.names = _names(area, route.streets(area))
-        self.is_junction = scenario.snapper.network.is_junction[area.edges["tail"][route.edges]]
+        self.area, self.travel, self.route = scenario.area, scenario.travel, route
+        self.before = np.append(0, np.cumsum(route.step_metres(self.area)))  # metres, by step
+        self.names = way_names(self.area, route.streets(self.area))
+        self.is_named = self.area.streets["name"][route.streets(self.area)] > 0
+        self.junctions = Junctions(scenario, route)
         self.reasons = scenario.mix.reasons_along(route, scenario.query.depart_seconds)
         measures = measures_of(scenario, route)
-        self.sights = [
-            (one.step, name) for one, name in zip(measures.sightings, measures.sights, strict=True)
-        ]
+        steps = (one.step for one in measures.sightings)
+        self.sights = [*zip(steps, measures.sights, strict=True), *_own_places(scenario, route)]
 
-    def _at(self, metres: float) -> complex:
-        return complex(np.interp(metres, self.along, self.line))
-
-    def _bend(self, step: int) -> float:
-        """Degrees to the left."""
-        behind, here, ahead = (self._at(self.before[step] + k * LOOK_METRES) for k in (-1, 0, 1))
-        return float(np.angle((ahead - here) * (here - behind).conjugate(), deg=True))
+    def _metres(self, first: int, stop: int) -> float:
+        return float(self.before[stop] - self.before[first])
 
     def leg(self, first: int, stop: int) -> list[Step]:
         if first == stop:
             return []
-        names = self._without_scraps(first, stop)
-        bends = {step: self._bend(step) for step in range(first + 1, stop)}
-        wanted = [
-            step
-            for step, bend in bends.items()
-            if names[step] != names[step - 1]
-            or abs(bend) >= (TURN_DEGREES if self.is_junction[step] else BACK_DEGREES)
-        ]
-        # Of several within a few metres, as at a crossing, the sharpest stands for them all.
-        cuts: list[int] = []
-        for step in sorted(wanted, key=lambda step: -abs(bends[step])):
-            if all(
-                abs(self.before[step] - self.before[cut]) > LOOK_METRES for cut in (first, *cuts)
+        told = [self._setting_out(first), *self.junctions.manoeuvres(first, stop)]
+        ends = [*(one.step for one in told[1:]), stop]
+        told = [new for one, end in zip(told, ends, strict=True) for new in self._renamed(one, end)]
+        groups: list[list[tuple[Manoeuvre, int]]] = []
+        for one, end in zip(told, [*(one.step for one in told[1:]), stop], strict=True):
+            last = groups[-1] if groups else []
+            if (
+                0 < len(last) < MOST_TOGETHER
+                and self._metres(last[-1][0].step, one.step) < SOON_METRES
             ):
-                cuts.append(step)
-        steps: list[Step] = []
-        for begin, end in pairwise([first, *sorted(cuts), stop]):
-            lengths: Counter[str] = Counter()
-            for step in range(begin, end):
-                lengths[names[step]] += self.metres[step]
-            name = lengths.most_common(1)[0][0]
-            text = self._words(begin, bends.get(begin), name, steps[-1].street if steps else "")
-            steps.append(self._step(range(begin, end), text, name))
-        return steps
+                last.append((one, end))
+            else:
+                groups.append([(one, end)])
+        return [self._step(group) for group in groups]
 
-    def _without_scraps(self, first: int, stop: int) -> dict[int, str]:
-        runs = [list(run) for _, run in groupby(range(first, stop), self.names.__getitem__)]
-        long = [run for run in runs if self.metres[run].sum() >= SCRAP_METRES]
-        long = long or [max(runs, key=lambda run: self.metres[run].sum())]
-        middles = np.array([(self.before[run[0]], self.before[run[-1] + 1]) for run in long])
-        names = {}
-        for step in range(first, stop):
-            middle = self.before[step] + self.metres[step] / 2
-            gaps = np.maximum(middles[:, 0] - middle, middle - middles[:, 1])
-            names[step] = self.names[long[int(np.argmin(gaps))][0]]
-        return names
+    def _setting_out(self, step: int) -> Manoeuvre:
+        line = shapely.LineString(self.area.box.to_metres(self.route.step_points(self.area, step)))
+        (x, y), ahead = line.coords[0], line.interpolate(BEARING_METRES)
+        heading = compass_word(np.degrees(np.arctan2(ahead.y - y, ahead.x - x)))
+        return Manoeuvre(step, f"head {heading}", step)
 
-    def _words(self, step: int, bend: float | None, name: str, previous: str) -> str:
-        if bend is None:
-            heading = np.angle(
-                self._at(self.before[step] + LOOK_METRES) - self._at(self.before[step])
-            )
-            return f"Head {COMPASS[round(heading / (np.pi / 4)) % 8]} on {name}"
-        side, size = "left" if bend > 0 else "right", abs(bend)
-        if size >= BACK_DEGREES:
-            return f"Turn back on {name}"
-        if size < BEAR_DEGREES:
-            return f"Continue on {name}"
-        verb = "Bear" if size < TURN_DEGREES else "Turn" if size < SHARP_DEGREES else "Turn sharp"
-        return (
-            f"{verb} {side}, still on {name}" if name == previous else f"{verb} {side} onto {name}"
-        )
+    def _runs(self, first: int, stop: int) -> list[tuple[int, float]]:
+        """The first step and the length of each stretch that has one name."""
+        runs = ([*run] for _, run in groupby(range(first, stop), self.names.__getitem__))
+        return [(run[0], self._metres(run[0], run[-1] + 1)) for run in runs]
 
-    def _step(self, steps: range, direction: str, street: str) -> Step:
-        route, part = self.route, slice(steps.start, steps.stop)
+    def _renamed(self, one: Manoeuvre, stop: int) -> list[Manoeuvre]:
+        """The manoeuvre, and then a word wherever its way becomes another street."""
+        found, name = [one], self.names[self._named_step(one, stop)]
+        for step, metres in self._runs(one.entered, stop):
+            if self.is_named[step] and self.names[step] != name and metres >= NEW_STREET_METRES:
+                found.append(Manoeuvre(step, CONTINUE, step))
+                name = self.names[step]
+        return found
+
+    def _named_step(self, one: Manoeuvre, stop: int) -> int:
+        runs = self._runs(one.entered, stop)
+        real = (step for step, metres in runs if self.is_named[step] or metres >= SCRAP_METRES)
+        return next(real, one.entered)
+
+    def _words(self, one: Manoeuvre, stop: int, *, is_last: bool) -> str:
+        step = self._named_step(one, stop)
+        name, tags = self.names[step], self.travel.edge_tags(self.route.edges[one.entered])
+        signed = (tags.get("destination") or tags.get("destination:ref", "")).split(";")[0]
+        if signed and "exit" in one.words:
+            return f"{one.words} towards {signed}"
+        if not self.is_named[step] and not is_last:
+            return one.words
+        if self.is_named[step] and step != one.entered:
+            return f"{one.words} towards {name}"
+        if one.words == TURN_BACK or one.words.startswith("head"):
+            return f"{one.words} on {name}"
+        is_same = self.is_named[step] and self.names[one.step - 1] == name and step == one.step
+        return f"{one.words}, still on {name}" if is_same else f"{one.words} onto {name}"
+
+    def _step(self, group: list[tuple[Manoeuvre, int]]) -> Step:
+        route, first, (last, stop) = self.route, group[0][0].step, group[-1]
+        texts = [self._words(one, end, is_last=one is last) for one, end in group]
+        direction = _sentence(texts[0])
+        for (earlier, step), text in zip(group, texts[1:], strict=False):
+            direction += f", then after {self._metres(earlier.step, step):.0f} m {text}"
         reasons: Counter[str] = Counter()
-        for found in self.reasons[part]:
+        for found in self.reasons[first:stop]:
             reasons.update(found)
-        enter = float(route.enter_seconds[steps.start])
+        enter = float(route.enter_seconds[first])
         return Step(
             enter_seconds=enter,
-            seconds=float(route.leave_seconds[steps.stop - 1]) - enter,
+            seconds=float(route.leave_seconds[stop - 1]) - enter,
             direction=direction,
-            street=street,
-            metres=float(self.metres[part].sum()),
-            utility=float(route.earned[part].sum()),
+            street=self.names[self._named_step(last, stop)],
+            metres=self._metres(first, stop),
+            utility=float(route.earned[first:stop].sum()),
             reason=reasons.most_common(1)[0][0] if reasons else "",
-            sights=[name for step, name in self.sights if step in steps],
+            sights=[name for step, name in self.sights if first <= step < stop],
+            span=range(first, stop),
+            cues=tuple(self._cue(one, end) for one, end in group),
         )
 
+    def _cue(self, one: Manoeuvre, stop: int) -> Cue:
+        lon, lat = self.route.step_points(self.area, one.step)[0].round(7).tolist()
+        text = _sentence(self._words(one, stop, is_last=True))
+        return Cue(float(self.route.enter_seconds[one.step]), (lon, lat), text, one.side)
 
-def _names(area: Area, streets: Array) -> list[str]:
-    """A way with no name is called after its park, or the street beside it, or else its kind."""
-    parks = area.of_kind(Kind.PARK, Kind.WOOD, Kind.GROUNDS)
-    parks = parks[area.features["name"][parks] > 0]
-    middles = shapely.line_interpolate_point(area.lines[streets], 0.5, normalized=True)
-    step, park = shapely.STRtree(area.flat_shapes[parks]).query(middles, "within")
-    park_of = dict(zip(step.tolist(), parks[park].tolist(), strict=True))
-    names = []
-    for step, street in enumerate(streets.tolist()):
-        if area.streets["name"][street]:
-            names.append(area.street_name(street))
-        elif step in park_of:
-            names.append(f"a path in {area.feature_text(park_of[step], 'name')}")
-        else:
-            kind = area.street_kind(street)
-            article = "the" if kind == "steps" else "an" if kind[0] in "aeiou" else "a"
-            names.append(area.name_beside(street) or f"{article} {kind}")
-    return names
+
+def _sentence(words: str) -> str:
+    return words[0].upper() + words[1:]
+
+
+def _own_places(scenario: Scenario, route: Route) -> list[tuple[int, str]]:
+    """The user's places that the route passes, each with its nearest step."""
+    area, found = scenario.area, []
+    for place in scenario.values.places if len(route.edges) else ():
+        metres = shapely.distance(area.lines[route.streets(area)], place.shape(area))
+        if metres.min() <= SIGHT_METRES:
+            found.append((int(metres.argmin()), place.name))
+    return found
 
 
 def direction_rows(scenario: Scenario, route: Route) -> list[dict[str, object]]:
     return [
         {
-            "Time": step.clock(scenario),
+            "Time": scenario.clock(step.enter_seconds),
             "Direction": step.direction,
             "Metres": round(step.metres),
             "Passing": listed(step.sights),

@@ -10,7 +10,7 @@ import numpy as np
 from planner.model.errors import BywayError
 from planner.model.geo import Box
 from planner.model.route import Route
-from planner.model.times import format_clock, format_duration
+from planner.model.times import format_duration
 from planner.model.wording import format_points
 from planner.planning.plans import Plan
 from planner.scenario import Scenario, measures_of
@@ -113,7 +113,7 @@ def draw_genes(
         steps, name = steps_of(genes, gene), name_in(plan, chromosome, gene)
         label = (
             f"Gene {gene + 1}: {name}, "
-            f"{format_clock(scenario.query.depart_seconds + route.enter_seconds[steps[0]])}, "
+            f"{scenario.clock(route.enter_seconds[steps[0]])}, "
             f"{format_points(route.earned[steps].sum())} points "
             f"({' + '.join(one.title for one in pickers[gene])})"
         )

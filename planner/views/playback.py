@@ -20,7 +20,7 @@ MOST_FRAMES = 12
 def playback(scenario: Scenario, route: Route) -> dict[str, Any]:
     """Each frame has only the streets whose level differs from that at the departure."""
     area, depart = scenario.area, scenario.query.depart_seconds
-    points, _, seconds = route.timed_points(area)
+    points, _, seconds = route.timed_points(area, scenario.travel.pace)
     rows = np.column_stack([points[:, ::-1].round(6), seconds.round(1)]).tolist()
     for _, arrive, leave in route.stops.tolist():
         at = int(np.searchsorted(seconds, arrive + 1e-6)) - 1

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from planner.model.area import Area
+from planner.model.area import Area, Kind
+from planner.model.arrays import Array, as_complex
+from planner.model.gazetteer import PARALLEL_DEGREES
 from planner.model.geo import Point
 from planner.model.snapping import street_at
 from planner.profiles.enclosures import fenced_grounds, paths_inside
@@ -29,6 +31,41 @@ def street_names(area: Area, streets: Iterable[int]) -> list[str]:
             nameless = (path for path in paths if path in names and not area.streets["name"][path])
             names |= dict.fromkeys(nameless, f"paths in {name}")
     return list(dict.fromkeys(names.values()))
+
+
+def way_names(area: Area, streets: Array) -> list[str]:
+    """As directions say them. A way with no name goes by its park, or the street along it."""
+    parks = area.of_kind(Kind.PARK, Kind.WOOD, Kind.GROUNDS)
+    parks = parks[area.features["name"][parks] > 0]
+    middles = shapely.line_interpolate_point(area.lines[streets], 0.5, normalized=True)
+    step, park = shapely.STRtree(area.flat_shapes[parks]).query(middles, "within")
+    park_of = dict(zip(step.tolist(), parks[park].tolist(), strict=True))
+    names = []
+    for step, street in enumerate(streets.tolist()):
+        kind, tags = area.street_kind(street), area.tag_sets[area.street_tag_sets[street]]
+        if area.streets["name"][street]:
+            names.append(area.street_name(street))
+        elif kind == "steps" or "crossing" in (tags.get("footway"), tags.get("cycleway")):
+            names.append("the steps" if kind == "steps" else "the crossing")
+        elif step in park_of:
+            names.append(f"a path in {area.feature_text(park_of[step], 'name')}")
+        elif (beside := area.name_beside(street)) and _runs_along(area, street, middles[step]):
+            names.append(f"the {'pavement' if kind == 'footpath' else kind} along {beside}")
+        else:
+            names.append(f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}")
+    return names
+
+
+def _runs_along(area: Area, street: int, middle: shapely.Point) -> bool:
+    def heading(line: shapely.LineString) -> complex:
+        along = line.project(middle) + np.array([-5.0, 5.0])
+        ends = shapely.line_interpolate_point(line, along.clip(0, line.length))
+        return complex(np.diff(as_complex(shapely.get_coordinates(ends)))[0])
+
+    own, other = heading(area.lines[street]), heading(area.lines[area.named_beside[street]])
+    return bool(
+        abs((np.angle(own * other.conjugate(), deg=True) + 90) % 180 - 90) < PARALLEL_DEGREES
+    )
 
 
 def whereabouts(scenario: Scenario, waypoint: Waypoint) -> str:

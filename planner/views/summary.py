@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from planner.model.area import Area, Kind
-from planner.model.choices import AVOIDABLE, MODES, SOLVERS, STAGES, TRAFFIC_PROFILES
+from planner.model.choices import AVOIDABLE, MODES, SOLVERS, SPEEDS, STAGES, TRAFFIC_PROFILES
 from planner.model.query import Settings, Stop, format_place
 from planner.model.route import Route
 from planner.model.times import MINUTE, format_clock, format_duration
@@ -113,7 +113,7 @@ def own_places_earned(scenario: Scenario, route: Route) -> list[str]:
 
 
 def figures(plan: Plan, route: Route | None = None) -> str:
-    route, depart = route or plan.route, plan.scenario.query.depart_seconds
+    route = route or plan.route
     measures = measures_of(plan.scenario, route)
     points = f"{format_points(route.score)} points"
     if route.cost:
@@ -122,7 +122,7 @@ def figures(plan: Plan, route: Route | None = None) -> str:
             cost = round(earned) - round(route.score)
         points += f" ({format_points(earned)} earned, less {format_points(cost)} for discomfort)"
     parts = [
-        f"{format_clock(depart)} to {format_clock(depart + route.travel_seconds + MINUTE / 2)}",
+        f"{plan.scenario.clock(0)} to {plan.scenario.clock(route.travel_seconds)}",
         format_duration(route.travel_seconds),
         format_distance(measures.metres),
         *(
@@ -208,6 +208,7 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Budget": f"{query.budget_minutes:g} min",
         "Mode": f"{MODES[query.mode]}; {query.u_turns} U-turns",
         "Pace": f"{query.speed_kmh:g} km/h" if query.speed_kmh else "The usual",
+        "Speeds": SPEEDS[query.speeds],
         "Avoiding": ", ".join(AVOIDABLE[kind] for kind in query.avoid) or "Nothing",
         "Layers": ", ".join(layers) or "None",
         "Comfort": f"× {values.weights.comfort:g}",

@@ -14,6 +14,7 @@ import numpy as np
 from planner.model.arrays import Array, offsets, spans
 from planner.model.connectivity import arcs_at
 from planner.model.network import Adjacency, Network
+from planner.model.pace import time_shares
 from planner.model.problem import Leg, Position, Problem
 from planner.search.core.paths import Scratch, sweep_all
 
@@ -45,7 +46,9 @@ class _Layer:
         self.ahead = _extended(network.ahead, self.end + 1, turns)
         self.behind = _extended(network.behind, self.end + 1, [turn[::-1] for turn in turns])
         seconds = fastest[self.base]
-        seconds[whole:] *= np.ptp(self.shares[1:], axis=1)
+        seconds[whole:] *= time_shares(
+            network.pace, network.edge[self.base[whole:]], self.shares[1:]
+        )
         if leg.barred is not None:
             seconds[leg.barred[self.base]] = np.inf
         self.seconds, self.scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.model.arrays import Array, offsets, records
+from planner.model.pace import time_shares
 from planner.model.problem import CLOSED, OPEN, Problem
 from planner.model.schedule import Schedule, Schedules
 from planner.search.core.clock import NO_BEARING, ROAD, Clock, Outing, unroll
@@ -129,7 +130,8 @@ def find_region(problem: Problem) -> Region | None:
         return np.append(column, np.full(size - len(edges), filler, column.dtype))
 
     stays = [leg.stay for leg in problem.legs[:-1]]
-    seconds = np.concatenate([network.seconds[arcs.base] * part, stays, [0, 0]])
+    seconds = network.seconds[arcs.base] * time_shares(network.pace, edges, arcs.shares)
+    seconds = np.concatenate([seconds, stays, [0, 0]])
     profile = padded(problem.traffic.profile[rows["street"]], -1)
     earnings = find_earnings(problem, stretches, trip)
     covers = offsets(np.bincount(earnings.arc, minlength=size))
