@@ -9,7 +9,8 @@ run: $(INSTALLED)  ## Start the dashboard. ARGS="--port 8600 --no-browser" passe
 	$(BIN)/byway $(ARGS)
 
 test: $(DEV_TOOLS)
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -c 'from planner.search.warmup import warm_up; warm_up()'  # once, for all workers
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(DEV_TOOLS) node_modules
 	$(BIN)/ruff check .

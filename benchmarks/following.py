@@ -40,8 +40,7 @@ def run(paths: Sequence[Path], seed: int) -> None:
         for found in islice(random_loops(scenarios, seed), TRIPS):
             scenario, edges = found.scenario, found.route.edges
             told = direction_rows(scenario, found.route)
-            taken = Follower(scenario).follow(scenario.area.edges["tail"][edges[0]], told)
-            followed += taken == edges.tolist()
+            followed += Follower(scenario).stays_on(edges, told)
             steps, km = steps + len(told), km + found.route.metres(scenario.area) / 1000
         rows.append((MODES[mode], f"{followed} of {TRIPS}", f"{steps / km:.1f}"))
     table("Following the directions", ("Mode", "Followed exactly", "Steps per km"), rows)

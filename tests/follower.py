@@ -8,17 +8,23 @@ import re
 
 import numpy as np
 
+ROUNDING_METRES = 1.5
+BEFORE_A_NAME = r",? (?:still on|onto|on(?! the (?:left|right))|towards) "
 ANGLES = {"go straight": 0, "bear": 35, "turn": 90, "turn sharp": 145}
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
 def orders(rows):
-    """Each instruction, with the metres until the next."""
+    """Each instruction's words and street, with the metres until the next."""
     for row in rows[:-1]:
         first, *rest = re.split(r", then after (\d+) m ", row["Direction"])
         gaps = [float(gap) for gap in rest[::2]]
-        yield from zip([first, *rest[1::2]], [*gaps, row["Metres"] - sum(gaps)], strict=True)
+        for text, metres in zip(
+            [first, *rest[1::2]], [*gaps, row["Metres"] - sum(gaps)], strict=True
+        ):
+            words, *name = re.split(BEFORE_A_NAME, text, maxsplit=1)
+            yield words.lower(), "" if " towards " in text else "".join(name), metres
 
 
 class Follower:
@@ -26,26 +32,38 @@ class Follower:
         self.area, self.network = scenario.area, scenario.snapper.network
         self.tags, self.is_vehicle = scenario.travel.edge_tags, scenario.query.mode != "walk"
 
+    def stays_on(self, edges, rows):
+        """Whether it passes the same junctions as a route that begins at one."""
+        heads = self.area.edges["head"]
+        taken = self.follow(self.area.edges["tail"][edges[0]], rows)
+        return heads[taken].tolist() == heads[edges].tolist()
+
     def follow(self, node, rows):
         """The edges that it takes from a junction."""
-        edges = []
-        for text, metres in orders(rows):
-            words, *name = re.split(
-                r",? (?:still on|onto|on(?! the (?:left|right))|towards) ", text, maxsplit=1
-            )
-            name = "" if " towards " in text else "".join(name)
-            taken = (
-                self.obey(words.lower(), name, edges[-1])
-                if edges
-                else [self.head(words, name, node)]
-            )
-            left = metres - sum(map(self.metres, taken))
-            while (ways := self.ways(taken[-1])) and left > 0.5:
-                if self.metres(onward := self.carry_on(taken[-1], ways)) > 2 * left:
-                    break
-                taken, left = [*taken, onward], left - self.metres(onward)
-            edges += taken
-        return edges
+        (words, name, metres), *later = orders(rows)
+        edges = taken = [self.head(words, name, node)]
+        for words, name, next_metres in later:
+            edges = edges + self.go_on(taken, metres, words, name)
+            taken, metres = self.obey(words, name, edges[-1]), next_metres
+            edges = edges + taken
+        return edges + self.go_on(taken, metres, "continue", "")
+
+    def go_on(self, taken, metres, words, name):
+        """To the junction at that distance. The figure is rounded, so the words may have to tell."""
+        path, left = [taken[-1]], [metres - sum(map(self.metres, taken))]
+        while (ways := self.ways(path[-1])) and left[-1] > -ROUNDING_METRES:
+            path.append(self.carry_on(path[-1], ways))
+            left.append(left[-1] - self.metres(path[-1]))
+
+        def misfit(count):
+            ways = self.ways(path[count])
+            chosen = ways.get(self.obey(words, name, path[count])[0], 0)
+            is_right_side = chosen * ("left" in words) >= 0 >= chosen * ("right" in words)
+            has_choice = words == "continue" or (len(ways) > 1 and is_right_side)
+            return abs(left[count]) + 2 * ROUNDING_METRES * (not has_choice)
+
+        near = [n for n in range(len(path)) if abs(left[n]) <= ROUNDING_METRES]
+        return path[1 : 1 + (min(near, key=misfit) if near else int(np.argmin(np.abs(left))))]
 
     def metres(self, edge):
         return self.area.streets["metres"][self.area.edges["street"][edge]]
@@ -91,7 +109,7 @@ class Follower:
         return min(ways, key=lambda one: abs((ways[one] - wanted + 180) % 360 - 180))
 
     def obey(self, words, name, edge):
-        ways, sign = self.ways(edge), -1 if words.endswith("right") else 1
+        ways, sign = self.ways(edge), -1 if "right" in words else 1
         if words == "turn back" or not ways:
             return [self.network.twin[edge]]
         if words == "continue":
@@ -99,9 +117,10 @@ class Follower:
         number = next((n for n, word in enumerate(ORDINALS) if word in words), 0)
         if "roundabout" in words:
             return self.go_round(ways, number)
-        ways_in_order = sorted(ways, key=lambda one: -sign * ways[one])
+        distinct = {(self.area.edges["head"][one], round(ways[one])): one for one in ways}
+        ways_in_order = sorted(distinct.values(), key=lambda one: -sign * ways[one])
         if words.startswith("take"):
-            return [ways_in_order[min(number, len(ways) - 1)]]
+            return [ways_in_order[min(number, len(distinct) - 1)]]
         if words.startswith("keep"):
             ahead = [one for one in ways_in_order if abs(ways[one]) < 60] or ways_in_order
             return [ahead[len(ahead) // 2 if "middle" in words else 0]]

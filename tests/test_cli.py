@@ -59,7 +59,7 @@ def test_the_json_of_a_plan(byway):
 def test_names_stops_pace_and_things_to_avoid_as_flags(byway):
     line = (
         "plan --from kiasma --to kauppatori --via ateneum@20 --via "
-        "60,1675;24,9476 --budget 1h --speed 5,4"
+        "60,1675;24,9476 --budget 1h --speeds limits --speed 5,4"
     )
     found = json.loads(
         byway(f"{line} --avoid stairs,unpaved --layers scenery=1,5,sights --generations 1 --json")[
@@ -142,7 +142,7 @@ def test_a_rule_of_one_s_own_is_planned_saved_and_compared(byway):
         ("plan --via Kiasma@40", "drop a stop"),
         ("plan --budget 1,200", "ambiguous"),
         ("plan --avoid hills", "not a thing to avoid"),
-        ("plan --speed 0", "between 1 and 50"),
+        ("plan --speed 0", "between 1 and 130"),
         ("plan --elevation values.csv", "not a GeoTIFF"),
         ("compare --trips 0", "number of trips"),
         ("plan --depart 25:99", "not a time of day"),

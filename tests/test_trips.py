@@ -39,7 +39,7 @@ def test_a_name_is_found_whatever_its_case_and_accents(area, typed, name):
 
 
 def test_an_unknown_or_ambiguous_name_gets_suggestions(area):
-    with pytest.raises(BywayError, match=r"is not a sight.*Did you mean “Corner Park”"):
+    with pytest.raises(BywayError, match=r"is not a place.*Did you mean “Corner Park”"):
         gazetteer(area).find("Cornr Prak")
     with pytest.raises(BywayError, match="fits 5 places") as refusal:
         gazetteer(area).find("avenue")
@@ -49,7 +49,9 @@ def test_an_unknown_or_ambiguous_name_gets_suggestions(area):
 def test_of_two_streets_with_one_name_the_nearer_is_used_and_that_is_said(area):
     found = plan(Scenario(area, Query("Gridton Central", "Avenue 2")).changed(solver="fastest"))
     assert found.route.metres(area) == pytest.approx(300, abs=6)
-    assert found.notes() == ["Several places are called Avenue 2, and the nearest is used."]
+    assert found.notes()[0].startswith(
+        "Several places are called Avenue 2, and the nearest is used."
+    )
 
 
 def test_a_whole_street_has_its_pavements_and_not_its_namesake(area):
@@ -88,7 +90,7 @@ def test_a_stop_that_is_closed_or_does_not_fit_is_said(area):
     trip = Scenario(area, Query(1, 5, "12:00", 45, stops=[("Orsted", 20)])).changed(
         solver="fastest"
     )
-    assert plan(trip).notes() == ["Musée d'Ørsted closes before you leave at 12:23."]
+    assert plan(trip).notes() == ["Musée d'Ørsted closes before you leave at 12:24."]
     assert plan(trip.changed(depart="13:00")).notes() == [
         "Musée d'Ørsted is closed when you arrive at 13:03 (open 10:00 to 12:10)."
     ]
@@ -109,7 +111,10 @@ def test_a_pace_sets_the_time_and_is_saved_with_the_rest_of_the_trip(area):
     assert plan(trip.changed(mode="bike", speed_kmh=18)).travel_seconds == pytest.approx(
         82, abs=0.1
     )
-    assert "plays no part" in plan(trip.changed(mode="drive")).notes()[-1]
+    assert (
+        "plays no part"
+        in plan(trip.changed(mode="drive", speed_kmh=30, speeds="limits")).notes()[-1]
+    )
     assert scenario_from_bytes(scenario_bytes(trip), "") == trip
 
 

@@ -148,7 +148,8 @@ def plan(as_json: bool, output: Path | None, workers: int | None, **flags: Any) 
     lines = summary.outcome(found), summary.figures(found), summary.ladder_sentence(found)
     click.echo("\n".join(filter(None, lines)) + "\n")
     for leg in directions.direction_rows(found.scenario, found.route):
-        line = "{Time}  {Direction:52} {Metres:5} m {Points:7}  {Passing}".format(**leg)
+        line = "{Time} {Metres:5} m {Points:7}  {Direction}".format(**leg)
+        line += f" (past {leg['Passing']})" * bool(leg["Passing"])
         click.echo(printable(line).rstrip())
 
 

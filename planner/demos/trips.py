@@ -49,7 +49,7 @@ CITIES = {
 FRIDAY_IN_SEPTEMBER = dt.date(2026, 9, 4)
 RAILWAY_STATION = Point(60.17055, 24.94135)
 KIASMA = Point(60.1716, 24.9372)
-SOUTH_HARBOUR = Point(60.1655, 24.9525)
+MARKET_HALL = Point(60.16615, 24.9528)
 KAMPPI = Point(60.16885, 24.93675)
 ESPLANADI = "Esplanadinpuisto"
 SENATE_SQUARE = ((24.9511, 60.1691), (24.9533, 60.1692), (24.9532, 60.1698), (24.951, 60.1697))
@@ -91,10 +91,10 @@ def demo(name: str = "afternoon") -> Scenario:
         values = Values(Weights.only(table=1.0), synthetic_values(area), traffic="cycle")
         return Scenario(area, Query(183, 418, "08:00", 45.0, "drive", date), values, name=title)
     query = {
-        "afternoon": Query(KIASMA, SOUTH_HARBOUR, "15:00", 30.0, date=date),
-        "evening": Query(KIASMA, SOUTH_HARBOUR, "21:00", 30.0, date=date),
+        "afternoon": Query(KIASMA, MARKET_HALL, "15:00", 35.0, date=date),
+        "evening": Query(KIASMA, MARKET_HALL, "21:00", 35.0, date=date),
         "loop": Query(RAILWAY_STATION, None, "11:00", 50.0, date=date),
-        "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 8.0, "drive", date),
+        "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 15.0, "drive", date),
     }[name]
     values = Values(traffic="typical" if query.mode == "drive" else "none")
     return Scenario(_helsinki(), query, values, name=title)

@@ -17,7 +17,7 @@ EXAMPLES = {
     "Best for its time": "value / minutes",
     "Near and good": "mean / (metres + 200)",
     "Catch it before it fades": "value / minutes / sqrt(lasts + 1)",
-    "Far ones first": "sqrt(value) * metres",
+    "Far ones first": "value * sqrt(metres)",
     "A lucky dip of the best": "value * chance",
 }
 _FORMS = "a list of (name, formula) or (name, formula, colour), or a dict of formulas by name"

@@ -94,9 +94,9 @@ class Snapper:
                 return snap
         where = f"over {reach / 1000:g} km from any usable street" if inside else "outside the area"
         raise InputError(
-            f"The {request.role} {lat:.5f},{lon:.5f} is {where}. Pick a point near a street between "
-            f"latitudes {box.south:.4f} and {box.north:.4f} and longitudes {box.west:.4f} and "
-            f"{box.east:.4f}, or load another area."
+            f"The {request.role} {lat:.5f},{lon:.5f} is {where}. Pick a point near a street "
+            f"between latitudes {box.south:.4f} and {box.north:.4f} and longitudes "
+            f"{box.west:.4f} and {box.east:.4f}, or load another area."
         )
 
     def _efforts(self, request: Request, point: shapely.Point, streets: Array) -> Array:

@@ -95,7 +95,8 @@ def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:
         arrive, leave = (query.depart_seconds + visit[when] for when in ("arrive", "leave"))
         if timing.is_closed_at(arrive):
             hours = timing.caption(arrive).removeprefix("closed now").strip(" ()")
-            yield f"{name} is closed when you arrive at {scenario.clock(visit['arrive'])} ({hours})."
+            clock = scenario.clock(visit["arrive"])
+            yield f"{name} is closed when you arrive at {clock} ({hours})."
         elif timing.is_closed_at(leave - 1) and leave > arrive:
             yield f"{name} closes before you leave at {scenario.clock(visit['leave'])}."
 

@@ -24,7 +24,7 @@ _CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both"
 # 0.86 more for each of descent.
 UPHILL_LOSS, DOWNHILL_GAIN = 144 / 21.6, 86 / 21.6
 FACTOR_RANGE = (0.25, 1.4)  # from pushing to braking
-BRAKING = (-0.25, -0.12), (0.5, FACTOR_RANGE[1])  # on the steepest descents, by slope
+BRAKING = (-0.25, -0.12), (0.85, FACTOR_RANGE[1])  # on the steepest descents, by slope
 
 
 def has_track(tags: Tags) -> bool:

@@ -80,9 +80,12 @@ def _above_the_sea(area: Area, terrain: Array) -> Array:
 
 def _without_noise(area: Area, terrain: Array) -> Array:
     heights = _smoothed(area, terrain, SMOOTHING_METRES)
-    if not len(residuals := np.abs(heights - terrain)[np.isfinite(heights - terrain)]):
+    # Smoothing also cuts off real hilltops, but what it cuts off there is itself smooth.
+    cut = terrain - heights
+    rough = np.abs(cut - _smoothed(area, cut, SMOOTHING_METRES))
+    if not np.isfinite(rough).any():
         return heights
-    noise = 1.48 * float(np.median(residuals))  # its standard deviation, if it is normal
+    noise = 2 * float(np.nanmedian(rough))  # about its standard deviation
     if (metres := min(NOISE_REACH * noise, LONGEST_SMOOTHING)) < SMOOTHING_METRES / 2:
         return heights
     most = MOST_NOISE_SHIFT * noise

@@ -75,7 +75,14 @@ class Junctions:
         edges = {*self.network.edge[self.network.ahead.of(before)].tolist()}
         others = sorted(edges - {taken, self.network.twin[before]})
         came, way, *rivals = (self._way(edge, before) for edge in (before, taken, *others))
-        return came, way, rivals
+        # A square's outline often lies on a pavement, and the two are then one way.
+        distinct = {self._ground(one): one for one in rivals}
+        distinct.pop(self._ground(way), None)
+        return came, way, [*distinct.values()]
+
+    def _ground(self, way: Way) -> tuple[int, int]:
+        edge = self.area.edges[way.edge]
+        return int(edge["head"]), round(way.degrees)
 
     def _round_the_ring(self, step: int, stop: int) -> Manoeuvre | None:
         came, way, rivals = self._choice(step)
@@ -152,6 +159,7 @@ def _turn_words(way: Way, rivals: list[Way]) -> str:
         if is_true and all(abs(usual - other) > miss + MARGIN_DEGREES for other in alike):
             return TURNS[usual]
     to_the_left = sum(one.degrees > way.degrees for one in rivals)
-    if to_the_left > len(rivals) / 2:
-        return f"take the {ordinal(len(rivals) - to_the_left)} way from the right"
-    return f"take the {ordinal(to_the_left)} way from the left"
+    passed, side = min((to_the_left, "left"), (len(rivals) - to_the_left, "right"))
+    return (
+        f"take the {ordinal(passed)} way from the {side}" if passed else f"take the {side}most way"
+    )

@@ -49,6 +49,8 @@ def way_names(area: Area, streets: Array) -> list[str]:
             names.append("the steps" if kind == "steps" else "the crossing")
         elif step in park_of:
             names.append(f"a path in {area.feature_text(park_of[step], 'name')}")
+        elif kind == "square":
+            names.append("the square")
         elif (beside := area.name_beside(street)) and _runs_along(area, street, middles[step]):
             names.append(f"the {'pavement' if kind == 'footpath' else kind} along {beside}")
         else:

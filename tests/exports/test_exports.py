@@ -31,9 +31,9 @@ def test_gpx_is_version_1_1_with_a_utc_time_on_each_point(walk, tmp_path):
     root = ElementTree.fromstring(exported(walk, tmp_path / "walk.GPX"))
     points = list(root.iter(f"{GPX}trkpt"))
     times = [dt.datetime.fromisoformat(point.findtext(f"{GPX}time")) for point in points]
-    assert (root.get("version"), [child.tag for child in root]) == (
+    assert (root.get("version"), [*dict.fromkeys(child.tag for child in root)]) == (
         "1.1",
-        [f"{GPX}metadata", f"{GPX}trk"],
+        [f"{GPX}metadata", f"{GPX}wpt", f"{GPX}trk"],
     )
     assert root.findtext(f"{GPX}trk/{GPX}name") == NAME
     assert (float(points[0].get("lat")), float(points[0].get("lon")), len(points)) == (
@@ -86,7 +86,7 @@ def test_gpx_has_waypoints_for_stops_and_sights_and_times_that_rise(demo_plan, t
         ("stop", "Ateneum"),
         *(("sight", name) for name in found.to_dict()["facts"]["sights"]),
     ]
-    assert [(point.type, point.name) for point in file.waypoints] == expected
+    assert [(point.type, point.name) for point in file.waypoints if not point.symbol] == expected
     gaps = [
         (b.time - a.time).total_seconds() for a, b in pairwise(file.tracks[0].segments[0].points)
     ]

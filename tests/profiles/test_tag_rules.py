@@ -19,7 +19,9 @@ def one_way_file(tags):
 
 def speeds(area, mode):
     """Km/h from 1 to 2, and back."""
-    by_id = dict(zip(area.edge_ids(slice(None)), travel(area, mode).seconds, strict=True))
+    by_id = dict(
+        zip(area.edge_ids(slice(None)), travel(area, mode, speeds="limits").seconds, strict=True)
+    )
     return [3600 / by_id.get(edge, math.inf) for edge in ((1, 2, 0), (2, 1, 0))]
 
 

@@ -128,11 +128,11 @@ def test_full_caches_are_emptied_and_the_search_goes_on(monkeypatch, demo_plan):
         forget(cache)
         assert (cache.used[0]["links"], cache.slots.any()) == (1, False)
 
-    monkeypatch.setattr(link_store, "MOST_LINKS", 1 << 11)
+    monkeypatch.setattr(link_store, "MOST_LINKS", 1 << 9)
     monkeypatch.setattr(link_store, "MOST_NEAR", 1 << 16)
     monkeypatch.setattr(link_store, "_forget_links", counted)
     cramped = plan(demo_plan.scenario)
-    assert max(emptied) > 1 << 10
+    assert max(emptied) > 1 << 8
     assert cramped.travel_seconds <= demo_plan.scenario.query.budget_seconds + 1e-6
     assert cramped.utility > 0.85 * demo_plan.utility
 

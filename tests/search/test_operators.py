@@ -114,7 +114,7 @@ def test_a_ruin_removes_one_or_two_short_stretches_and_any_waypoint_may_go():
 
 @pytest.mark.parametrize(("minutes", "count"), [(12, 3), (8.1, 2)])
 def test_a_far_waypoint_takes_its_place_and_pushes_out_what_no_longer_fits(minutes, count):
-    tour = Tour(bench := bypasses(minutes), (0, 10), (5, 15))
+    tour = Tour(bench := bypasses(minutes), (2, 12), (5, 15))
     waypoints = tour.read(moves.send_to(*tour.parts, int(bench.arcs((3, 13))[0])))
     assert (3, 13) in waypoints
     assert (len(waypoints), waypoints) == (count, sorted(waypoints))

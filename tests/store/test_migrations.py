@@ -49,14 +49,15 @@ def test_work_saved_by_version_1_opens_and_can_be_saved_again(tmp_path, monkeypa
     assert autosave.load_work(work_id) == opened.changed(name="Renamed")
 
 
-def test_version_2_opens_with_every_stage_and_no_own_rules():
+def test_version_2_opens_with_every_stage_no_own_rules_and_its_own_clock():
     parts = members(present_file())
     text = json.loads(parts["scenario.json"]) | {"version": 2}
     for state in (text, *text["variants"]):
-        del state["settings"]["stages"], state["settings"]["own_rules"]
+        del state["settings"]["stages"], state["settings"]["own_rules"], state["query"]["speeds"]
     content = archive.pack(parts | {"scenario.json": json.dumps(text).encode()})
     opened = scenarios.scenario_from_bytes(content, "")
     assert opened.settings == opened.variants[0].settings == planner.Settings(generations=0)
+    assert opened.query.speeds == opened.variants[0].query.speeds == "limits"
 
 
 def test_a_new_column_of_facts_needs_no_new_format():

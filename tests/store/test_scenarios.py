@@ -269,6 +269,7 @@ FIELDS = {
     "budget_minutes": NUMBERS | st.timedeltas(dt.timedelta(0), dt.timedelta(1)),
     "speed_kmh": st.none() | NUMBERS,
     "avoid": st.sets(st.sampled_from(["steps", "fees"])),
+    "speeds": st.sampled_from(["usual", "limits"]),
     "seed": st.integers(0, 99).map(np.int64),
     "time_limit": st.none() | NUMBERS,
     "weights": st.lists(NUMBERS, max_size=6).map(lambda weights: planner.Weights(*weights)),

@@ -1,5 +1,6 @@
 """Heights from rasters and tiles, and what they do to a trip."""
 
+import gzip
 import io
 import zipfile
 
@@ -14,7 +15,7 @@ from planner import BywayError, Query, Scenario, plan
 from planner.model import facts, limits
 from planner.model.geo import METRES_PER_DEGREE
 from planner.osm.service import Service
-from planner.planning.elevation import with_raster
+from planner.planning.elevation import with_rasters
 from planner.store.scenarios import scenario_bytes, scenario_from_bytes
 from planner.terrain.tiles import tile_heights
 from tests.builders import ROAD, at, osm_area, town
@@ -42,6 +43,10 @@ def geotiff(height_at, crs="EPSG:32632", corner=(-300, 900), cells=160, **option
         ) as raster:
             raster.write(heights.astype("float32"), 1)
         return file.read()
+
+
+def with_raster(scenario, content, name):
+    return with_rasters(scenario, [(content, name)])
 
 
 def ramp(east, north):
@@ -137,7 +142,62 @@ def test_an_hgt_file_plain_or_zipped_and_heights_in_a_saved_scenario_and_a_gpx(t
     assert climbs(plain) == climbs(zipped) == pytest.approx((4.1, 0), abs=0.3)
     assert scenario_from_bytes(scenario_bytes(plain), "") == plain
     planner.export(plan(plain), tmp_path / "up.gpx")
-    assert (tmp_path / "up.gpx").read_text().count("<ele>") == 5
+    assert (tmp_path / "up.gpx").read_text().count("<ele>") >= 400 / 25
+
+
+def one_way(tags=ROAD, nodes=(), ways=(), **changes):
+    """1,000 m eastwards, with no node between its ends."""
+    area = osm_area({1: at(0, 0), 2: at(1000, 0), **dict(nodes)}, [([1, 2], tags), *ways])
+    return Scenario(area, Query(1, 2)).changed(solver="fastest", **changes)
+
+
+def a_pass(east, north):
+    return 100 + 0.08 * (500 - np.abs(east - 500))
+
+
+def test_each_part_of_a_road_over_a_pass_has_its_own_time():
+    ride = with_raster(one_way(mode="bike"), geotiff(a_pass), "pass.tif")
+    top = at(500, 0)[:2]
+    up, down = plan(ride.changed(destination=top)), plan(ride.changed(start=top))
+    assert climbs(ride) == pytest.approx((40, 40), abs=3)
+    assert (up.travel_seconds, down.travel_seconds) == pytest.approx((257, 91), rel=0.08)
+    assert up.travel_seconds + down.travel_seconds == pytest.approx(plan(ride).travel_seconds)
+    _, metres, seconds = plan(ride).route.timed_points(ride.area, ride.travel.pace)
+    assert np.interp(500, metres, seconds) == pytest.approx(up.travel_seconds, rel=0.01)
+
+
+def test_a_very_steep_climb_takes_its_time_and_is_warned_of():
+    slope = geotiff(lambda east, north: 0.45 * east)
+    climb = plan(with_raster(one_way({"highway": "path"}, budget_minutes=90), slope, "a.tif"))
+    assert climb.travel_seconds == pytest.approx(3600, rel=0.05)  # by Tobler's function
+    assert "steeper than 20%" in climb.notes()[0]
+
+
+def test_a_noisy_raster_adds_little_ascent_but_keeps_a_real_hill():
+    noise = np.kron(np.random.default_rng(3).normal(0, 3, (54, 54)), np.ones((3, 3)))[:160, :160]
+    flat = with_raster(one_way(), geotiff(lambda *_: 100 + noise), "flat.tif")
+    hilly = with_raster(one_way(), geotiff(lambda *xy: a_pass(*xy) + noise), "hilly.tif")
+    assert climbs(flat)[0] < 8
+    assert 30 < climbs(hilly)[0] < 45
+
+
+def test_several_rasters_fill_each_other_s_gaps_in_a_list_or_a_zip(tmp_path):
+    west = geotiff(lambda east, north: np.where(east < 520, ramp(east, north), NO_DATA))
+    east = geotiff(lambda east, north: np.where(east > 480, ramp(east, north), NO_DATA))
+    (tmp_path / "west.tif").write_bytes(west)
+    (tmp_path / "east.tif.gz").write_bytes(gzip.compress(east))
+    with zipfile.ZipFile(tmp_path / "both.zip", "w") as file:
+        file.writestr("west.tif", west)
+        file.writestr("east.tif", east)
+    for given in ([tmp_path / "west.tif", tmp_path / "east.tif.gz"], tmp_path / "both.zip"):
+        assert climbs(planner.with_elevation(one_way(), given)) == pytest.approx((100, 0), abs=1)
+
+
+def test_a_polder_lies_below_the_sea_but_a_quay_does_not_lie_on_its_bed():
+    coast = {3: at(-10, -200), 4: at(-10, 200)}, [([3, 4], {"natural": "coastline"})]
+    ground = geotiff(lambda east, north: np.select([east < 40, east < 300], [-30, -5], 2.0))
+    heights = with_raster(one_way(ROAD, *coast), ground, "a.tif").area.facts[facts.HEIGHT]
+    assert heights.min() == pytest.approx(-5, abs=0.5)
 
 
 GOOD = geotiff(ramp)
@@ -159,9 +219,10 @@ GOOD = geotiff(ramp)
         (bytes(1000), "N50E008.hgt", "cut short"),
         (bytes(200), "hills.hgt", "Keep its original name"),
         (bytes(200), "S50W008.hgt", "has no heights"),
+        (gzip.compress(bytes(200))[:-12], "N50E008.hgt.gz", "damaged or cut short"),
         (b"PK\3\4 and no more", "N50E008.hgt.zip", "damaged"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_broken_or_misplaced_raster_gets_a_clear_message(content, name, cause):
     with pytest.raises(BywayError, match=f"^{name} .*({cause})"):

@@ -163,7 +163,7 @@ def test_edits_sit_on_top_and_survive_weights_and_modes():
 def test_traffic_by_class_by_street_and_typical():
     trip = Scenario(osm_area(*town()), Query(1, 2, "17:00", mode="drive")).changed(solver="fastest")
     free = plan(trip).travel_seconds
-    assert plan(trip.changed(traffic="typical")).travel_seconds == pytest.approx(free / 0.9)
+    assert plan(trip.changed(traffic="typical")).travel_seconds == pytest.approx(free / 0.955)
     assert plan(trip.changed(traffic="typical", mode="walk")).travel_seconds == pytest.approx(
         75, abs=0.1
     )

@@ -105,7 +105,7 @@ def test_comfort_is_worth_a_detour_unless_its_weight_is_zero(mode, way, solver):
         way,
         extra=({9: at(0, -30), 10: at(600, -30)}, [([2, 9, 10, 4], {"highway": "unclassified"})]),
     )
-    trip = Scenario(area, Query(1, 5, mode=mode)).changed(solver=solver)
+    trip = Scenario(area, Query(1, 5, mode=mode, speeds="limits")).changed(solver=solver)
     easy, quick = (plan(trip.changed(weights=Weights.only(comfort=weight))) for weight in (1, 0))
     assert (round(easy.route.metres(area)), round(quick.route.metres(area))) == (860, 800)
     assert (quick.cost, easy.cost < easy.result.fastest.cost) == (0, True)

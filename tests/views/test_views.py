@@ -67,7 +67,7 @@ def test_directions_say_left_and_right_and_name_stops_and_sights():
     nodes[110] = at(250, 110, tourism="attraction", name="Fountain")
     closed = frozenset({(2, 7, 0), (1, 6, 0), (3, 4, 0), (8, 13, 0)})
     trip = Scenario(osm_area(nodes, ways), Query(1, 9, stops=[(10, 5)])).changed(
-        solver="fastest", closed=closed
+        solver="fastest", closed=closed, speeds="limits"
     )
     steps = directions(trip, plan(trip).route)
     assert [(step.direction, round(step.metres), step.sights) for step in steps] == [

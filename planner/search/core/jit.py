@@ -62,6 +62,7 @@ def _cache_folder() -> Path | None:
     """
     here = Path(__file__).parents[1]
     version = hashlib.sha256(b"".join(path.read_bytes() for path in SOURCES))
+    version.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
     homes = (
         os.environ.get("NUMBA_CACHE_DIR"),
         str(here / "__pycache__"),
