@@ -1,10 +1,10 @@
 /* Writes names on a canvas over the map. A name that would touch an earlier one is left out. */
 window.BywayLabels = (() => {
   const THEMES = {
-    light: { halo: "#f7f5efe6", street: "#55524a", park: "#25602a", sight: "#7a4300", caption: "#1d2330" },
-    dark: { halo: "#14161ae6", street: "#b4bac4", park: "#8fd6a0", sight: "#f2c078", caption: "#ffffff" },
+    light: { halo: "#f7f5efe6", street: "#55524a", park: "#25602a", sight: "#7a4300", caption: "#1d2330", other: "#3a58a8" },
+    dark: { halo: "#14161ae6", street: "#b4bac4", park: "#8fd6a0", sight: "#f2c078", caption: "#ffffff", other: "#a9c0f5" },
   };
-  const FONTS = { street: "11px", park: "italic 600 12px", sight: "600 11px", caption: "700 12px" };
+  const FONTS = { street: "11px", park: "italic 600 12px", sight: "600 11px", caption: "700 12px", other: "600 11px" };
   const CELL = 8; // of the grid that records what is taken, in pixels
   const SAME_NAME_GAP = 260;
   const LONGEST_NAME = 30;

@@ -38,7 +38,9 @@ window.Byway = (() => {
     button(map, "topleft", "⤢", "Zoom to fit", () => fit(map, state));
     state.locator = button(map, "topleft", "◎", "My location: start from where I am", locate);
     state.player = BywayPlay.create(map, element, (frame, clock) => showTime(map, state, frame, clock));
-    control(map, "bottomleft", state.player.node);
+    state.guide = new BywayGuide(map);
+    control(map, "bottomleft", element("div", "byway-actions")).append(state.player.node, state.guide.buttons);
+    map.on("guidetoggle", () => (isInView(map, state) ? decorate(map, state) : fit(map, state)));
     DARK.addEventListener("change", () => draw(map, state));
     map.on("zoomstart", () => BywayLabels.hide(map));
     if (scene.tiles !== undefined) {
@@ -58,9 +60,9 @@ window.Byway = (() => {
     map.on("preclick", () => (state.hadPopup = Boolean(state.popup?.isOpen())));
     map.on("click", ({ latlng }) => {
       // Finishing a drawing also fires a click, and one that closes a popup means no more than that.
-      if (state.scene.clickable && !state.drawing && !state.hadPopup && !(Date.now() - state.drewAt < 400)) {
-        send({ kind: "click", lat: latlng.lat, lon: latlng.wrap().lng });
-      }
+      if (!state.scene.clickable || state.drawing || state.hadPopup || Date.now() - state.drewAt < 400) return;
+      const [event, label] = [{ kind: "click", lat: latlng.lat, lon: latlng.wrap().lng }, state.scene.confirm];
+      BywaySteering.onSingleClick(map, () => (label ? offer(map, state, latlng, [], [[label, event]]) : send(event)));
     });
     map.on("draw:drawstart", () => (state.drawing = true));
     map.on("draw:drawstop", () => Object.assign(state, { drawing: false, drewAt: Date.now() }));
@@ -77,6 +79,7 @@ window.Byway = (() => {
     }
     const sizes = new ResizeObserver(() => {
       map.invalidateSize();
+      state.guide.layOut();
       frame(map, state);
       // The style sheets and the page's columns can settle after the first fit.
       if (Date.now() - state.fittedAt < SETTLING_MS) fit(map, state);
@@ -106,13 +109,13 @@ window.Byway = (() => {
     else tiles.remove();
   }
 
-  function fit(map, { scene, legend }) {
-    const padding = { paddingTopLeft: [56, 24], paddingBottomRight: [30, 62 + legend.offsetHeight] };
+  function fit(map, { scene, legend, guide }) {
+    const padding = { paddingTopLeft: [56, 24], paddingBottomRight: guide.covered.add([30, 62 + legend.offsetHeight]) };
     map.fitBounds(scene.bounds, { ...padding, maxZoom: 17, animate: false });
   }
 
-  function isInView(map, { scene, legend }) {
-    const { x, y } = map.getSize();
+  function isInView(map, { scene, legend, guide }) {
+    const { x, y } = map.getSize().subtract(guide.covered);
     const clear = L.bounds([0, 0], [x, y - 20 - legend.offsetHeight]);
     return scene.bounds.every((corner) => clear.contains(map.latLngToContainerPoint(corner)));
   }
@@ -221,13 +224,21 @@ window.Byway = (() => {
     L.polyline(paths, { ...look, ...style }).addTo(layers);
   }
 
-  function offer(map, state, at, title, label, event) {
-    const content = element("div", "byway-popup");
-    const onclick = () => (map.closePopup(), send(event));
-    content.append(element("b", "", title));
-    if (label) content.append(Object.assign(element("button", "byway-button", label), { onclick }));
-    state.popup = L.popup({ offset: [0, -8], autoPan: false }).setLatLng(at).setContent(content).openOn(map);
-    content.querySelector("button")?.focus();
+  function offer(map, state, at, lines, choices) {
+    state.popup = BywaySteering.popup(map, at, lines, choices, send);
+  }
+
+  const withKinds = (actions, event) => actions.map(([label, kind]) => [label, { ...event, kind }]);
+
+  function addGrip(map, state, { paths, name, label, choice }) {
+    const { scene, layers } = state;
+    if (choice) {
+      const line = BywaySteering.grip(paths, layers, "byway-choice").bindTooltip(element("span", "", label), { sticky: true });
+      line.on("click", () => BywaySteering.onSingleClick(map, () => send({ kind: "route", choice })));
+    } else if (name === "route" && scene.routeActions.length) {
+      const ask = (at) => offer(map, state, at, ["This stretch", "Or drag the route."], withKinds(scene.routeActions, { lat: at.lat, lon: at.lng }));
+      BywaySteering.steerable(map, paths, layers, ask, send);
+    }
   }
 
   function addMarker(map, state, marker, layers) {
@@ -241,7 +252,8 @@ window.Byway = (() => {
       const { lat, lng } = pin.getLatLng().wrap();
       send({ kind: "drag", role, index, lat, lon: lng });
     });
-    if (removable) pin.on("click", () => offer(map, state, at, label, "Remove this stop", { kind: "remove", index }));
+    if (marker.choice) pin.on("click", () => send({ kind: "route", choice: marker.choice }));
+    if (removable) pin.on("click", () => offer(map, state, at, [label], [["Remove", { kind: "remove", index }]]));
     pin.addTo(layers).getElement()?.setAttribute("aria-label", label);
     return pin;
   }
@@ -278,8 +290,8 @@ window.Byway = (() => {
       const label = sight.name + (isShut ? " (closed now)" : "");
       const className = isShut ? "shut" : wantsMet ? "met" : "other";
       const pin = addMarker(map, state, { at: sight.at, text: "★", label, small: true, role: "sight", className }, decor);
-      const event = { kind: "sight", feature: sight.feature, lat: sight.at[0], lon: sight.at[1] };
-      pin.on("click", () => offer(map, state, sight.at, label, scene.sightAction, event));
+      const event = { feature: sight.feature, lat: sight.at[0], lon: sight.at[1] };
+      pin.on("click", () => offer(map, state, sight.at, [label, scene.sightNotes[sight.feature]], withKinds(scene.sightActions, event)));
       shown.push([sight.name, point]);
     }
     return shown;
@@ -306,7 +318,7 @@ window.Byway = (() => {
       if (labels.claimMarker(pixel(gate), 6)) addMarker(map, state, gate, decor);
     }
     const met = addSights(map, state, labels, true);
-    for (const marker of [...fixed, ...placed]) if (marker.caption) labels.beside(marker.caption, "caption", pixel(marker));
+    for (const marker of [...fixed, ...placed]) if (marker.caption && !marker.choice) labels.beside(marker.caption, "caption", pixel(marker));
     met.forEach(([name, point]) => labels.beside(name, "sight", point));
     addArrows(map, state, labels);
     if (!base) return;
@@ -315,6 +327,7 @@ window.Byway = (() => {
     for (const line of scene.lines.filter((line) => ["route", "baseline"].includes(line.name) && !line.faded)) {
       labels.reserveLine(line.paths[0].map((at) => map.latLngToContainerPoint(at)));
     }
+    for (const marker of placed) if (marker.choice) labels.beside(marker.caption, "other", pixel(marker));
     labels.parks(base.parks);
     if (map.getZoom() >= SIGHT_NAMES_FROM_ZOOM) others.forEach(([name, point]) => labels.beside(name, "sight", point));
     if (!state.hasTiles) labels.streets(base.names);
@@ -351,10 +364,12 @@ window.Byway = (() => {
     state.locator.hidden = !scene.locates;
     state.frame = undefined;
     state.player.load(scene.play);
+    state.guide.load(scene.guide && { ...scene.guide, points: scene.play.points });
     frame(map, state);
     showGround(map, state);
     state.layers.clearLayers();
     scene.lines.forEach((line) => addLine(line, state));
+    scene.lines.filter((line) => !line.faded).forEach((line) => addGrip(map, state, line));
     scene.markers.filter((marker) => !marker.yields).forEach((marker) => addMarker(map, state, marker, state.layers));
     decorate(map, state);
   }

@@ -9,20 +9,21 @@ from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-import shapely
 
-from planner.model import facts, limits
+from planner.model import limits
 from planner.model.area import Area
 from planner.model.arguments import check_type, settle
 from planner.model.arrays import Array
 from planner.model.choices import MODES
 from planner.model.connectivity import Connectivity, barred_arcs, connectivity
 from planner.model.errors import InputError
-from planner.model.gazetteer import Named, fold, gazetteer, nearest
+from planner.model.gazetteer import (
+    Named,
+)
 from planner.model.geo import Point, great_circle
 from planner.model.network import Network, Path
 from planner.model.pace import time_shares
-from planner.model.problem import Comfort, Leg, Problem, Traffic
+from planner.model.problem import GROUND, Comfort, Ground, Leg, Problem, Traffic
 from planner.model.query import LONGEST_NAME, Place, Query, Settings
 from planner.model.route import Route
 from planner.model.snapping import Request, Snap, Snapper
@@ -32,16 +33,20 @@ from planner.profiles.modes import PROFILES
 from planner.profiles.travel import Travel, travel
 from planner.values.closures import TimedAccess
 from planner.values.day import time_zone
+from planner.values.finder import Finder
 from planner.values.measures import Measures, measure
 from planner.values.mix import Mix, mix
 from planner.values.moving import moved
-from planner.values.sights import notable_sights
 from planner.values.traffic import make_traffic
 from planner.values.values import Values
+from planner.values.wishes import (
+    Wishes,
+    find_wishes,
+    steering_costs,
+)
 
 UNTITLED = "Untitled"
 FIRST_TRIP_METRES = 800
-AT_SIGHT_METRES = 5
 CLOCK_TOLERANCE_SECONDS = 0.01
 _PARTS = ("query", "values", "settings")
 
@@ -132,6 +137,8 @@ class Scenario:
         """
         if changes.get("mode") == "drive" != self.query.mode and "query" not in changes:
             changes.setdefault("speed_kmh", None)  # a walker's pace is no driver's
+        if "budget_minutes" in changes:
+            changes.setdefault("distance_km", None)
         whole = {name: changes.pop(name) for name in ("area", *_PARTS) if name in changes}
         given = replace(self, **whole)
         if given.area != self.area and "values" not in whole:
@@ -174,7 +181,9 @@ class Scenario:
     @property
     def inputs(self) -> Scenario:
         """Only what decides the plan."""
-        return Scenario(self.area, self.query, self.values, self.settings)
+        query = self.query
+        query = replace(query, budget_minutes=Query.budget_minutes) if query.distance_km else query
+        return Scenario(self.area, query, self.values, self.settings)
 
     def as_in(self, variant: Variant) -> Scenario:
         return replace(self, **variant.inputs)
@@ -212,7 +221,15 @@ class Scenario:
 
     @property
     def mix(self) -> Mix:
-        return mix(self.area, self.query.mode, self.query.date, self.values)
+        return mix(self.area, self.query.mode, self.query.date, self.values, self.wishes)
+
+    @property
+    def finder(self) -> Finder:
+        return Finder(self.area, self.values.places)
+
+    @cached_property
+    def wishes(self) -> Wishes:
+        return find_wishes(self.finder, self.query, self.travel)
 
     @property
     def traffic(self) -> Traffic:
@@ -245,7 +262,7 @@ class Scenario:
         places |= {f"stop {number}": stop.place for number, stop in enumerate(query.stops, 1)}
         if not query.is_round and query.destination is not None:
             places["destination"] = query.destination
-        names = self.meant([*places.values()])
+        names = self.finder.meant([*places.values()])
         requests = [
             Request(
                 named.point if named else cast("Point | int", place),
@@ -253,75 +270,29 @@ class Scenario:
                 leave=role != "destination",
                 arrive=role != "start" or query.is_round,
                 is_shut=shut_now if role == "start" else shut_throughout,
-                is_on_the_ground=named is not None and self._is_on_the_ground(named),
+                is_on_the_ground=named is not None and self.finder.is_on_the_ground(named),
             )
             for (role, place), named in zip(places.items(), names, strict=True)
         ]
         found = [*map(Waypoint, places, places.values(), self.snapper.snap(requests), names)]
         return found + found[: query.is_round]
 
-    def _is_on_the_ground(self, named: Named) -> bool:
-        """A street may itself be a bridge, and so may a landmark or a sight."""
-        tags = self.area.tags_of(facts.FEATURE_TAGS, named.feature) if named.feature >= 0 else {}
-        is_bridge = "bridge" in tags or tags.get("man_made") == "bridge"
-        return not (len(named.streets) or is_bridge)
-
-    def meant(self, places: list[Place]) -> list[Named | None]:
-        """What each name stands for. Of namesakes, it is the one nearest to the other places."""
-        area = self.area
-        names = [self.called(place) if isinstance(place, str) else [] for place in places]
-        shapes = [[one.shape for one in found] for found in names]
-        for place, own in zip(places, shapes, strict=True):
-            if isinstance(place, tuple):
-                own.append(area.spot(Point(*place)))
-            elif isinstance(place, int):
-                lonlat = area.nodes["lonlat"][area.nodes["id"] == place]
-                own.extend(shapely.points(area.box.to_metres(lonlat)))
-        middle = [[area.spot(area.box.centre)]]
-        return [
-            nearest(found, [one for one in shapes if one and one is not own] or middle)
-            if found
-            else None
-            for found, own in zip(names, shapes, strict=True)
-        ]
-
-    def called(self, text: str, *, prefer_street: bool = False) -> list[Named]:
-        """The user's own places come before the map's."""
-        own = [one for one in self.values.places if fold(one.name) == fold(text)]
-        return [one.named(self.area) for one in own] or gazetteer(self.area).candidates(
-            text, prefer_street=prefer_street
-        )
-
     def feature_at(self, waypoint: Waypoint) -> int | None:
         """The named sight or park that a waypoint stands for."""
         if waypoint.named:
             return waypoint.named.feature if waypoint.named.feature >= 0 else None
-        if not (point := _point_or_none(waypoint.place)):
-            return None
-        sights = notable_sights(self.area)
-        spot = self.area.spot(point)
-        sights = sights[shapely.dwithin(self.area.flat_shapes[sights], spot, AT_SIGHT_METRES)]
-        return (
-            int(min(sights, key=lambda one: shapely.area(self.area.flat_shapes[one])))
-            if len(sights)
-            else None
-        )
+        return self.finder.sight_at(waypoint.place)
 
     def waypoint_name(self, waypoint: Waypoint) -> str:
         """Empty for a plain point."""
         if waypoint.named:
             return waypoint.named.name
-        if point := _point_or_none(waypoint.place):
-            for place in self.values.places:
-                if place.shape(self.area).distance(self.area.spot(point)) <= AT_SIGHT_METRES:
-                    return place.name
-        feature = self.feature_at(waypoint)
-        return "" if feature is None else self.area.feature_text(feature, "name")
+        return self.finder.name_at(waypoint.place)
 
     @property
     def sets_out(self) -> bool:
         """With derived layers, staying at home is no answer to a round trip."""
-        return self.query.is_round and self.values.weights.derives
+        return bool(self.query.distance_km) or (self.query.is_round and self.values.weights.derives)
 
     def problem(self) -> Problem:
         query, network = self.query, self.snapper.network
@@ -348,9 +319,19 @@ class Scenario:
             depart=float(query.depart_seconds),
             budget=query.budget_seconds,
             places=self.mix.places,
-            comfort=self._comfort(),
+            comfort=self._steered_comfort(),
+            metres=1000 * (query.distance_km or 0.0),
             sets_out=self.sets_out,
         )
+
+    def _steered_comfort(self) -> Comfort | None:
+        """Skipped streets and those off the heading cost points, whatever the weight of comfort."""
+        heading, comfort = self.query.heading if self.query.is_round else None, self._comfort()
+        if heading is None and not self.wishes.streets:
+            return comfort
+        cost = steering_costs(self.area, self.wishes, self.waypoints[0].snap.lonlat, heading)
+        comfort = comfort or Comfort(0 * cost, 0.0, 0.0, Ground(np.empty(0, GROUND)))
+        return comfort._replace(edge=comfort.edge + max(1.0, self.values.weights.comfort) * cost)
 
     def _comfort(self) -> Comfort | None:
         if not (weight := self.values.weights.comfort):
@@ -366,10 +347,6 @@ class Scenario:
             weight * costs[2],
             ground(self.area, self.query.mode),
         )
-
-
-def _point_or_none(place: Place | None) -> Point | None:
-    return Point(*place) if isinstance(place, tuple) else None
 
 
 def starter(area: Area, mode: str = "walk", *, or_any_mode: bool = False) -> Query:

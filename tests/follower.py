@@ -18,7 +18,9 @@ ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "
 def orders(rows):
     """Each instruction's words and street, with the metres until the next."""
     for row in rows[:-1]:
-        first, *rest = re.split(r", then after (\d+) m ", row["Direction"])
+        first, *rest = re.split(
+            r", then after (\d+) m ", row["Direction"].partition(". Signs: ")[0]
+        )
         gaps = [float(gap) for gap in rest[::2]]
         for text, metres in zip(
             [first, *rest[1::2]], [*gaps, row["Metres"] - sum(gaps)], strict=True
@@ -49,7 +51,7 @@ class Follower:
         return edges + self.go_on(taken, metres, "continue", "")
 
     def go_on(self, taken, metres, words, name):
-        """To the junction at that distance. The figure is rounded, so the words may have to tell."""
+        """To the junction at that distance. It is rounded, so the words may have to tell."""
         path, left = [taken[-1]], [metres - sum(map(self.metres, taken))]
         while (ways := self.ways(path[-1])) and left[-1] > -ROUNDING_METRES:
             path.append(self.carry_on(path[-1], ways))

@@ -92,7 +92,7 @@ def test_a_stop_that_is_closed_or_does_not_fit_is_said(area):
     )
     assert plan(trip).notes() == ["Musée d'Ørsted closes before you leave at 12:24."]
     assert plan(trip.changed(depart="13:00")).notes() == [
-        "Musée d'Ørsted is closed when you arrive at 13:03 (open 10:00 to 12:10)."
+        "Musée d'Ørsted is closed when you arrive at 13:04 (open 10:00 to 12:10)."
     ]
     assert plan(trip.changed(depart="10:00")).notes() == []
     with pytest.raises(

@@ -57,6 +57,13 @@ QUERY_OPTIONS = (
     click.option("--depart", metavar="HH:MM|now"),
     click.option("--date", metavar="YYYY-MM-DD", help="Settles opening hours and sunset."),
     click.option("--budget", "budget_minutes", metavar="MINUTES", help="Such as 45 or 1h30."),
+    click.option(
+        "--distance", "distance_km", metavar="LENGTH", help="In place of a budget: 5km, 3mi."
+    ),
+    click.option("--heading", metavar="WORD|DEGREES", help="Which way a round trip goes."),
+    click.option(
+        "--skip", multiple=True, metavar="PLACE", help="It earns nothing. Repeat it for more."
+    ),
     click.option("--speed", "speed_kmh", metavar="KMH", help="Your own pace."),
     click.option("--speeds", **_one_of(SPEEDS), help="limits: as posted, and with no waits."),
     click.option("--avoid", metavar=",".join(AVOIDABLE)),

@@ -47,6 +47,8 @@ def scenario_from_flags(
         del changes["depart"]
     if "generations" in changes and changes.setdefault("time_limit", None) is not None:
         raise InputError("Give --generations or --time-limit, not both.")
+    if {"budget_minutes", "distance_km"} <= changes.keys():
+        raise InputError("Give --budget or --distance, not both.")
     if round_trip and changes.setdefault("destination", None) is not None:
         raise InputError("Give --to or --round-trip, not both.")
     if sum(source is not None for source in (scenario, demo, area)) > 1:

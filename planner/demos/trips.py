@@ -47,13 +47,12 @@ CITIES = {
     "Sydney": Box(-33.88, 151.195, -33.85, 151.228),
 }
 FRIDAY_IN_SEPTEMBER = dt.date(2026, 9, 4)
-RAILWAY_STATION = Point(60.17055, 24.94135)
-KIASMA = Point(60.1716, 24.9372)
+RAILWAY_STATION = Point(60.1713198, 24.9414566)
+KIASMA = Point(60.171546, 24.9368836)
 MARKET_HALL = Point(60.16615, 24.9528)
-KAMPPI = Point(60.16885, 24.93675)
 ESPLANADI = "Esplanadinpuisto"
 SENATE_SQUARE = ((24.9511, 60.1691), (24.9533, 60.1692), (24.9532, 60.1698), (24.951, 60.1697))
-HAKANIEMI = Point(60.17865, 24.95025)
+HAKANIEMI = Point(60.1786958, 24.9514926)
 
 
 @cache
@@ -63,10 +62,10 @@ def _helsinki() -> Area:
 
 @cache
 def _what_if() -> Scenario:
-    """The afternoon walk as the baseline, and then a closed park and a market."""
+    """A shorter afternoon walk as the baseline, and then a closed park and a market."""
     from planner.store.plan_cache import cached_plan
 
-    before = demo("afternoon")
+    before = demo("afternoon").changed(budget_minutes=30)
     area, park = before.area, gazetteer(before.area).find(ESPLANADI).feature
     values = before.values.with_closure(
         area.street_ids(paths_inside(area, park)), 14 * HOUR, 17 * HOUR
@@ -91,10 +90,10 @@ def demo(name: str = "afternoon") -> Scenario:
         values = Values(Weights.only(table=1.0), synthetic_values(area), traffic="cycle")
         return Scenario(area, Query(183, 418, "08:00", 45.0, "drive", date), values, name=title)
     query = {
-        "afternoon": Query(KIASMA, MARKET_HALL, "15:00", 35.0, date=date),
-        "evening": Query(KIASMA, MARKET_HALL, "21:00", 35.0, date=date),
+        "afternoon": Query(KIASMA, MARKET_HALL, "15:00", 55.0, date=date),
+        "evening": Query(KIASMA, MARKET_HALL, "21:00", 55.0, date=date),
         "loop": Query(RAILWAY_STATION, None, "11:00", 50.0, date=date),
-        "rush-hour": Query(KAMPPI, HAKANIEMI, "16:25", 15.0, "drive", date),
+        "rush-hour": Query(MARKET_HALL, HAKANIEMI, "16:25", 15.0, "drive", date),
     }[name]
     values = Values(traffic="typical" if query.mode == "drive" else "none")
     return Scenario(_helsinki(), query, values, name=title)

@@ -145,8 +145,10 @@ def what_if_report(scenario: Scenario, states: Sequence[Variant]) -> str:
         ]
         sections.append(Section(state.name, lines))
     last = scenario.as_in(states[-1])
-    routes = {what_if.variant_label(scenario, one): one.route for one in states}
-    scene = routes_scene(last, routes, None, "report", style.VARIANTS)
+    routes = {what_if.variant_label(scenario, one): one.route for one in states[::-1]}
+    # The baseline goes on top, as the thinnest line.
+    scene = routes_scene(last, routes, None, "report", style.VARIANTS[: len(routes)][::-1])
+    scene.closures(last)
     scene.shade(last, last.query.depart_seconds)
     scene.play = playback(last.inputs, states[-1].route) if len(states[-1].route.edges) else None
     return _render(

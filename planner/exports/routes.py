@@ -70,12 +70,11 @@ def gpx(plan: Plan, route: Route) -> bytes:
     file = GPX()
     file.creator, file.name = "Byway", printable(scenario.name)
     file.description = printable(f"{CREDIT}. {height_credit(area)}".strip())
-    for number, (point, visit) in enumerate(
-        zip(scenario.waypoints[1:-1], route.stops, strict=True), 1
-    ):
+    titles = scenario.query.stop_titles
+    for title, point, visit in zip(titles, scenario.waypoints[1:-1], route.stops, strict=True):
         lon, lat = point.snap.lonlat.round(7).tolist()
-        name = printable(scenario.waypoint_name(point)) or f"Stop {number}"
-        stay = f"Stop {number}, for {format_duration(visit['leave'] - visit['arrive'])}"
+        name = printable(scenario.waypoint_name(point)) or title
+        stay = f"{title}, for {format_duration(visit['leave'] - visit['arrive'])}"
         file.waypoints.append(
             GPXWaypoint(
                 lat, lon, time=moment(visit["arrive"]), name=name, description=stay, type="stop"

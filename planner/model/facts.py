@@ -31,6 +31,7 @@ MAIN_ENTRANCES = "entrances.points"
 ADDRESS_POINTS = "addresses.points"
 ADDRESS_LABELS = "addresses.labels"  # (street, number)
 ALIASES = "aliases.labels"  # (a street's name, another name for it)
+SIGNED = "signed.rows"  # (street, the label of the route's name, 1 if it is for bikes)
 
 # Outlines end to end, in millionths of a degree, and how many points each has.
 BUILDING_POINTS = "buildings.points"

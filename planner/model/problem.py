@@ -21,6 +21,7 @@ OPEN, GATE_SHUT, CLOSED = 0, 1, 2
 RETRACED_AFTER_METRES = 100.0
 # A loop that sets out is to use this much of its budget, or of its streets if they take less.
 OUTING_SHARE = 0.8
+LENGTH_TOLERANCE = 0.03  # of a length that is asked for
 GROUND = np.dtype([("street", "i4"), ("spot", "i4"), ("share", "f4"), ("metres", "f4")])
 
 
@@ -97,4 +98,5 @@ class Problem:
     budget: float  # seconds
     places: Places = field(default_factory=Places)
     comfort: Comfort | None = None
+    metres: float = 0.0  # the length that is wanted, if any
     sets_out: bool = False  # a loop is wanted, even if it costs more than it earns

@@ -22,6 +22,15 @@ _HOURS_MINUTES = re.compile(
     rf"(?:{_AMOUNT} ?(?:m(?:in(?:ute)?s?)?\.?|')?)?"
 )
 _KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6}
+_LENGTH = re.compile(rf"{_AMOUNT} ?([a-z]*)\.?")
+_KM_PER_UNIT = {
+    **dict.fromkeys(
+        ("", "k", "km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), 1.0
+    ),
+    **dict.fromkeys(("m", "metres", "meters"), 0.001),
+    **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
+}
+_HEADINGS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 _ANGLE = (
     r"([+-]?\d{{1,3}}(?:{0}\d+)?)\s*°?\s*"
     r"(?:(?<=[°\s])(\d\d?(?:{0}\d+)?)\s*'\s*(?:(\d\d?(?:{0}\d+)?)\s*(?:\"|'')\s*)?)?"
@@ -73,6 +82,29 @@ def parse_minutes(written: str) -> float:
     if _PLAIN.fullmatch(text):
         return float(text)
     raise InputError(f"“{written[:40]}” is not a length of time. Write it like 90 or 1h30.")
+
+
+def is_length(written: str) -> bool:
+    """Whether it names a unit of length. A bare m may mean minutes, so it does not count."""
+    match = _LENGTH.fullmatch(_tidy(written).lower())
+    return bool(match and match[2] in _KM_PER_UNIT.keys() - {"", "m"})
+
+
+def parse_length(written: str) -> float:
+    """Km, from 5, 5 km, 5k, 3 mi or 800 m."""
+    if (match := _LENGTH.fullmatch(_tidy(written).lower())) and match[2] in _KM_PER_UNIT:
+        return parse_number(match[1]) * _KM_PER_UNIT[match[2]]
+    raise InputError(f"“{written[:40]}” is not a distance. Write it like 5 km or 3 mi.")
+
+
+def parse_heading(written: str) -> float:
+    """Degrees clockwise from north, from south-east, SE or 135."""
+    letters = re.sub(r"(?<=[ns])o[ru]th|(?<=e)ast|(?<=w)est|[\s_-]", "", _tidy(written).lower())
+    if letters in _HEADINGS:
+        return 45.0 * _HEADINGS.index(letters)
+    if re.fullmatch(rf"{_AMOUNT} ?°?", _tidy(written)):
+        return parse_number(written, may_be_thousands=False)
+    raise InputError(f"“{written[:40]}” is not a heading. Write it like south-east or 135.")
 
 
 def parse_speed(written: str) -> float:

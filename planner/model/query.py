@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
+from itertools import count
 from numbers import Real
 from typing import NamedTuple, cast
 
@@ -17,6 +18,7 @@ from planner.model import limits
 from planner.model.arguments import (
     as_count,
     as_items,
+    as_names,
     as_number,
     as_real,
     plain,
@@ -39,7 +41,13 @@ from planner.model.choices import (
 from planner.model.errors import InputError
 from planner.model.geo import Point
 from planner.model.own_rules import OwnRule, checked_rules
-from planner.model.quantities import parse_minutes, parse_number, parse_point
+from planner.model.quantities import (
+    parse_heading,
+    parse_length,
+    parse_minutes,
+    parse_number,
+    parse_point,
+)
 from planner.model.times import DAY, HOUR, MINUTE, format_exact, parse_clock, parse_date
 
 # Without a date, a plan must not depend on when it is run. This is a Wednesday at the equinox.
@@ -143,6 +151,27 @@ def _checked_budget(given: object) -> float:
     return minutes
 
 
+def _checked_distance(given: object) -> float | None:
+    km = parse_length(given) if isinstance(given, str) else given
+    return None if km is None else as_number("The distance, in km,", km, 0.05, limits.DISTANCE_KM)
+
+
+def _checked_heading(given: object) -> float | None:
+    degrees = parse_heading(given) if isinstance(given, str) else given
+    return None if degrees is None else as_number("The heading", degrees, 0, 360) % 360
+
+
+def _few(given: object) -> Sequence[object]:
+    items = (
+        [given]
+        if isinstance(given, str)
+        else as_items("The wishes", "a list", () if given is None else given)
+    )
+    if len(items) > limits.WISHES:
+        raise InputError(f"A trip has at most {limits.WISHES} wishes of a kind. Drop some.")
+    return items
+
+
 def _checked_depart(given: object) -> str:
     if isinstance(given, dt.time) and given.tzinfo is None:
         return format_exact(given.hour * HOUR + given.minute * MINUTE + given.second)
@@ -178,6 +207,11 @@ class Query:
         speed_kmh: The pace on level ground, or a driver's mean on through roads. None is the usual.
         avoid: Any of "steps", "unpaved", "fords" and "fees".
         speeds: "usual" is how fast people really go. "limits" is the posted limits, with no waits.
+        distance_km: A length in place of the budget, as a number or as text such as "3 mi".
+        heading: Which way a round trip goes, in degrees from north or as a word such as "south".
+        skip: Places that earn nothing. A street among them is shunned too.
+        more: Kinds of place that count more, such as "museum", "park" or "water".
+        kept: Not public. The stops that were made by steering the route on the map.
     """
 
     start: Place
@@ -192,6 +226,11 @@ class Query:
     speed_kmh: float | None = None
     avoid: Sequence[str] = ()
     speeds: str = "usual"
+    distance_km: float | None = None
+    heading: float | None = None
+    skip: Sequence[Place] = ()
+    more: Sequence[str] = ()
+    kept: Sequence[Place] = ()
 
     def __post_init__(self) -> None:
         end, pace = self.destination, self.speed_kmh
@@ -205,7 +244,20 @@ class Query:
             date=_checked_date(self.date),
             stops=_checked_stops(self.stops),
             speed_kmh=None if pace is None else as_number("The pace, in km/h,", pace, *PACE_KMH),
+            distance_km=_checked_distance(self.distance_km),
+            heading=_checked_heading(self.heading),
+            skip=tuple(
+                dict.fromkeys(_checked_place(one, "place to skip") for one in _few(self.skip))
+            ),
+            more=tuple(
+                sorted({name[:LONGEST_NAME] for name in as_names("Each kind", _few(self.more))})
+            ),
             avoid=chosen("thing to avoid", avoid, AVOIDABLE),
+        )
+        kept = [_checked_place(one, "kept place") for one in _few(self.kept)]
+        settle(
+            self,
+            kept=tuple(one.place for one in self.stops if one.place in kept and not one.minutes),
         )
         check_choice("mode", self.mode, MODES)
         check_choice("setting of speeds", self.speeds, SPEEDS)
@@ -214,6 +266,17 @@ class Query:
     @property
     def is_round(self) -> bool:
         return self.destination in (None, self.start)
+
+    @property
+    def stop_titles(self) -> list[str]:
+        """A point that the route is only steered through has no number."""
+        numbers = count(1)
+        return ["Via" if one.place in self.kept else f"Stop {next(numbers)}" for one in self.stops]
+
+    @property
+    def allowance(self) -> str:
+        km = self.distance_km
+        return f"{self.budget_minutes:g} min" if km is None else f"{round(km, 2):g} km"
 
     @property
     def budget_seconds(self) -> float:

@@ -36,6 +36,7 @@ class Weights:
         events: The scenario's table of events.
         table: The scenario's table of utilities.
         ground: On foot, any street not yet walked. Its default is like that of `comfort`.
+        signed: Signed walking or cycling routes. Likewise.
         comfort: What discomfort costs. Keyword-only. By default it is the highest weight of a
             layer that comes from the area, and so 0 where only your own values count.
     """
@@ -51,6 +52,7 @@ class Weights:
     ground: float = _layer(
         None, "New ground", "on foot, any street that you have not yet walked", shaded=False
     )
+    signed: float = _layer(None, "Signed routes", "marked walking and cycling routes")
     comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:

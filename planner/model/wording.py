@@ -29,3 +29,11 @@ def listed(items: Sequence[str]) -> str:
 def printable(text: str) -> str:
     """Without what XML forbids or a terminal would obey. No-break spaces and joiners stay."""
     return _CONTROLS.sub("", _LINE_BREAKS.sub(" ", text))
+
+
+COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def compass_word(heading: float) -> str:
+    """From degrees clockwise of north."""
+    return COMPASS[round(heading / 45) % 8]

@@ -72,6 +72,7 @@ def build_area(extract: Extract, name: str) -> Area:
     }
     columns = {
         facts.WAY: way_ids[nodes.way[first]],
+        facts.SIGNED: _signed(extract, way_ids[nodes.way[first]], labels),
         facts.RELEASED_ID: released_ids,
         facts.MEMBERS: _members(restrictions),
         facts.BUILDING_POINTS: np.rint(shapely.get_coordinates(extract.buildings) * 1e6).astype(
@@ -109,6 +110,16 @@ def _names_and_marks(extract: Extract, labels: Labels) -> dict[str, Array]:
         **{name: np.rint(np.array(found) * facts.PER_DEGREE) for name, found in spots.items()},
     }
     return {name: np.array(rows, np.int32).reshape(-1, 2) for name, rows in columns.items()}
+
+
+def _signed(extract: Extract, way_of_street: Array, labels: Labels) -> Array:
+    listed = [
+        (way, labels[name], bike) for name, bike, ways in sorted(extract.signed) for way in ways
+    ]
+    rows, order = np.array(listed, np.int64).reshape(-1, 3), np.argsort(way_of_street)
+    ways = way_of_street[order]
+    row, slot = spans(np.searchsorted(ways, rows[:, 0]), np.searchsorted(ways, rows[:, 0], "right"))
+    return np.unique(np.column_stack([order[slot], rows[row, 1:]]), axis=0).astype(np.int32)
 
 
 def _way_nodes(extract: Extract) -> tuple[WayNodes, Array]:

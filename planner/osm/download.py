@@ -21,7 +21,7 @@ from planner.model.geo import Box
 from planner.model.times import DAY
 from planner.osm.features import FEATURE_PAIRS
 from planner.osm.service import INSTEAD, Report, Service, user_agent
-from planner.osm.tags import OTHER_STREETS
+from planner.osm.tags import OTHER_STREETS, SIGNED_ROUTES
 
 OVERPASS = Service(
     "The Overpass server",
@@ -64,15 +64,18 @@ def overpass_query(box: Box, *, with_enclosing: bool = True) -> str:
     if math.prod(box.size_km) <= ADDRESSES_SQUARE_KM:
         inside.append(f'nw["addr:housenumber"]{within};')
     inside.append(f'node["entrance"="main"]{within};')
+    # Only the lists of these routes' ways are wanted, and not every way of a long-distance path.
+    signed = f'rel["type"="route"]["route"~"^({"|".join(SIGNED_ROUTES)})$"]{within};'
+    output = f"(._;>;{signed});out body;"
     if not with_enclosing:
-        return f"[out:json][timeout:180];({''.join(inside)});(._;>;);out body;"
+        return f"[out:json][timeout:180];({''.join(inside)});{output}"
     # A box finds no outline that lies wholly outside it. Such a one encloses its centre.
     around = [f"way.around{tags};rel.around{tags}{outline};" for tags in filters]
     lat, lon = box.centre
     return (
         f"[out:json][timeout:180];is_in({lat:.6f},{lon:.6f})->.areas;"
         "(way.areas;way(pivot.areas);rel(pivot.areas);)->.around;"
-        f"({''.join(inside + around)});(._;>;);out body;"
+        f"({''.join(inside + around)});{output}"
     )
 
 

@@ -69,6 +69,7 @@ class Extract:
     lonlat: array[float] = field(default_factory=lambda: array("d"))  # NaN for a node not kept
     obstacles: dict[int, Tags] = field(default_factory=dict)  # nodes that may stop somebody
     marks: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by column of facts
+    signed: list[tuple[str, bool, list[int]]] = field(default_factory=list)  # name, for bikes, ways
     addresses: list[Address] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
@@ -187,6 +188,11 @@ class _Reader:
             members = [(_ROLES[role], ref) for role, ref in listed if role in _ROLES]
             kept = osm_tags.routing_tags(dict(relation.tags))
             self.extract.restrictions.append(Restriction(relation.id, kept, members))
+        elif kind == "route" and (route := relation.tags.get("route")) in osm_tags.SIGNED_ROUTES:
+            if relation.tags.get("state") != "proposed" and relation.tags.get("signed") != "no":
+                name = relation.tags.get("name") or relation.tags.get("ref", "")
+                ways = [member.ref for member in relation.members if member.type == "w"]
+                self.extract.signed.append((name, osm_tags.SIGNED_ROUTES[route], ways))
         elif kind in ("multipolygon", "boundary"):
             tags = dict(relation.tags)
             ways = [member.ref for member in relation.members if member.type == "w"]

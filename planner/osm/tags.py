@@ -11,6 +11,7 @@ from planner.osm import released
 STREET_CLASSES = (*released.STREET_CLASSES, "elevator", "pier")
 # Ways that people walk on although they have no highway tag, with the class that we give them.
 OTHER_STREETS = {("man_made", "pier"): "pier", ("railway", "platform"): "platform"}
+SIGNED_ROUTES = {"hiking": False, "foot": False, "walking": False, "bicycle": True}  # if for bikes
 STREET_KEYS = ("highway", *(key for key, _ in OTHER_STREETS))
 
 _ACCESS_KEYS = ("access", "foot", "bicycle", "vehicle", "motor_vehicle", "motorcar")

@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from planner.model.gazetteer import MOST_SUGGESTIONS, Named
 from planner.model.geo import Point
 from planner.model.query import format_place
 from planner.model.route import Route
 from planner.model.snapping import Snap
 from planner.model.times import format_duration
-from planner.model.wording import format_distance, listed
+from planner.model.wording import compass_word, format_distance, listed
 from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario, measures_of
 from planner.values.hours import timing_of
 from planner.values.measures import cautions
+from planner.values.wishes import off_heading
 
 if TYPE_CHECKING:
     from planner.search.result import Result
 
 SHORT_LOOP = 0.75  # of the budget
+NOTABLE_MISS, OFF_HEADING_SHARE = 0.05, 0.3  # of the length
 NOTABLE_SNAP_METRES = 30
 NOTABLE_NAMED_METRES = 75
 NOTABLE_CAUTION_METRES = 10
@@ -42,7 +46,13 @@ def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Itera
     solver = scenario.settings.solver
     if result.stopped:
         yield "The search was stopped early. This is the best route it had found."
-    if scenario.sets_out and solver != "fastest":
+    if scenario.query.heading is not None:
+        yield from _about_the_heading(scenario, route, scenario.query.heading)
+    if (km := scenario.query.distance_km) and len(route.edges) and solver != "fastest":
+        if abs((metres := route.metres(scenario.area)) / 1000 - km) > NOTABLE_MISS * km:
+            wanted = scenario.query.allowance
+            yield f"No route of {wanted} was found. This one is {format_distance(metres)}."
+    elif scenario.sets_out and solver != "fastest":
         yield from _about_the_loop(scenario, route)
     elif route.utility == 0 and solver != "fastest":
         way = "most comfortable" if route.score > result.fastest.score else "fastest"
@@ -52,6 +62,16 @@ def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Itera
             "The encoder follows only its most promising branches, "
             f"and left {result.tree.cut_count:,} others unexplored."
         )
+
+
+def _about_the_heading(scenario: Scenario, route: Route, heading: float) -> Iterator[str]:
+    area = scenario.area
+    if not scenario.query.is_round:
+        yield "A heading is for round trips, so it plays no part here."
+    elif len(route.edges):
+        off = off_heading(area, scenario.waypoints[0].snap.lonlat, heading)[route.streets(area)]
+        if np.average(off, weights=route.step_metres(area) + 1e-9) > OFF_HEADING_SHARE:
+            yield f"The streets lead only a little way {compass_word(heading)} from here."
 
 
 def _about_the_loop(scenario: Scenario, route: Route) -> Iterator[str]:
@@ -81,12 +101,16 @@ def _about_the_loop(scenario: Scenario, route: Route) -> Iterator[str]:
 def _about_the_points(scenario: Scenario, route: Route) -> Iterator[str]:
     query, waypoints = scenario.query, scenario.waypoints
     for point in waypoints[: None if query.destination is not None else -1]:
+        if point.place in query.kept:
+            continue
         if point.named:
             yield from _about_the_name(scenario, point.named, point.snap)
-        elif point.snap.metres >= NOTABLE_SNAP_METRES:
+        elif point.snap.metres >= (
+            NOTABLE_NAMED_METRES if scenario.waypoint_name(point) else NOTABLE_SNAP_METRES
+        ):
             yield f"The {point.role} is {point.snap.metres:,.0f} m from where the route reaches."
     for point, visit in zip(waypoints[1:-1], route.stops, strict=True):
-        if (feature := scenario.feature_at(point)) is None:
+        if point.place in query.kept or (feature := scenario.feature_at(point)) is None:
             continue
         timing, name = (
             timing_of(scenario.area, feature, query.date),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +30,7 @@ class Plan:
     """What `plan` returns.
 
     Attributes:
-        scenario: What was planned.
+        scenario: What was planned. With a distance, its budget is the one that was used.
         utility: The points that the best route earns.
         cost: The points that its discomfort costs. The search maximises utility less cost.
         travel_seconds: How long it takes.
@@ -129,6 +129,14 @@ class Planner:
         self, scenario: Scenario, halt: Halt | None = None, listener: Listener | None = None
     ) -> Plan:
         """Another thread may end the search by `halt`. The listener hears of each generation."""
+        search = partial(self._search, halt=halt, listener=listener)
+        if (km := scenario.query.distance_km) is None:
+            return Plan(scenario, search(scenario))
+        from planner.planning.distance import plan_distance
+
+        return Plan(*plan_distance(scenario, km, search))
+
+    def _search(self, scenario: Scenario, halt: Halt | None, listener: Listener | None) -> Result:
         from planner.search.solve import Task, solve
         from planner.search.warmup import warm_up
 
@@ -144,7 +152,7 @@ class Planner:
             )
         if not watch.limit and not result.stopped:  # or it may have been hurried
             self._last = trip, prepared
-        return Plan(scenario, result)
+        return result
 
     def _prepare(self, scenario: Scenario, problem: Problem) -> Preparation:
         from planner.search.preparation import Preparation

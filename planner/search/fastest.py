@@ -22,7 +22,7 @@ LONGEST_TRIP_SECONDS = 7.0 * DAY
 
 def fastest_within_budget(problem: Problem) -> tuple[Region, Chromosome]:
     region = find_region(problem)
-    region = with_outing(region) if region and problem.sets_out else region
+    region = with_outing(region, problem.metres) if region and problem.sets_out else region
     fastest = _fastest(region) if region else None
     if region and fastest and fastest.valid:
         return region, fastest

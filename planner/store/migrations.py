@@ -19,6 +19,9 @@ from planner.values.table import ALL_DAY, EVENT_ROW
 
 Reader = Callable[[str], bytes]
 
+_QUERY_BEFORE_3: dict[str, Any] = {
+    "speeds": "limits", "distance_km": None, "heading": None, "skip": [], "more": [], "kept": [],
+}  # fmt: skip
 _MODES_1 = ("walk", "bike", "drive")
 _EDGE_COLUMNS_1 = [
     ("tail", "<i4"), ("head", "<i4"), ("key", "<i8"), ("street", "<i4"), ("forward", "?"),
@@ -55,7 +58,7 @@ def upgraded(text: dict[str, Any], read: Reader) -> tuple[dict[str, Any], Reader
     text = _mended(text)
     if text["version"] < 3:
         text["settings"] = {"stages": list(STAGES), "own_rules": [], **text["settings"]}
-        text["query"] = {"speeds": "limits", **text["query"]}
+        text["query"] = _QUERY_BEFORE_3 | text["query"]
     if text["version"] > 1:
         return text, read
 

@@ -53,6 +53,8 @@ _OUTLINE = {
         "start": str, "destination": str | None, "depart": str, "budget_minutes": _NUMBER,
         "mode": str, "date": str, "u_turns": str, "stops": [(str, _NUMBER)],
         "speed_kmh": _NUMBER | None, "avoid": [str], "speeds": str,
+        "distance_km": _NUMBER | None, "heading": _NUMBER | None, "skip": [str], "more": [str],
+        "kept": [str],
     },
     "settings": {
         "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,
@@ -149,6 +151,8 @@ def _state(scenario: Scenario | Variant) -> dict[str, Any]:
             "destination": None if query.destination is None else format_place(query.destination),
             "date": query.date.isoformat(),
             "stops": [(format_place(place), minutes) for place, minutes in query.stops],
+            "skip": [*map(format_place, query.skip)],
+            "kept": [*map(format_place, query.kept)],
         },
         "settings": asdict(scenario.settings),
         "weights": asdict(values.weights),
@@ -208,6 +212,7 @@ def _query(stored: dict[str, Any]) -> Query:
         "destination": None if destination is None else parse_place(destination),
         "date": parse_date(stored["date"]),
         "stops": [(parse_place(place), minutes) for place, minutes in stored["stops"]],
+        **{name: [*map(parse_place, stored[name])] for name in ("skip", "kept")},
     }
     return Query(**stored | parsed)
 

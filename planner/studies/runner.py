@@ -85,7 +85,7 @@ class Run:
         """The run again, with its chromosomes. A sweep may have carried a better route into it."""
         again = Planner().plan(self.scenario, halt)
         best = max(again.route, self.route, key=lambda route: route.merit)
-        return Plan(self.scenario, replace(again.result, route=best))
+        return Plan(again.scenario, replace(again.result, route=best))
 
 
 def run_one(scenario: Scenario, halt: Halt | None = None) -> Outcome | NoRouteError | None:
@@ -154,16 +154,23 @@ class Study:
     ) -> None:
         base.problem()  # fails early on a bad query, and derives the values once for all the runs
         self.base, self.halt, self.token = base.changed(variants=()), Halt(), uuid.uuid4().hex
-        self.scenarios = [self.base.changed(**changes) for changes in runs]
-        self.futures: list[Future[Outcome | NoRouteError | None]]
-        if scheduler := scheduler or os.environ.get("BYWAY_SCHEDULER"):
+        self.scenarios: list[Scenario] = []
+        self.futures: list[Future[Outcome | NoRouteError | None]] = []
+        self._workers, self._scheduler = workers, scheduler or os.environ.get("BYWAY_SCHEDULER")
+        self.add(runs)
+
+    def add(self, runs: Sequence[Changes]) -> None:
+        scenarios = [self.base.changed(**changes) for changes in runs]
+        if self._scheduler:
             from planner.studies.cluster import submit_all
 
-            self.futures = submit_all(scheduler, self.base, runs, run_one, self.halt)
+            futures = submit_all(self._scheduler, self.base, runs, run_one, self.halt)
         else:
-            pool = ThreadPoolExecutor(workers or usable_cores())
-            self.futures = [pool.submit(self._run, scenario) for scenario in self.scenarios]
+            pool = ThreadPoolExecutor(self._workers or usable_cores())
+            futures = [pool.submit(self._run, scenario) for scenario in scenarios]
             pool.shutdown(wait=False)
+        self.scenarios += scenarios
+        self.futures += futures
 
     def _run(self, scenario: Scenario) -> Outcome | NoRouteError | None:
         return None if self.halt.is_set() else run_one(scenario, self.halt)
@@ -184,7 +191,7 @@ class Study:
         return self.done < len(self.futures)
 
     def _finished(self) -> list[tuple[Scenario, Outcome | NoRouteError | None]]:
-        pairs = zip(self.scenarios, self.futures, strict=True)
+        pairs = zip(self.scenarios, self.futures, strict=False)  # another thread may be adding
         return [(scenario, future.result()) for scenario, future in pairs if future.done()]
 
     @property

@@ -2,35 +2,60 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
+from planner.model.errors import InputError
+from planner.model.quantities import parse_number
 from planner.model.times import format_exact
+from planner.model.wording import format_distance
 from planner.scenario import Scenario
+from planner.tables.sheets import Sheet
+from planner.values.edits import Edit, closure_edits, length_of, piece_values, value_edits
 from planner.values.table import ALL_DAY, Table
 
 
+def edits_of(scenario: Scenario) -> list[Edit]:
+    area, values = scenario.area, scenario.values
+    closures = closure_edits(area, values.closed_streets(area), values.closures)
+    return [*value_edits(area, values.edits), *closures]
+
+
 def edit_rows(scenario: Scenario) -> list[dict[str, str]]:
-    """The edits and closures as cells that `read_values` reads back."""
+    """The edits and closures as cells. One of several pieces has a number in place of their ids."""
     area, rows = scenario.area, []
-    edits = [
-        (row[:3], {"value": f"{row[3]:.15g}", **_times(*row[4:])})
-        for row in scenario.values.edits.rows.tolist()
-    ]
-    for edge, cells in [
-        *edits,
-        *((edge, {"closed": "yes"}) for edge in sorted(scenario.values.closed)),
-        *(
-            (row[:3], {"closed": "yes", **_times(*row[4:])})
-            for row in scenario.values.closures.rows.tolist()
-        ),
-    ]:
-        if (street := area.find_street(edge)) is not None:
-            rows.append({"street": area.street_name(street), **cells, **_ids(*edge)})
+    for number, (streets, value, start, end) in enumerate(edits_of(scenario)):
+        cells = {"closed": "yes"} if value is None else {"value": f"{value:.15g}"}
+        name = area.street_name(streets[0])
+        if len(streets) == 1:
+            cells |= _ids(*area.street_ids(streets)[0])
+        else:
+            length = format_distance(length_of(area, streets))
+            name = f"{area.name_beside(streets[0]) or 'Paths'}, {length}"
+            cells["edit"] = str(number)
+        rows.append({"street": name, **cells, **_times(start, end)})
     return rows
+
+
+def with_pieces(scenario: Scenario, sheet: Sheet) -> Sheet:
+    """The cells of `edit_rows` with a row for each piece, which `read_values` reads."""
+    area, edits, rows = scenario.area, edits_of(scenario), []
+    for number, cells in sheet.rows:
+        if not cells.get("edit") or cells.get("u"):
+            rows.append((number, cells))
+            continue
+        streets, values = edits[int(cells["edit"])].streets, [cells.get("value", "")]
+        with contextlib.suppress(InputError):  # the reader will name the row
+            values = [*map(repr, piece_values(area, streets, parse_number(values[0])))]
+        pieces = zip(area.street_ids(streets), cycle(values), strict=False)
+        rows += [(number, cells | _ids(*edge) | {"value": value}) for edge, value in pieces]
+    return replace(sheet, rows=rows)
 
 
 def traffic_rows(table: Table) -> list[dict[str, str]]:

@@ -8,6 +8,7 @@ import numpy as np
 import streamlit as st
 
 from planner import demos
+from planner.demos.openings import liveliest_start
 from planner.model import limits
 from planner.model.area import Area
 from planner.model.geo import Box, parse_box
@@ -21,7 +22,7 @@ from planner.store.areas import area_from_bytes
 from planner.terrain import rasters
 from planner.terrain.heights import height_credit
 from planner.ui import tab, widgets
-from planner.ui.frame import go_to, link
+from planner.ui.frame import link, open_demo, open_scenario
 from planner.ui.live_map import Event, show_map
 from planner.ui.work import Work
 from planner.views.scene import Scene
@@ -74,24 +75,11 @@ def _drawn(event: Event, way: str) -> None:
         widgets.keep("area-way", "Box")
 
 
-def _switch(work: Work, scenario: Scenario) -> Work:
-    before = work.scenario
-    scenario = scenario if scenario.variants else scenario.with_edits_of(before)
-    other = tab.switch(work, scenario)
-    had, kept = (s.values.edit_count for s in (before, scenario))
-    edits = (
-        f" Edits kept, on streets that it also has: {min(kept, had):,} of {had:,}."
-        if had and not scenario.variants
-        else ""
-    )
-    widgets.notify("success", f"Opened {scenario.name}.{edits}")
-    return other
-
-
 def _use(work: Work, area: Area) -> None:
     query = starter(area, work.scenario.query.mode, or_any_mode=True)
     scenario = Scenario(area, query, settings=work.scenario.settings, name=area.name)
-    _switch(work, scenario.changed(date=scenario.leaving_now().query.date))
+    scenario = scenario.changed(start=liveliest_start(scenario))
+    open_scenario(work, scenario.changed(date=scenario.leaving_now().query.date))
 
 
 def _demos(work: Work) -> None:
@@ -99,9 +87,7 @@ def _demos(work: Work) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{title}**  \n:small[:gray[{point}]]", width="stretch")
             if st.button("Open", key=f"demo-{name}"):
-                opened = _switch(work, demo := demos.demo(name))
-                opened.is_untouched_demo = opened.scenario == demo
-                go_to(opened, "What if" if demo.variants else "Plan")
+                open_demo(work, name)
 
 
 def _search(work: Work) -> None:

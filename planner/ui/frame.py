@@ -9,8 +9,10 @@ from functools import cache
 
 import streamlit as st
 
+from planner import demos
 from planner.files import storage
 from planner.model.errors import BywayError
+from planner.scenario import Scenario
 from planner.store.recent import recent_work
 from planner.store.scenarios import ENDING, scenario_bytes, scenario_from_bytes
 from planner.ui import tab, widgets
@@ -79,6 +81,26 @@ def link(work: Work, page: str, label: str) -> None:
 
 def go_to(work: Work, page: str) -> None:
     st.switch_page(PAGES[page][0], query_params={"work": work.id})
+
+
+def open_scenario(work: Work, scenario: Scenario) -> Work:
+    before = work.scenario
+    scenario = scenario if scenario.variants else scenario.with_edits_of(before)
+    other = tab.switch(work, scenario)
+    had, kept = (s.values.edit_count for s in (before, scenario))
+    edits = (
+        f" Edits kept, on streets that it also has: {min(kept, had):,} of {had:,}."
+        if had and not scenario.variants
+        else ""
+    )
+    widgets.notify("success", f"Opened {scenario.name}.{edits}")
+    return other
+
+
+def open_demo(work: Work, name: str) -> None:
+    opened = open_scenario(work, demo := demos.demo(name))
+    opened.is_untouched_demo = opened.scenario == demo
+    go_to(opened, "What if" if demo.variants else "Plan")
 
 
 def _scenario_menu(work: Work) -> None:

@@ -23,7 +23,7 @@ from planner import __version__
 from planner.files import storage
 from planner.model.area import Area
 from planner.ui import widgets
-from planner.views.basemap import basemap_json, buildings_json
+from planner.views.basemap import basemap_json, buildings_json, names_json
 from planner.views.scene import MAP_SCRIPTS, Scene
 
 CACHE_MEGABYTES = 200
@@ -31,6 +31,7 @@ FIRST_HEIGHT = 600
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SCRIPTS = ("leaflet/leaflet.js", "leaflet-draw/leaflet.draw.js", *MAP_SCRIPTS)
 STYLES = ("leaflet/leaflet.css", "leaflet-draw/leaflet.draw.css", "map.css")
+PLACE_FIELDS = ("start", "destination", "stop-", "new-stop", "find")  # how their keys begin
 
 Event = dict[str, Any]
 
@@ -76,6 +77,14 @@ def show_map(
             feature_group_to_add=group,
             on_change=widgets.action(handle),
         )
+
+
+def suggest_places(area: Area) -> None:
+    """Offer the area's names under the fields for places."""
+    source = _source(area, names_json)
+    source = source.replace("..", "component", 1) if isinstance(source, str) else source
+    fields = ", ".join(f'[class*="st-key-{key}"] input' for key in PLACE_FIELDS)
+    widgets.run_script("suggestions.js", "suggestPlaces", fields, source)
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner import demos
 from planner.exports import routes as exports
 from planner.model.route import Route
 from planner.model.times import format_duration
@@ -14,19 +15,20 @@ from planner.model.wording import format_points
 from planner.planning.plans import Plan
 from planner.scenario import measures_of
 from planner.studies.sweep import sweep_points
-from planner.ui import status, widgets
-from planner.ui.frame import go_to
-from planner.ui.live_map import show_map
+from planner.ui import status, steering, widgets
+from planner.ui.frame import go_to, open_demo
+from planner.ui.live_map import Event, show_map
 from planner.ui.search_controls import effort_controls, search_controls
-from planner.ui.trip_controls import on_map_event, preference_controls, trip_controls
+from planner.ui.trip_controls import confirmation, on_map_event, preference_controls, trip_controls
 from planner.ui.work import Work
 from planner.ui.working_map import working_scene
 from planner.views import summary
-from planner.views.directions import direction_rows
-from planner.views.maps import draw_genes
+from planner.views.alternatives import named_alternatives
+from planner.views.maps import draw_choices, draw_genes, draw_guide
 from planner.views.style import RUNG_TITLES
 
 BEST = "Best route"
+PURPOSE = "Byway finds the way that is worth the most in the time that you have."
 DOWNLOADS = {".gpx": "GPX", ".geojson": "GeoJSON", ".csv": "Directions (CSV)"}
 
 
@@ -34,6 +36,7 @@ def show(work: Work) -> None:
     with st.container(horizontal=True, gap="medium", key="split"):
         left, right = st.container(width=340, gap="xsmall"), st.container(gap="xsmall")
     with left:
+        _introduction(work)
         target = trip_controls(work)
         with st.container(horizontal=True, wrap=False):
             status.plan_and_undo(work, width="stretch")
@@ -43,6 +46,8 @@ def show(work: Work) -> None:
         with st.expander("Advanced"):
             effort_controls(work)
     work.ensure_plan()
+    if not widgets.refused_field():
+        work.plan_again_if_quick()
     is_planning = status.wait_briefly(work)
     with work.lock:
         plan, route_key = work.plan, f"route-{work.plan_token}"
@@ -51,6 +56,7 @@ def show(work: Work) -> None:
 
     with right:
         with st.container(key="headline", gap=None):
+            widgets.say(PURPOSE, "purpose")
             status.headline(work, plan, shown, is_planning)
         with st.container(key="ladder"):
             if plan and not is_planning:
@@ -61,8 +67,18 @@ def show(work: Work) -> None:
                 draw_genes(scene, plan, rung.best, len(rung.best.genes), named=False)
         with st.spinner("Deriving the streets' values…"):
             scene.shade(work.scenario, work.scenario.query.depart_seconds)
-        scene.clickable, scene.locates, scene.sight_action = True, True, "Add as a stop"
-        show_map(scene, "plan-map", above=11, on_event=partial(on_map_event, work, target))
+        is_current = not (is_planning or work.is_stale)
+        if plan and shown and is_current:
+            draw_guide(scene, plan.scenario, shown)
+            ways = {BEST: plan.route, **named_alternatives(plan)}
+            if choice in ways and len(shown.edges):
+                draw_choices(scene, {name: ways[name] for name in ways if name != choice}, shown)
+        scene.clickable, scene.locates = True, True
+        scene.route_actions = steering.ACTIONS
+        scene.sight_actions = (*steering.ACTIONS, ("Add as a stop", "sight"))
+        scene.confirm = confirmation(work.scenario, target)
+        on_event = partial(_on_event, work, target, shown if is_current else None, route_key)
+        show_map(scene, "plan-map", above=13, on_event=on_event)
     if plan and not is_planning and "has drawn" not in st.session_state:
         # Loading the chart and table code takes the browser a second, so the map goes first.
         st.session_state["has drawn"] = True
@@ -71,12 +87,29 @@ def show(work: Work) -> None:
         _details(work, plan, routes, route_key)
 
 
+def _introduction(work: Work) -> None:
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="intro"):
+        widgets.say(PURPOSE, "note")
+        with st.popover("Demos", type="tertiary"):
+            for name, (title, _) in demos.DEMOS.items():
+                if st.button(title, f"demo-{name}", type="tertiary"):
+                    open_demo(work, name)
+
+
+def _on_event(work: Work, target: str, route: Route | None, route_key: str, event: Event) -> None:
+    if event["kind"] == "route":
+        widgets.keep(route_key, event["choice"])
+    elif event["kind"] in steering.EVENTS:
+        steering.steer(work, route, event)
+    else:
+        on_map_event(work, target, event)
+
+
 def _routes(plan: Plan | None) -> dict[str, Route]:
     if not plan:
         return {}
-    others = {f"Alternative {n}": route for n, route in enumerate(plan.alternatives, 1)}
     rungs = {RUNG_TITLES[one.name]: one.best.route for one in plan.result.rungs[:-1]}
-    return {BEST: plan.route, **others, **rungs}
+    return {BEST: plan.route, **named_alternatives(plan), **rungs}
 
 
 def _choose_route(
@@ -108,7 +141,7 @@ def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -
     from planner.views.trip_charts import height_profile, utility_over_trip
 
     titles = {
-        name: f"{name}: {format_points(route.score)} points, "
+        name: f"{widgets.literal(name)}: {format_points(route.score)} points, "
         + format_duration(route.travel_seconds)
         + f", {route.share_on(plan.route, plan.scenario.area):.0%} shared" * (name != BEST)
         for name, route in routes.items()
@@ -117,7 +150,7 @@ def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -
     has_others = len(titles) > 1
     label = "Other ways to go" if has_others else "The search found no really different alternative"
     _choose_route(label, "other", route_key, titles)
-    route, name = routes[widgets.recall(route_key, BEST)], work.scenario.name
+    route, name = routes.get(widgets.recall(route_key, BEST), plan.route), work.scenario.name
     sweep = work.studies.get("sweep")
     points = sweep_points(sweep) if sweep and sweep.base.plans_like(plan.scenario) else []
     with st.container(horizontal=True):
@@ -135,15 +168,13 @@ def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -
         ):
             work.keep_plan("Baseline", as_baseline=True, route=route)
             go_to(work, "What if")
-    left, right = st.columns([3, 2], gap="medium")
+    hills = measures_of(plan.scenario, route).elevation
+    has_hills = hills and hills.unknown_metres < route.metres(plan.scenario.area) - 1
+    left, *right = st.columns(2 if has_hills else 1, gap="medium")
     with left:
-        st.subheader("Directions", anchor=False)
-        st.dataframe(direction_rows(plan.scenario, route), height=460, hide_index=True)
-    with right:
         st.subheader("Points along the way", anchor=False)
         widgets.chart(utility_over_trip(plan, route))
-        if (
-            hills := measures_of(plan.scenario, route).elevation
-        ) and hills.unknown_metres < route.metres(plan.scenario.area) - 1:
+    if hills and right:
+        with right[0]:
             st.subheader("Heights", anchor=False)
             widgets.chart(height_profile(hills))

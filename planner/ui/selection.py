@@ -131,4 +131,10 @@ def draw_edits(scene: Scene, scenario: Scenario) -> None:
             else {"weight": 3, "opacity": 0.7}
         )
         scene.line(outlined, style.SELECTED, "Selected", name="selected", **look)
-    scene.clickable, scene.draw, scene.sight_action = True, ("rectangle", "polygon"), "Select here"
+    scene.clickable, scene.draw, scene.sight_actions = (
+        True,
+        ("rectangle", "polygon"),
+        [("Select here", "sight")],
+    )
+    if selection and selection.found:
+        scene.focus(np.array([selection.found.point[::-1]]))

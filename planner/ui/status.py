@@ -52,7 +52,14 @@ def headline(
 
 
 def plan_and_undo(work: Work, **options: Any) -> None:
-    st.button("Plan", type="primary", icon=":material/route:", on_click=tab.ask_for_plan, **options)
+    st.button(
+        "Plan",
+        "plan",
+        type="primary",
+        icon=":material/route:",
+        on_click=tab.ask_for_plan,
+        **options,
+    )
     st.button(
         "Undo",
         icon=":material/undo:",

@@ -16,8 +16,10 @@ from planner.model.times import format_clock, parse_span
 from planner.model.wording import counted, format_distance, format_points
 from planner.scenario import Scenario
 from planner.ui import widgets
+from planner.ui.live_map import suggest_places
 from planner.ui.selection import Selection, select_by_text, select_namesake, selected, set_whole
 from planner.ui.work import Work
+from planner.values.edits import length_of, piece_values
 from planner.values.own_places import OwnPlace
 from planner.values.table import ALL_DAY, describe_setting
 from planner.values.values import Values
@@ -44,6 +46,7 @@ def show(work: Work, time: float, *, with_curve: bool = True) -> None:
         decides_plan=False,
     )
     widgets.refusals("find")
+    suggest_places(scenario.area)
     if selection := selected(scenario):
         _describe(scenario, selection, time)
         if selection.found:
@@ -54,6 +57,8 @@ def show(work: Work, time: float, *, with_curve: bool = True) -> None:
             from planner.views.trip_charts import day_curves
 
             streets = np.array(selection.streets)
+            if selection.is_whole:  # one goes along the street or a pavement, and not along all
+                streets = streets[scenario.area.streets["name"][streets] > 0]
             values = scenario.mix.street_values(streets, whole_sights=len(streets) == 1)
             widgets.chart(
                 day_curves({"Value": values.summed(np.zeros(len(streets)), 1)[0]}, "Points", 150)
@@ -82,7 +87,8 @@ def _describe(scenario: Scenario, selection: Selection, time: float) -> None:
         title = selection.name or counted(len(streets), "street")
     is_closed = scenario.values.closed.issuperset(area.street_ids(streets))
     with st.container(gap=None):
-        length = format_distance(area.streets["metres"][streets].sum())
+        length = area.streets["metres"][streets].sum()
+        length = format_distance(length_of(area, streets) if selection.is_whole else length)
         widgets.say(f"{title} · {length}{' · closed' * is_closed}", "headline small")
         edges = np.flatnonzero(area.edges["street"] == first)
         if windows := scenario.values.closures.by_street(area).get(first):
@@ -177,16 +183,11 @@ def _value() -> float:
 
 def _set_value(work: Work, selection: Selection) -> None:
     area, value, window = work.scenario.area, _value(), _window()
-    # A whole street's value is shared along it. Each pavement gets as much as the road beside it.
-    metres = area.streets["metres"][selection.streets]
-    is_named = area.streets["name"][selection.streets] > 0
-    shares = metres / (metres[is_named].sum() + 1e-9) if len(metres) > 1 else [1.0]
+    pieces = piece_values(area, selection.streets, value)
 
     def edited(values: Values) -> Values:
-        for street, share in zip(area.street_ids(selection.streets), shares, strict=True):
-            values = values.with_edit(
-                [street], (float(f"{value * share:.6g}") if share != 1 else value, *window)
-            )
+        for street, piece in zip(area.street_ids(selection.streets), pieces, strict=True):
+            values = values.with_edit([street], (piece, *window))
         return values
 
     work.edit_values(edited)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import json
-
 import streamlit as st
 
-from planner.files import storage
 from planner.model.errors import BywayError
 from planner.model.times import DAY
 from planner.scenario import Scenario
@@ -92,10 +89,6 @@ def stay_in_step(work: Work) -> None:
         if _is_behind(work):
             st.rerun()
 
-    script = (storage.ASSETS / "browser.js").read_text("utf-8")
-    arguments = json.dumps([COOKIE, browser_id(), autosave.KEPT_DAYS * DAY])
+    widgets.run_script("browser.js", "setUpPage", COOKIE, browser_id(), autosave.KEPT_DAYS * DAY)
     with st.container(key="unseen"):
-        st.html(
-            f"<script>{script}keepBrowserId(...{arguments});</script>", unsafe_allow_javascript=True
-        )
         watch()

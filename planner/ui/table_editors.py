@@ -14,7 +14,7 @@ from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario
 from planner.tables.reading import import_table, read_traffic, read_values
 from planner.tables.sheets import Sheet
-from planner.tables.writing import edit_rows, traffic_rows
+from planner.tables.writing import edit_rows, traffic_rows, with_pieces
 from planner.ui import widgets
 from planner.ui.work import Work
 from planner.values.table import Table
@@ -30,7 +30,7 @@ TRAFFIC_TITLES = {**TRAFFIC_PROFILES, "table": "Your table"}
 def edits(work: Work) -> None:
     def apply(sheet: Sheet) -> None:
         # The form's rows are those that it showed. What another tab has changed since is kept.
-        table, closed, closures = read_values(sheet, work.scenario.area)
+        table, closed, closures = read_values(with_pieces(base, sheet), work.scenario.area)
         new = Values(edits=table, closed=closed, closures=closures)
         work.edit_values(lambda now: now.with_changes(shown, new))
 
@@ -41,7 +41,7 @@ def edits(work: Work) -> None:
         "the later row wins."
     )
     columns = {
-        "street": 112,
+        "street": 150,
         "value": 74,
         "start": 70,
         "end": 66,
@@ -49,6 +49,7 @@ def edits(work: Work) -> None:
         "u": 100,
         "v": 100,
         "key": 65,
+        "edit": 0,
     }
     _editor(EDITS, edit_rows(base), columns, apply, 400)
 
@@ -134,6 +135,8 @@ def _editor(
         return
     config: dict[str, Any] = {
         column: st.column_config.TextColumn(width=width, disabled=column == "street")
+        if width
+        else None
         for column, width in widths.items()
     }
     frame = pd.DataFrame(rows, columns=list(widths), dtype=str).fillna("")

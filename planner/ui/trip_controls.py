@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -12,15 +13,17 @@ import streamlit as st
 from planner.model import limits
 from planner.model.choices import AVOIDABLE, MODES
 from planner.model.errors import BywayError, InputError
-from planner.model.gazetteer import gazetteer, nearest
+from planner.model.gazetteer import nearest
 from planner.model.geo import Point
-from planner.model.quantities import parse_minutes, parse_speed
+from planner.model.quantities import is_length, parse_length, parse_minutes, parse_speed
 from planner.model.query import Place, Stop, format_place, parse_place
 from planner.model.times import format_clock, parse_clock
+from planner.model.wording import COMPASS, compass_word
 from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario, Waypoint, across_from_start
 from planner.ui import widgets
-from planner.ui.live_map import Event
+from planner.ui.live_map import Event, suggest_places
+from planner.ui.steering import sight_place, wish_chips
 from planner.ui.work import Work
 from planner.views.street_names import whereabouts
 
@@ -95,7 +98,10 @@ def _set_stop(
         stops[index : index + 1] = [
             Stop(place or old.place, old.minutes if minutes is None else minutes)
         ]
-        return scenario.changed(stops=stops)
+        kept = scenario.query.kept
+        return scenario.changed(
+            stops=stops, kept=[*kept, place] if place and old.place in kept else kept
+        )
 
     _edit_points(work, changed)
 
@@ -113,20 +119,22 @@ def on_map_event(work: Work, target: str, event: Event) -> None:
         return _remove_stop(work, event["index"])
     point, role = Point(round(event["lat"], 6), round(event["lon"], 6)), event.get("role", target)
     if event["kind"] == "sight":
-        return _set_stop(work, limits.STOPS, _sight_place(work.scenario, event["feature"], point))
+        return _set_stop(work, limits.STOPS, sight_place(work.scenario, event["feature"], point))
     if role == "stop":
         return _set_stop(work, event.get("index", limits.STOPS), point)
     return _set_end(work, role, point)
 
 
-def _sight_place(scenario: Scenario, feature: int, point: Point) -> Place:
-    """Its name, unless that could lead to another place."""
-    name = scenario.area.feature_text(feature, "name")
-    try:
-        is_plain = parse_place(name) == name and not gazetteer(scenario.area).find(name).others
-    except BywayError:
-        return point
-    return name if is_plain else point
+def shown_place(scenario: Scenario, place: Place | None) -> str:
+    """A point at a sight or a station goes by that name."""
+    return "" if place is None else scenario.finder.name_at(place) or format_place(place)
+
+
+def confirmation(scenario: Scenario, target: str) -> str:
+    """A stray click must not replace a place that has a name, so it only offers this button."""
+    place = None if target == "stop" else getattr(scenario.query, target)
+    is_named = place is not None and (isinstance(place, str) or scenario.finder.name_at(place))
+    return {"start": "Start here", "destination": "End here"}[target] if is_named else ""
 
 
 def trip_controls(work: Work) -> str:
@@ -176,6 +184,7 @@ def trip_controls(work: Work) -> str:
         width="stretch",
     )
     _times(work)
+    wish_chips(work)
     return str(target)
 
 
@@ -194,12 +203,12 @@ def _places(work: Work) -> None:
     def set_stay(index: int, text: str) -> None:
         _set_stop(work, index, minutes=parse_minutes(text.strip() or "0"))
 
-    destination = "" if query.destination is None else format_place(query.destination)
+    destination = shown_place(work.scenario, query.destination)
     with st.container(horizontal=True, wrap=False):
         widgets.typed(
             "From",
             "start",
-            format_place(query.start),
+            shown_place(work.scenario, query.start),
             partial(set_end, "start"),
             placeholder=PLACE_HINT,
         )
@@ -210,25 +219,28 @@ def _places(work: Work) -> None:
             partial(set_end, "destination"),
             placeholder="Back to the start",
         )
+    suggest_places(work.scenario.area)
     widgets.refusals("start", "destination")
     _name_ends(work.scenario)
-    for index, stop in enumerate(query.stops):
+    for index, (stop, title) in enumerate(zip(query.stops, query.stop_titles, strict=True)):
+        if stop.place in query.kept:
+            continue
         with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
             widgets.typed(
-                f"Stop {index + 1}",
+                title,
                 f"stop-{index}",
                 format_place(stop.place),
                 partial(set_place, index),
             )
             widgets.typed(
-                f"Stay {index + 1} (min)",
+                f"Stay {title.split()[-1]} (min)",
                 f"stay-{index}",
                 f"{stop.minutes:g}",
                 partial(set_stay, index),
                 width=92,
             )
             st.button(
-                f"Remove stop {index + 1}",
+                f"Remove {title.lower()}",
                 f"remove-{index}",
                 on_click=partial(_remove_stop, work, index),
                 icon=":material/close:",
@@ -257,13 +269,21 @@ def _name_ends(scenario: Scenario) -> None:
     names = {
         word: whereabouts(scenario, point)
         for word, point in (("from", start), ("to", end))
-        if not point.named and (word == "from" or end is not start)
+        if not (point.named or scenario.finder.name_at(point.place))
+        and (word == "from" or end is not start)
     }
     if text := " ".join(f"{word} {name}" for word, name in names.items() if name):
         widgets.say(text[0].upper() + text[1:], "note")
 
 
 def _times(work: Work) -> None:
+    def set_allowance(text: str) -> None:
+        # Nobody means 800 minutes by 800 m.
+        if is_length(text) or re.fullmatch(r"\s*\d{3,} ?m\s*", text):
+            work.change(distance_km=parse_length(text))
+        else:
+            work.change(budget_minutes=parse_minutes(text))
+
     query = work.scenario.query
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         widgets.typed(
@@ -284,20 +304,32 @@ def _times(work: Work) -> None:
             width=128,
         )
         widgets.typed(
-            "Budget (min)",
-            "budget",
-            f"{query.budget_minutes:g}",
-            lambda text: work.change(budget_minutes=parse_minutes(text)),
+            "Time or length", "budget", query.allowance, set_allowance, placeholder="45 min, 5 km"
         )
     widgets.refusals("depart", "budget")
-    st.button(
-        "Leave now",
-        icon=":material/schedule:",
-        type="tertiary",
-        on_click=work.edit,
-        args=(Scenario.leaving_now,),
-        help="Today's date and the present time, in the area's own time zone.",
-    )
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
+    ):
+        st.button(
+            "Leave now",
+            icon=":material/schedule:",
+            type="tertiary",
+            on_click=work.edit,
+            args=(Scenario.leaving_now,),
+            help="Today's date and the present time, in the area's own time zone.",
+        )
+        if query.is_round:
+            widgets.bound(
+                st.selectbox,
+                "Heading",
+                "heading",
+                "" if query.heading is None else compass_word(query.heading),
+                lambda word: work.change(heading=word or None),
+                options=["", *COMPASS],
+                format_func=lambda word: f"Head {word or 'any way'}",
+                label_visibility="collapsed",
+                width=180,
+            )
 
 
 def preference_controls(work: Work) -> None:

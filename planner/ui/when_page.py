@@ -8,11 +8,10 @@ import streamlit as st
 
 from planner.exports import studies as exports
 from planner.model import limits
-from planner.model.query import STUDY_GENERATIONS
 from planner.model.times import format_clock, format_duration, parse_clock
 from planner.model.wording import format_points
-from planner.studies.runner import Run, Study
-from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
+from planner.studies.runner import Run
+from planner.studies.sweep import Sweep, best_departure, best_span, departures_between, sweep_points
 from planner.ui import widgets
 from planner.ui.live_map import show_map
 from planner.ui.study_frame import open_button, study_status, without_results
@@ -34,15 +33,20 @@ results as your plan.
 def show(work: Work) -> None:
     _controls(work)
     widgets.refusals("first", "last")
+    with work.lock:
+        if isinstance(sweep := work.studies.get("sweep"), Sweep):
+            sweep.refine()
     study, is_running = study_status(work, "sweep")
-    if study and (points := sweep_points(study)):
+    if isinstance(study, Sweep) and not (is_running or study.is_refined or study.halt.is_set()):
+        st.rerun()  # it has only just finished its first runs
+    if isinstance(study, Sweep) and (points := sweep_points(study)):
         _results(work, study, points, is_running)
     elif not is_running:
         without_results(work, study, "When is this trip worth the most?", EXPLANATION)
 
 
 def _controls(work: Work) -> None:
-    budget = work.scenario.query.budget_minutes
+    budget, is_by_distance = work.scenario.query.budget_minutes, work.scenario.query.distance_km
 
     def minutes(factor: float) -> float:
         scaled = round(budget * factor, 0 if budget >= 4 else 3)
@@ -81,32 +85,32 @@ def _controls(work: Work) -> None:
             USUAL_FACTORS,
             options=BUDGET_FACTORS,
             format_func=lambda factor: f"{minutes(factor):g} min",
+            disabled=bool(is_by_distance),
         )
         if st.button("Sweep", type="primary", icon=":material/play_arrow:"):
-            base, departures = (
-                work.scenario,
-                departures_between(first, last, every),
-            )
-            effort = {
-                "generations": min(STUDY_GENERATIONS, base.settings.generations),
-                "time_limit": None,
-            }
-            work.start_study(
-                "sweep",
-                lambda: start_sweep(base, departures, [*map(minutes, factors or [1])], **effort),
-            )
+            budgets = [budget] if is_by_distance else [*map(minutes, factors or [1])]
+            departures = departures_between(first, last, every)
+            work.start_study("sweep", partial(Sweep, work.scenario, departures, budgets))
 
 
-def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> None:
+def _verdict(points: list[Run], budget: float, is_running: bool) -> str:
+    best, span = best_departure(points, budget), best_span(points, budget)
+    first, last = (one.scenario.query.depart for one in (span[0], span[-1]))
+    when = first if len(span) == 1 else f"any time from {first} to {last}"
+    worth = f"{'up to ' * (len(span) > 1)}{format_points(best.route.score)} points"
+    allowance = best.scenario.query.allowance
+    return f"Best departure{' so far' * is_running}: {when}, worth {worth} in {allowance}"
+
+
+def _results(work: Work, study: Sweep, points: list[Run], is_running: bool) -> None:
     def title(index: int) -> str:
         query = points[index].scenario.query
         return (
-            f"{query.depart} with {query.budget_minutes:g} min: "
+            f"{query.depart} with {query.allowance}: "
             f"{format_points(points[index].route.score)} points"
         )
 
-    budgets = {point.scenario.query.budget_minutes for point in points}
-    budget = min(budgets, key=lambda minutes: abs(minutes - study.base.query.budget_minutes))
+    budget = study.own_budget
     best, key = best_departure(points, budget), f"point-{study.token}-{len(points)}"
     left, right = st.columns(2, gap="medium")
     with right, st.container(gap="xsmall"):
@@ -147,11 +151,7 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
                 )
     with left, st.container(gap="xsmall"):
         with st.container(gap=None):
-            widgets.say(
-                f"Best departure{' so far' * is_running}: {best.scenario.query.depart}, worth "
-                f"{format_points(best.route.score)} points in {budget:g} min",
-                "headline",
-            )
+            widgets.say(_verdict(points, budget, is_running), "headline")
             skipped = " Budgets shorter than the fastest route are left out." * bool(
                 study.impossible
             )
@@ -164,6 +164,8 @@ def _results(work: Work, study: Study, points: list[Run], is_running: bool) -> N
         widgets.pickable_chart(
             trip_charts.by_departure(points, chosen), "by-departure", "point", pick
         )
+        if len(study.budgets) == 1:
+            return
         widgets.say(
             f"What more time buys, leaving at {run.scenario.query.depart}", "headline small"
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import html
+import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import streamlit as st
 
+from planner.files import storage
 from planner.model.errors import BywayError
 from planner.model.gazetteer import MOST_SUGGESTIONS, Named
 from planner.model.query import Place
@@ -45,6 +47,15 @@ def dotted(text: str, colour: str) -> str:
 def say(text: str, kind: str = "", role: str = "none") -> None:
     """Plain text in one of the styles of assets/app.css."""
     st.html(f'<div class="byway-text {kind}" role="{role}">{html.escape(text)}</div>')
+
+
+def run_script(name: str, call: str, *arguments: object) -> None:
+    """Run a script of assets/ in the page, and then call one of its functions."""
+    # Streamlit drops a script in which anything looks like a tag, as the types in comments do.
+    script = re.sub(r"(?s)/\*\*.*?\*/", "", (storage.ASSETS / name).read_text("utf-8"))
+    given = json.dumps(arguments).replace("<", "\\u003c")
+    with st.container(key=f"unseen-{call}"):
+        st.html(f"<script>{script}{call}(...{given});</script>", unsafe_allow_javascript=True)
 
 
 def notify(kind: str, text: str) -> None:

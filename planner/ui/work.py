@@ -30,6 +30,8 @@ from planner.values.values import Values
 
 WORKS_IN_MEMORY = 24
 UNDO_STEPS = 50
+QUICK_SECONDS = 4.0  # a search that is expected to take less starts by itself
+USUAL_KM = 4.0
 UNEXPECTED = (
     "Something went wrong inside Byway. Your work is saved; the server's log has the details."
 )
@@ -128,6 +130,16 @@ class Work:
         )
         if is_wanted and not self.is_planning and not self.failure:
             self.start_plan()
+
+    def plan_again_if_quick(self) -> None:
+        if (plan := self.plan) and self.is_stale and not self.failure:
+            old, new = plan.scenario, self.scenario
+            is_alike = old.area == new.area and old.settings == new.settings
+            growth = (new.query.distance_km or 0) / (old.query.distance_km or USUAL_KM)
+            growth = growth or new.query.budget_minutes / old.query.budget_minutes
+            is_searched = self.job is not None and self.job.scenario.plans_like(new)
+            if is_alike and not is_searched and plan.result.search_seconds * growth < QUICK_SECONDS:
+                self.start_plan()
 
     def start_plan(self) -> None:
         def search(job: Job) -> Plan:

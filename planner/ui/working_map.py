@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 
+import numpy as np
+
 from planner.model.errors import BywayError
 from planner.model.route import Route
 from planner.planning.plans import Plan
@@ -25,8 +27,6 @@ def working_scene(
     scenario, progress = work.scenario, work.job.progress if work.job and is_planning else None
     baseline = [one.route for one in scenario.variants[:1]]
     scene = trip_scene(scenario, [*filter(None, [route]), *baseline], work.id)
-    draw_baseline(scene, scenario)
-    under = len(scene.lines)
     if progress:
         scene.best_route(progress.best, "Best route so far")
     elif plan and route:
@@ -35,8 +35,14 @@ def working_scene(
             draw_route(scene, plan.scenario, route, label, plays=plays)
         else:
             draw_plan(scene, plan, route, label, plays=plays)
-        for line in scene.lines[under:]:
+        for line in scene.lines:
             line["faded"] = work.is_stale
+            line["weight"] += 2 * bool(baseline and line["name"] == "route")
+    draw_baseline(scene, scenario)
+    scene.closures(scenario)
     with contextlib.suppress(BywayError):  # pressing Plan will say why the points are unusable
         scene.trip_ends(scenario, draggable=draggable)
+        points = np.array([point.snap.lonlat for point in scenario.waypoints])
+        if route and work.is_stale and not all(scene.frame.contains(*one[::-1]) for one in points):
+            scene.focus(points)
     return scene

@@ -24,9 +24,11 @@ from planner.values.hours import ASSUMED_HOURS, INDOORS, Timing, timing_of
 from planner.values.layer import PLACE, Caption, Layer
 from planner.values.patches import patch_covers, point_covers
 from planner.values.sights import distinct_sights
+from planner.values.signed import signed_rows
 from planner.values.survey import BLUE, GREEN, Points, Survey, points_along
 
 SCENERY_PER_METRE, LIT_PER_METRE, QUIET_PER_METRE = 0.1, 0.05, 0.05
+SIGNED_PER_METRE = {"walk": 0.04, "bike": 0.02}
 NOISY_METRES, QUIET_METRES = 15.0, 100.0
 # One who drives is the noise, and wants only to be away from the largest roads.
 NOISE_FOR_DRIVERS = ("motorway", "motorway_link", "trunk", "trunk_link")
@@ -88,12 +90,20 @@ def ground(survey: Survey, date: dt.date) -> Layer:
     return by_length(survey, np.full(len(survey.points.xy), points / 100), "New ground")
 
 
+def signed(survey: Survey, date: dt.date) -> Layer:
+    is_signed = np.isin(survey.points.street, signed_rows(survey.area, survey.mode)[:, 0])
+    if not is_signed.any():
+        return Layer.empty("No route is signed here for this mode of travel.")
+    return by_length(survey, is_signed * SIGNED_PER_METRE[survey.mode], "Signed route")
+
+
 DERIVED: dict[str, Callable[[Survey, dt.date], Layer]] = {
     "scenery": scenery,
     "sights": sights,
     "lit": lit,
     "quiet": quiet,
     "ground": ground,
+    "signed": signed,
 }
 
 

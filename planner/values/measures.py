@@ -23,6 +23,7 @@ from planner.profiles.modes import PROFILES
 from planner.profiles.travel import Travel
 from planner.values.hours import timing_of
 from planner.values.sights import notable_sights
+from planner.values.signed import signed_rows
 
 STEP_METRES = 10.0
 MOST_SAMPLES = 20_000
@@ -55,6 +56,7 @@ class Measures:
     scenic_metres: float  # either or both
     busy_metres: float
     retraced_metres: float
+    signed_metres: float | None  # None where no route is signed
     sightings: list[Sighting]  # of the notable sights that are open when they are passed
     sights: list[str]
     elevation: Elevation | None
@@ -66,6 +68,8 @@ class Measures:
     def to_dict(self) -> dict[str, Any]:
         lengths = ("metres", "scenic_metres", "busy_metres", "retraced_metres")
         found: dict[str, Any] = {name: round(getattr(self, name), 1) for name in lengths}
+        if self.signed_metres is not None:
+            found["signed_metres"] = round(self.signed_metres, 1)
         if self.elevation:
             found["ascent_metres"] = round(self.elevation.ascent, 1)
             found["descent_metres"] = round(self.elevation.descent, 1)
@@ -96,6 +100,8 @@ def measure(route: Route, travel: Travel, date: dt.date, depart: float) -> Measu
     sightings = sorted(passed.values(), key=lambda sighting: sighting.seconds)
 
     is_busy = [PROFILES[travel.mode].is_busy(travel.edge_tags(edge)) for edge in route.edges]
+    signed = signed_rows(area, travel.mode)[:, 0]
+    is_signed = np.isin(route.streets(area), signed)
     return Measures(
         metres=total,
         park_metres=each * float((in_park & outdoors).sum()),
@@ -103,6 +109,7 @@ def measure(route: Route, travel: Travel, date: dt.date, depart: float) -> Measu
         scenic_metres=each * float(((in_park | by_water) & outdoors).sum()),
         busy_metres=float(step_metres[np.array(is_busy, bool)].sum()),
         retraced_metres=each * float(is_retraced.sum()),
+        signed_metres=float(step_metres[is_signed].sum()) if len(signed) else None,
         sightings=sightings,
         sights=[area.feature_text(sighting.feature, "name") for sighting in sightings],
         elevation=elevation(route, area),

@@ -20,6 +20,7 @@ from planner.values.layer import Layer
 from planner.values.own_places import events_layer, own_layer
 from planner.values.table import Table, describe_setting, laid_over
 from planner.values.values import Values
+from planner.values.wishes import Wishes
 
 OWN_PLACES = "places"  # the layer of the spots and regions that the user drew
 
@@ -37,6 +38,7 @@ class Mix:
     mode: str
     date: dt.date
     values: Values
+    wishes: Wishes
 
     @cached_property
     def layers(self) -> dict[str, tuple[float, Layer]]:
@@ -64,9 +66,8 @@ class Mix:
         under = _table_values(self.area, self.values.table)
         under = replace(under, value=under.value * self.values.weights.table).merged()
         edits = self.values.edits.by_street(self.area)
-        return under.replacing(
-            {street: laid_over(under[street], edits[street]) for street in edits}
-        )
+        edited = {street: laid_over(under[street], edits[street]) for street in edits}
+        return under.replacing(edited | dict.fromkeys(self.wishes.streets, Schedule()))
 
     @cached_property
     def places(self) -> Places:
@@ -74,6 +75,11 @@ class Mix:
         weights = [weight for weight, _ in self.layers.values()]
         mixed = Places.stack([layer.places for _, layer in self.layers.values()], weights)
         covers, edits = mixed.covers, self.values.edits.by_street(self.area)
+        if any(self.wishes) and self.layers:
+            named = ((name, layer) for name, (_, layer) in self.layers.items())
+            covers["worth"] *= np.concatenate(
+                [self.wishes.factors(self.area, *one) for one in named]
+            )
         from_layers = covers["place"] < mixed.count - len(self.values.places)
         masked: dict[Schedule, int] = {}
         for row in np.flatnonzero(np.isin(covers["street"], list(edits)) & from_layers):
@@ -160,9 +166,7 @@ class Mix:
         return found
 
 
-@lru_cache(maxsize=8)
-def mix(area: Area, mode: str, date: dt.date, values: Values) -> Mix:
-    return Mix(area, mode, date, values)
+mix = lru_cache(maxsize=8)(Mix)
 
 
 @lru_cache(maxsize=24)

@@ -10,6 +10,7 @@ import shapely
 from planner.model import facts
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, offsets, spans
+from planner.model.gazetteer import gazetteer
 from planner.model.geo import Box
 from planner.values.sights import distinct_sights, notable_sights
 
@@ -84,6 +85,12 @@ def buildings_json(area: Area, box: Box | None = None) -> str:
         shown &= shown.sum() <= MOST_INLINE_BUILDINGS
         sizes, lonlat = sizes[shown], lonlat[np.repeat(shown, sizes)]
     return _as_json({"points": _packed(lonlat), "counts": sizes.tolist()})
+
+
+def names_json(area: Area) -> str:
+    """What a field for a place may suggest: the best sights first, and the streets last."""
+    sights = (area.feature_text(one, "name") for one in marked_sights(area))
+    return _as_json([*dict.fromkeys([*sights, *gazetteer(area).spelling.values()])])
 
 
 def _as_json(data: object) -> str:

@@ -12,16 +12,16 @@ import shapely
 from planner.model.area import BEARING_METRES
 from planner.model.route import Route
 from planner.model.times import format_duration
-from planner.model.wording import listed
+from planner.model.wording import compass_word, listed
 from planner.scenario import Scenario, measures_of
 from planner.values.measures import SIGHT_METRES
+from planner.values.signed import signed_names
 from planner.views.manoeuvres import TURN_BACK, Junctions, Manoeuvre
 from planner.views.street_names import way_names
 
 SCRAP_METRES = 15.0  # a shorter way with no name is told as the way that it leads to
 NEW_STREET_METRES = 100.0  # a new name is told, where there is no choice, if it lasts this long
 SOON_METRES, MOST_TOGETHER = 60.0, 3  # manoeuvres that follow so closely make one step
-COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 CONTINUE = "continue"
 
 
@@ -47,11 +47,6 @@ class Step(NamedTuple):
     cues: tuple[Cue, ...] = ()
 
 
-def compass_word(degrees: float) -> str:
-    """From degrees anticlockwise of east."""
-    return COMPASS[round(degrees / 45) % 8]
-
-
 def directions(scenario: Scenario, route: Route) -> list[Step]:
     """The steps of each leg, each followed by its stop or by the arrival."""
     if not len(route.edges) and not len(route.stops):
@@ -66,7 +61,8 @@ def directions(scenario: Scenario, route: Route) -> list[Step]:
         name = scenario.waypoint_name(scenario.waypoints[number + 1])
         if number < len(route.stops):
             stay = f" for {format_duration(leave - arrive)}" if leave > arrive else ""
-            text = f"Stop {number + 1}{name and ': ' + name}{stay}"
+            text = f"{scenario.query.stop_titles[number]}{name and ': ' + name}{stay}"
+            text = "Pass your point" if text == "Via" else text
         else:
             text = f"Arrive at {name}" if name else "Arrive"
         steps.append(Step(arrive, leave - arrive, text, name, 0.0, 0.0, "", [], range(stop, stop)))
@@ -79,6 +75,10 @@ class _Writer:
         self.before = np.append(0, np.cumsum(route.step_metres(self.area)))  # metres, by step
         self.names = way_names(self.area, route.streets(self.area))
         self.is_named = self.area.streets["name"][route.streets(self.area)] > 0
+        self.signs = signed_names(
+            self.area, self.travel.mode, route.streets(self.area), np.diff(self.before)
+        )
+        self.last_sign = ""
         self.junctions = Junctions(scenario, route)
         self.reasons = scenario.mix.reasons_along(route, scenario.query.depart_seconds)
         measures = measures_of(scenario, route)
@@ -109,7 +109,7 @@ class _Writer:
     def _setting_out(self, step: int) -> Manoeuvre:
         line = shapely.LineString(self.area.box.to_metres(self.route.step_points(self.area, step)))
         (x, y), ahead = line.coords[0], line.interpolate(BEARING_METRES)
-        heading = compass_word(np.degrees(np.arctan2(ahead.y - y, ahead.x - x)))
+        heading = compass_word(np.degrees(np.arctan2(ahead.x - x, ahead.y - y)))
         return Manoeuvre(step, f"head {heading}", step)
 
     def _runs(self, first: int, stop: int) -> list[tuple[int, float]]:
@@ -152,6 +152,7 @@ class _Writer:
         direction = _sentence(texts[0])
         for (earlier, step), text in zip(group, texts[1:], strict=False):
             direction += f", then after {self._metres(earlier.step, step):.0f} m {text}"
+        direction += self._sign(first, stop)
         reasons: Counter[str] = Counter()
         for found in self.reasons[first:stop]:
             reasons.update(found)
@@ -168,6 +169,17 @@ class _Writer:
             span=range(first, stop),
             cues=tuple(self._cue(one, end) for one, end in group),
         )
+
+    def _sign(self, first: int, stop: int) -> str:
+        """A signed route is named where one begins to follow it."""
+        lengths: Counter[str] = Counter()
+        for step in range(first, stop):
+            lengths[self.signs[step]] += round(self._metres(step, step + 1))
+        ((name, metres),) = lengths.most_common(1)
+        if metres < NEW_STREET_METRES or name == self.last_sign:
+            return ""
+        self.last_sign = name
+        return name and f". Signs: {name}"
 
     def _cue(self, one: Manoeuvre, stop: int) -> Cue:
         lon, lat = self.route.step_points(self.area, one.step)[0].round(7).tolist()

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.model.route import Route
 from planner.profiles.modes import PROFILES
 from planner.scenario import Scenario
@@ -49,6 +51,8 @@ class Junctions:
         self.area, self.travel = scenario.area, scenario.travel
         self.network, self.edges = scenario.snapper.network, route.edges.tolist()
         self.is_vehicle = PROFILES[scenario.query.mode].obeys_turn_restrictions
+        streets = self.area.edges[self.area.street_edge[self.travel.open_streets]]
+        self._degree = np.bincount(np.append(streets["tail"], streets["head"]))
 
     def manoeuvres(self, first: int, stop: int) -> Iterator[Manoeuvre]:
         """Those between two steps of the route."""
@@ -105,7 +109,11 @@ class Junctions:
         came, way, rivals = self._choice(step)
         if way.edge == self.network.twin[came.edge]:
             return Manoeuvre(step, TURN_BACK, step, "left")
-        if _goes_without_saying(came, way, rivals):
+        # A turn is told even if it is forced, where a closed or one-way street seems to go on.
+        is_corner = abs(way.degrees) >= STREET_BEND_DEGREES and (
+            self._degree[self.area.edges["tail"][way.edge]] > 2 or way.name not in (0, came.name)
+        )
+        if not is_corner and _goes_without_saying(came, way, rivals):
             return None
         words = self._exit_words(came, way, rivals) or _fork_words(way, rivals)
         words = words or _turn_words(way, rivals)

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import shapely
 
 from planner.model.errors import BywayError
 from planner.model.geo import Box
@@ -17,7 +18,7 @@ from planner.scenario import Scenario, measures_of
 from planner.search.core.chromosome import Chromosome, steps_of
 from planner.views import style
 from planner.views.genes import gene_paths, middle_of, name_in
-from planner.views.playback import playback
+from planner.views.playback import guide, playback
 from planner.views.scene import Scene
 from planner.views.what_if import variant_label
 
@@ -61,12 +62,31 @@ def draw_baseline(scene: Scene, scenario: Scenario) -> None:
             baseline.route,
             style.BASELINE,
             variant_label(scenario, baseline),
-            weight=9,
+            weight=3,
             arrows=False,
             casing=False,
             name="baseline",
-            opacity=0.6,
         )
+
+
+def draw_guide(scene: Scene, scenario: Scenario, route: Route) -> None:
+    scene.guide = guide(scenario, route) if scene.play else None
+
+
+def draw_choices(scene: Scene, routes: Mapping[str, Route], shown: Route) -> None:
+    """Other routes, each of which a click takes. Its name stands where it is furthest away."""
+    area, under = scene.area, len(scene.lines)
+    line = shapely.multipoints(area.box.to_metres(shown.points(area)))
+    for name, route in routes.items():
+        look = {"weight": 3, "opacity": 0.75, "arrows": False, "casing": False, "name": "other"}
+        scene.route(route, style.ALTERNATIVE, "", **look)
+        scene.lines[-1] |= {"label": name, "choice": name}
+        points = route.points(area)
+        apart = shapely.distance(shapely.points(area.box.to_metres(points)), line)
+        look = {"small": True, "yields": True, "caption": name, "choice": name, "role": "other"}
+        scene.marker(points[np.argmax(apart)], "⇄", style.ALTERNATIVE, name, **look)
+    scene.lines = scene.lines[under:] + scene.lines[:under]
+    scene.key("Another way: click to take it" * bool(routes), style.ALTERNATIVE, "line")
 
 
 def draw_plan(
@@ -80,6 +100,8 @@ def draw_plan(
 def plan_scene(plan: Plan, route: Route) -> Scene:
     scene = trip_scene(plan.scenario, [route, plan.result.fastest], "report")
     draw_plan(scene, plan, route, "Best route" if route is plan.route else "This route")
+    draw_guide(scene, plan.scenario, route)
+    scene.closures(plan.scenario)
     scene.trip_ends(plan.scenario)
     scene.shade(plan.scenario, plan.scenario.query.depart_seconds)
     return scene

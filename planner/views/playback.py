@@ -10,7 +10,9 @@ import numpy as np
 from planner.model.arrays import Array
 from planner.model.route import Route
 from planner.model.times import DAY
+from planner.model.wording import format_distance, listed
 from planner.scenario import Scenario
+from planner.views.directions import directions
 from planner.views.shading import shading_at
 
 MOST_FRAMES = 12
@@ -46,6 +48,30 @@ def playback(scenario: Scenario, route: Route) -> dict[str, Any]:
         .tolist(),
         "frames": frames,
     }
+
+
+@lru_cache(maxsize=8)
+def guide(scenario: Scenario, route: Route) -> dict[str, Any]:
+    """The directions, for assets/guide.js."""
+    steps = directions(scenario, route)
+    cues = [
+        (round(second, 1), text)
+        for step in steps
+        for second, text in [(cue.seconds, cue.text) for cue in step.cues]
+        or [(step.enter_seconds, step.direction)]
+    ]
+    rows = [
+        {
+            "second": step.enter_seconds,
+            "until": step.enter_seconds + step.seconds,
+            "clock": scenario.clock(step.enter_seconds),
+            "text": step.direction,
+            "length": format_distance(step.metres) if step.metres else "",
+            "passing": f"★ {listed(step.sights)}" if step.sights else "",
+        }
+        for step in steps
+    ]
+    return {"steps": rows, "cues": cues}
 
 
 def _changes(scenario: Scenario, duration: float) -> Array:

@@ -25,9 +25,11 @@ from planner.values.own_places import OwnPlace
 from planner.values.table import describe_setting
 from planner.views import style
 from planner.views.basemap import marked_sights
-from planner.views.shading import CLOSED_LEVEL, Shading, shading_at, value_steps
+from planner.views.shading import CLOSED_LEVEL, Shading, shading_at, sight_notes, value_steps
 
-MAP_SCRIPTS = ("basemap.js", "labels.js", "play.js", "map.js")
+MAP_SCRIPTS = ("basemap.js", "labels.js", "play.js", "steering.js", "guide.js", "map.js")
+MOST_CLOSED = 5_000
+MARGIN_DEGREES = 0.0003
 
 
 @dataclass
@@ -41,7 +43,12 @@ class Scene:
     legend: list[dict[str, Any]] = field(default_factory=list)
     shading: Shading | None = None
     met_sights: list[int] = field(default_factory=list)
-    sight_action: str = ""  # the label of a button in each sight's popup
+    # The buttons in the popups of sights and of the route, as (label, the kind of event sent).
+    sight_actions: Sequence[tuple[str, str]] = ()
+    route_actions: Sequence[tuple[str, str]] = ()
+    sight_notes: dict[int, str] = field(default_factory=dict)
+    confirm: str = ""  # the label of a button that a click on the map must be confirmed by
+    guide: dict[str, Any] | None = None
     play: dict[str, Any] | None = None
     route_key: str = ""  # when it changes, the frame is brought into view if it has left it
     locates: bool = False  # offers the visitor's own position as the start
@@ -88,16 +95,15 @@ class Scene:
 
     def trip_ends(self, scenario: Scenario, *, draggable: bool = False) -> None:
         start, *stops, destination = scenario.waypoints
-        for number, (point, stop) in enumerate(zip(stops, scenario.query.stops, strict=True), 1):
-            name = scenario.waypoint_name(point)
-            label = f"Stop {number}{name and ': ' + name}, {stop.minutes:g} min"
-            look = {
-                "role": "stop",
-                "index": number - 1,
-                "draggable": draggable,
-                "removable": draggable,
-            }
-            self.marker(point.snap.lonlat, str(number), style.STOP, label, **look)
+        query = scenario.query
+        for index, (title, point, stop) in enumerate(
+            zip(query.stop_titles, stops, query.stops, strict=True)
+        ):
+            name, is_via = scenario.waypoint_name(point), stop.place in query.kept
+            label = f"{title}{name and ': ' + name}" + f", {stop.minutes:g} min" * (not is_via)
+            look = {"role": "stop", "index": index, "draggable": draggable, "removable": draggable}
+            text = title.partition(" ")[2] or "•"
+            self.marker(point.snap.lonlat, text, style.STOP, label, small=is_via, **look)
         is_round = scenario.query.destination is None
         if not is_round:
             self.marker(
@@ -148,6 +154,21 @@ class Scene:
         )
         self.key("Closed" if is_any_shut else "", style.DESTINATION, "dash")
         self.own_places(scenario.values.places)
+        self.sight_notes = sight_notes(scenario, self.frame, time)
+
+    def closures(self, scenario: Scenario) -> None:
+        """The user's own, over the routes, since one of those often runs just there."""
+        area, values = self.area, scenario.values
+        streets = sorted({*values.closed_streets(area), *values.closures.by_street(area)})
+        look = {"weight": 4, "dash": "1 7", "casing": True, "name": "closed"}
+        self.line(
+            map(area.street_points, streets[:MOST_CLOSED]), style.DESTINATION, "Closed", **look
+        )
+
+    def focus(self, lonlat: Array) -> None:
+        """Bring these points into view, unless they are in it."""
+        self.frame = Box.around(np.concatenate([lonlat - MARGIN_DEGREES, lonlat + MARGIN_DEGREES]))
+        self.route_key = str(self.frame)
 
     def packed(self, streets: Array | None = None, **extra: Any) -> str:
         """Base64, which neither Jinja nor an HTML parser finds anything to act on in.
@@ -167,6 +188,8 @@ class Scene:
             "provisional",
             "play",
             "locates",
+            "confirm",
+            "guide",
         )
         scene = {
             "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
@@ -177,7 +200,9 @@ class Scene:
             "shades": [*style.VALUE_SHADES, style.DESTINATION],
             "dark": style.IN_THE_DARK,
             "metSights": self.met_sights,
-            "sightAction": self.sight_action,
+            "sightActions": self.sight_actions,
+            "routeActions": self.route_actions,
+            "sightNotes": self.sight_notes,
             **{part: getattr(self, part) for part in plain},
             **extra,
         }

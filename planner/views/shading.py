@@ -7,14 +7,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from planner.model.area import Kind
 from planner.model.arrays import Array
+from planner.model.geo import Box
 from planner.model.problem import CLOSED, GATE_SHUT
 from planner.model.times import DAY
+from planner.model.wording import format_points
 from planner.scenario import Scenario
 from planner.values.hours import timing_of
 from planner.values.mix import Mix
+from planner.values.sights import distinct_sights
+from planner.values.wishes import MORE_FACTOR, kind_of
 from planner.views import style
 from planner.views.basemap import marked_sights
 
@@ -22,6 +27,8 @@ TOP_STREETS = 20
 CLOSED_LEVEL = len(style.VALUE_SHADES) + 1
 SAMPLED_HOURS = (0, 13)
 FAINTEST = 0.08  # of the top step: a lower value from the layers is not shown
+SHADED_SHARE = 0.25  # of the streets, at most. A value that more of them have does not stand out.
+MOST_NOTED = 400
 
 
 class Shading(NamedTuple):
@@ -49,7 +56,8 @@ def shading_at(scenario: Scenario, time: float) -> Shading:
 @lru_cache(maxsize=32)
 def _levels(mix: Mix, time: float) -> tuple[Array, dict[int, int]]:
     steps, own, rates = value_steps(mix), mix.own_values.at(time), mix.patch_rates(time)
-    is_shown = (own > 0) | (rates > FAINTEST * steps[-1])
+    least = max(FAINTEST * steps[-1], _ordinary_rate(mix))
+    is_shown = (own > 0) | (rates > least)
     levels = np.where(is_shown, 1 + np.searchsorted(steps, own + rates, "right"), 0)
     glow = np.zeros(len(mix.area.features) + 1)  # the last is for places that are no feature
     for weight, layer in mix.layers.values():
@@ -68,9 +76,36 @@ def _levels(mix: Mix, time: float) -> tuple[Array, dict[int, int]]:
 
 
 @lru_cache(maxsize=8)
+def _best_rates(mix: Mix) -> Array:
+    return np.max([mix.patch_rates(hour * 3600) for hour in SAMPLED_HOURS], axis=0)
+
+
+@lru_cache(maxsize=8)
+def _ordinary_rate(mix: Mix) -> float:
+    metres = mix.area.streets["metres"] + 1e-9
+    rate = np.quantile(_best_rates(mix), 1 - SHADED_SHARE, weights=metres, method="inverted_cdf")
+    return float(rate) * 1.05
+
+
+def sight_notes(scenario: Scenario, frame: Box, time: float) -> dict[int, str]:
+    """The kind, hours and worth of the sights that are nearest to the middle of a map."""
+    area, weights, wishes = scenario.area, scenario.values.weights, scenario.wishes
+    worth, sights = dict(zip(*distinct_sights(area), strict=True)), marked_sights(area)
+    metres, notes = shapely.distance(area.flat_shapes[sights], area.spot(frame.centre)), {}
+    for sight in sights[np.argsort(metres)[:MOST_NOTED]].tolist():
+        kind, is_view = kind_of(area, sight), area.features["kind"][sight] == Kind.VIEWPOINT
+        points = worth[sight] * (weights.scenery if is_view else weights.sights)
+        points *= MORE_FACTOR if kind in wishes.more else 1
+        hours = timing_of(area, sight, scenario.query.date, needs_light=is_view).caption(time)
+        value = "skipped" if sight in wishes.features else f"{format_points(points)} points"
+        notes[sight] = f"{kind.replace('_', ' ').capitalize()} · {hours} · {value}"
+    return notes
+
+
+@lru_cache(maxsize=8)
 def value_steps(mix: Mix) -> list[float]:
     """Round numbers that divide the values into shades, on a scale that holds for the whole day."""
-    rates = np.max([mix.patch_rates(hour * 3600) for hour in SAMPLED_HOURS], axis=0)
+    rates = _best_rates(mix)
     valued = np.sort(mix.own_values.highest + rates)
     valued = valued[valued > 0]
     best_few = (

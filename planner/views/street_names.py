@@ -9,8 +9,10 @@ import shapely
 
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, as_complex
+from planner.model.errors import BywayError
 from planner.model.gazetteer import PARALLEL_DEGREES
 from planner.model.geo import Point
+from planner.model.query import Place
 from planner.model.snapping import street_at
 from planner.profiles.enclosures import fenced_grounds, paths_inside
 from planner.scenario import Scenario, Waypoint
@@ -70,10 +72,17 @@ def _runs_along(area: Area, street: int, middle: shapely.Point) -> bool:
     )
 
 
+def name_of_place(scenario: Scenario, place: Place) -> str:
+    """The sight or square that a place is at, or else its street. Empty if none has a name."""
+    if not isinstance(place, tuple):
+        return place if isinstance(place, str) else ""
+    try:
+        street = street_at(scenario.area, scenario.travel.open_streets, Point(*place))
+    except BywayError:
+        return ""
+    return scenario.finder.name_at(place) or scenario.area.name_beside(street)
+
+
 def whereabouts(scenario: Scenario, waypoint: Waypoint) -> str:
-    """The sight that a waypoint is at, or else its street. Empty if neither has a name."""
-    if name := scenario.waypoint_name(waypoint):
-        return name
     lon, lat = waypoint.snap.lonlat.tolist()
-    street = street_at(scenario.area, scenario.travel.open_streets, Point(lat, lon))
-    return scenario.area.name_beside(street)
+    return scenario.waypoint_name(waypoint) or name_of_place(scenario, Point(lat, lon))

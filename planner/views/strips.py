@@ -92,6 +92,7 @@ def gene_strips(
     deadline = alt.Chart(pd.DataFrame({"begin": [(depart + budget) / MINUTE]})).encode(x)
     late = alt.Chart(trips[~trips["valid"]]).encode(y, x="end:Q")
     return alt.layer(
+        frames,
         whole.mark_bar(size=size / 8, color=style.MUTED),
         *(layer.encode(x, y, x2="end") for layer in _stripes(plan, blocks, size)),
         outlines,
@@ -101,7 +102,6 @@ def gene_strips(
             text="Budget ends", color=style.WARNING, align="right", baseline="bottom", y=-2
         ),
         late.mark_text(text="✕", color=style.WARNING, fontSize=14, fontWeight="bold"),
-        frames,
     ).properties(height=110 + round(1.45 * size * len(trips)))
 
 

@@ -16,6 +16,7 @@ MUTED = "#8a909a"
 WARNING = "#d55e00"
 START, DESTINATION = "#13795b", "#b3261e"
 STOP, OWN_PLACE, BASELINE = "#5b3fbf", "#00796b", "#8e24aa"
+ALTERNATIVE = "#5f7fd0"
 UNDER = "#f08c3c"  # a route over which another is laid
 SELECTED = "#00b7d4"
 OTHER_ROUTES = ("#d55e00", "#00897b", "#7b3fbf", "#8c6d1f", "#c2185b", "#56b4e9", "#7cb342")

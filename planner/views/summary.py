@@ -12,12 +12,13 @@ from planner.model.query import Settings, Stop, format_place
 from planner.model.route import Route
 from planner.model.times import MINUTE, format_clock, format_duration
 from planner.model.weights import LAYERS
-from planner.model.wording import counted, format_distance, format_points, listed
+from planner.model.wording import compass_word, counted, format_distance, format_points, listed
 from planner.planning.notes import OLD_AREA
 from planner.planning.plans import Plan
 from planner.profiles.modes import PROFILES
 from planner.profiles.travel import travel
 from planner.scenario import Scenario, measures_of
+from planner.values.edits import value_edits
 from planner.values.measures import Measures
 from planner.values.mix import OWN_PLACES
 from planner.values.table import describe_window
@@ -37,22 +38,21 @@ def outcome(plan: Plan, route: Route | None = None) -> str:
     if not len(route.edges):
         return "No loop fits the budget" if scenario.sets_out else "Nothing to gain by setting out"
     if not len(fastest.edges):
-        return f"A round trip of {duration}: {_gains(scenario, route, None)}"
+        size = (
+            format_distance(route.metres(scenario.area)) if scenario.query.distance_km else duration
+        )
+        return f"A round trip of {size}: {_gains(scenario, route, None)}"
     if np.array_equal(route.edges, fastest.edges):
         return f"The fastest route, {duration}: {_gains(scenario, route, None)}"
     minutes = round((route.travel_seconds - fastest.travel_seconds) / MINUTE)
     more = f"{counted(minutes, 'minute')} more" if minutes > 0 else "Under a minute more"
-    return f"{more}: {_gains(scenario, route, fastest)}"
+    return f"{more} than the fastest way: {_gains(scenario, route, fastest)}"
 
 
 def _gains(scenario: Scenario, route: Route, rival: Route | None) -> str:
     def against(text: str, other: str, same: bool) -> str:
         return (
-            text
-            if rival is None
-            else f"{text} as on the fastest way"
-            if same
-            else f"{text} in place of {other}"
+            text if rival is None else f"{text} likewise" if same else f"{text} in place of {other}"
         )
 
     ours, theirs = measures_of(scenario, route), measures_of(scenario, rival or route)
@@ -130,6 +130,7 @@ def figures(plan: Plan, route: Route | None = None) -> str:
             if (hills := measures.elevation)
             else []
         ),
+        *([f"{format_distance(measures.signed_metres)} signed"] if measures.signed_metres else []),
         points,
         f"{measures.retraced_share:.0%} retraced",
     ]
@@ -205,7 +206,10 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Stops": ", ".join(map(describe_stop, query.stops)) or "None",
         "To": "Back to the start" if query.destination is None else format_place(query.destination),
         "Departure": f"{query.date:%A} {query.date}, {format_clock(query.depart_seconds)}",
-        "Budget": f"{query.budget_minutes:g} min",
+        "Budget": query.allowance,
+        "Heading": "Any" if query.heading is None else compass_word(query.heading).capitalize(),
+        "Skipped": ", ".join(map(format_place, query.skip)) or "Nothing",
+        "More of": ", ".join(query.more) or "Nothing",
         "Mode": f"{MODES[query.mode]}; {query.u_turns} U-turns",
         "Pace": f"{query.speed_kmh:g} km/h" if query.speed_kmh else "The usual",
         "Speeds": SPEEDS[query.speeds],
@@ -214,7 +218,7 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Comfort": f"× {values.weights.comfort:g}",
         "Your places": shortened([place.name for place in values.places], MOST_CLOSURES_NAMED)
         or "None",
-        "Edited values": f"{len(values.edits):,}" if len(values.edits) else "None",
+        "Edited values": f"{len(value_edits(scenario.area, values.edits)) or 'None'}",
         "Closed": shortened(closure_names(scenario), MOST_CLOSURES_NAMED) or "Nothing",
         "Traffic": TRAFFIC_PROFILES[values.traffic]
         if isinstance(values.traffic, str)

@@ -90,7 +90,7 @@ def _sweep_table(points: Sequence[Run]) -> pd.DataFrame:
             "time": [(first + (query.depart_seconds - first) % DAY) / MINUTE for query in queries],
             "minutes": [query.budget_minutes for query in queries],
             "Departure": [query.depart for query in queries],
-            "Budget": [f"{query.budget_minutes:g} min" for query in queries],
+            "Budget": [query.allowance for query in queries],
             "Takes": [format_duration(point.route.travel_seconds) for point in points],
             "Points": [round(point.route.score, 1) for point in points],
         }

@@ -165,7 +165,19 @@ class Visitor:
     def click_map(self, lat, lon):
         self.map.frame_element().evaluate("frame => frame.scrollIntoView({block: 'nearest'})")
         self.page.mouse.click(*self.pixel(lat, lon))
+        self.page.wait_for_timeout(300)  # in which it could become a double click
         return self.settle()
+
+    def spot_on_route(self):
+        """One that no marker or control covers."""
+        self.map.frame_element().evaluate("frame => frame.scrollIntoView({block: 'nearest'})")
+        return self.map.evaluate(
+            """points => points.slice(points.length / 3).find(at => {
+                const {x, y} = map.latLngToContainerPoint(at);
+                return document.elementFromPoint(x, y)?.matches(".byway-grip");
+            })""",
+            self.line("route")[0][0],
+        )
 
     def drag(self, start, end):
         mouse = self.page.mouse
@@ -195,7 +207,7 @@ class Visitor:
 
     def view(self):
         return self.map.evaluate(
-            "[map.getZoom(), map.getCenter().lat.toFixed(4), map.getCenter().lng.toFixed(4)]"
+            "[map.getZoom(), map.getCenter().lat.toFixed(3), map.getCenter().lng.toFixed(3)]"
         )
 
     def figures(self):

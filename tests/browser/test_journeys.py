@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.builders import at
 
-STRIPS = "[data-testid=stVegaLiteChart] path[fill=transparent][aria-label]"
+STRIPS = "[data-testid=stVegaLiteChart] path[fill=transparent][aria-label*=Gene]"
 
 
 def test_upload_a_city_edit_values_plan_and_export_gpx(in_town, tmp_path):
@@ -26,7 +26,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor.press("Sweep").sees("Best departure: 16:00")
     afternoon = visitor.line("route")
     visitor.page.locator(
-        "[data-testid=stVegaLiteChart] path[aria-label*='22:00'][aria-label*='30 min']"
+        "[data-testid=stVegaLiteChart] path[aria-label*='22:00'][aria-label*='55 min']"
     ).first.click()
     assert visitor.settle().line("route") != afternoon
     evening = visitor.line("route")
@@ -69,7 +69,7 @@ def test_compare_inspect_the_winner_save_restart_and_reopen(visit, own_server, t
 def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
     visitor = visit("chromosomes")
     first = visitor.line("route")
-    visitor.page.locator(STRIPS).nth(2).click()
+    visitor.page.locator(STRIPS).nth(12).click()
     picked = visitor.settle().line("route")
     assert picked != first
     visitor.page.get_by_role("slider").press("Home")

@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from planner.views.summary import figures
 
+HARBOUR_SIDE, NORTH_SIDE = (60.1655, 24.9420), (60.1725, 24.9440)
 CATHEDRAL, STATION = (60.1697, 24.9500), (60.17026, 24.94302)
 
 
@@ -14,10 +15,10 @@ def test_offline_the_route_shows_and_the_start_can_be_moved_and_planned_again(vi
     visitor.map.locator(".leaflet-control-zoom-out").click()
     before, view = visitor.settle().line("route"), visitor.view()
 
-    for spot in (CATHEDRAL, STATION):  # the pin follows each click, without lagging by one
-        assert visitor.click_map(*spot).pin("start") == pytest.approx(spot, abs=0.0007)
-    visitor.sees("Out of date")
-    route = visitor.press("Plan").line("route")
+    visitor.click_map(60.1712, 24.9500).map.get_by_role("button", name="Start here").click()
+    for spot in (HARBOUR_SIDE, NORTH_SIDE):  # the pin follows each click, without lagging by one
+        assert visitor.settle().click_map(*spot).pin("start") == pytest.approx(spot, abs=0.0007)
+    route = visitor.line("route")  # it was planned again by itself
     assert route != before
     assert route[0][0][0] == pytest.approx(visitor.pin("start"), abs=1e-6)
 
@@ -30,7 +31,7 @@ def test_offline_the_route_shows_and_the_start_can_be_moved_and_planned_again(vi
 def test_rules_alternatives_and_bad_input(visit):
     visitor = visit()
     best = visitor.line("route")
-    visitor.page.get_by_text("Alternative 1").click()
+    visitor.map.locator(".byway-other .byway-pin").first.click()
     assert visitor.settle().line("route") != best
 
     visitor.choose("Search", "Encoder alone")
@@ -40,10 +41,11 @@ def test_rules_alternatives_and_bad_input(visit):
     visitor.tick("Nearest first").sees("No rule is enabled")
     expect(visitor.page.get_by_role("checkbox", name="Nearest first")).to_be_checked()
 
-    visitor.type("Budget (min)", "2").press("Plan").sees("Even the fastest route takes")
+    visitor.type("Time or length", "2").press("Plan").sees("Even the fastest route takes")
     start = visitor.pin("start")
     visitor.map.evaluate("map.setZoom(12, {animate: false})")
-    visitor.click_map(60.19, 24.88).sees("outside the area")
+    visitor.click_map(60.19, 24.88).map.get_by_role("button", name="Start here").click()
+    visitor.sees("outside the area")
     assert visitor.pin("start") == start
 
 
@@ -61,7 +63,7 @@ def test_a_long_search_shows_its_best_survives_a_reload_and_stop_keeps_it(visit)
 
 def test_visitors_planning_at_once_each_get_their_own_result(visit):
     budgets = (20, 24, 28)
-    visitors = [visit().type("Budget (min)", str(budget)) for budget in budgets]
+    visitors = [visit().type("Time or length", str(budget)) for budget in budgets]
     for visitor in visitors:
         visitor.button("Plan").click()
     for visitor, budget in zip(visitors, budgets, strict=True):
@@ -86,10 +88,10 @@ def test_a_narrow_dark_window(visit):
 
 
 def test_typing_is_read_as_people_write_and_what_is_unclear_stays_in_its_field(visit):
-    visitor = visit().type("Budget (min)", "1h30").type("Departure", "5pm")
-    expect(visitor.field("Budget (min)")).to_have_value("90")
+    visitor = visit().type("Time or length", "1h30").type("Departure", "5pm")
+    expect(visitor.field("Time or length")).to_have_value("90 min")
     expect(visitor.field("Departure")).to_have_value("17:00")
-    expect(visitor.type("Budget (min)", "30,5").field("Budget (min)")).to_have_value("30.5")
+    expect(visitor.type("Time or length", "30,5").field("Time or length")).to_have_value("30.5 min")
     visitor.type("From", "60.17° N, 24.94° E")
     assert visitor.pin("start") == pytest.approx((60.17, 24.94), abs=0.0005)
     visitor.type("From", "Kiasmo").sees("Did you mean")

@@ -21,7 +21,7 @@ def test_a_rule_is_written_compared_with_the_paper_s_and_found_again_after_a_rel
     expect(visitor.page.locator(".byway-card")).to_have_text(cards, use_inner_text=True)
     expect(visitor.field("Seeds")).to_have_value("2")
     expect(visitor.page.locator(".st-key-combos")).to_contain_text(name)
-    expect(visitor.go("Plan").page.get_by_role("checkbox", name=name)).to_be_checked()
+    expect(visitor.go("Plan").page.locator("label", has_text=name).locator("input")).to_be_checked()
 
 
 def test_each_rung_s_route_is_a_click_away(visit):
@@ -35,7 +35,9 @@ def test_each_rung_s_route_is_a_click_away(visit):
 
 
 def test_the_generations_play_from_a_crowd_to_the_best_route(visit):
-    visitor = visit().press("Advanced").type("Generations", "3").press("Plan")
+    visitor = visit()
+    visitor.page.get_by_text("Advanced").click()
+    visitor.type("Generations", "3").press("Plan")
     best = visitor.line("route")
     assert len(visitor.go("Chromosomes").press("Evolution").line("population")) > 20
     visitor.press("Play").sees("Best of generation 6")

@@ -56,7 +56,7 @@ def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
     )
     visitor.press("Remove")
     set_value(visitor.type("Find a street or place", "Avenue 2"), "28").press("Table")
-    visitor.page.locator(".dvn-scroller").dblclick(position={"x": 170, "y": 52})
+    visitor.page.locator(".dvn-scroller").dblclick(position={"x": 210, "y": 52})
     visitor.page.locator(".gdg-input").fill("9")
     visitor.page.keyboard.press("Enter")
     exported = (
@@ -69,7 +69,7 @@ def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
         round(float(row["value"]), 2)
         for row in csv.DictReader(exported.read_text("utf-8-sig").splitlines())
     ]
-    assert (values.count(7), values.count(9)) == (3, 1)
+    assert values.count(2.25) == 4
 
     (wrong := tmp_path / "wrong.csv").write_text("u;v;value\n1;2;4,5\n1;2;-3")
     visitor.upload("Import values", wrong).sees("row 3, column “value”")

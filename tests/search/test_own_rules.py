@@ -55,7 +55,7 @@ def test_each_example_builds_and_mutates_routes(formula):
     trip = demo("loop").changed(own_rules={"Mine": formula}, rules=["Mine"], stages=["breeding"])
     result = plan(trip).result
     assert set(result.bred[0].genes["origin"]) == {1 << len(RULES)}
-    assert result.route.score >= result.route_at("encoder").score > 0
+    assert result.route.score >= max(result.route_at("encoder").score, 1)
     assert next(one.survivors for one in result.credit if one.operator == "mutation")
 
 

@@ -11,7 +11,7 @@ import pytest
 from planner import BywayError, compare, demo, plan
 from planner.studies.compare import Comparison, ComparisonStudy, Effect, Entry, all_combinations
 from planner.studies.runner import Answer, Outcome, Run
-from planner.studies.sweep import best_departure, departures_between, start_sweep, sweep_points
+from planner.studies.sweep import Sweep, best_departure, best_span, departures_between, sweep_points
 from planner.studies.trips import draw_trips
 from tests.builders import diamond, scenario_on
 
@@ -119,7 +119,7 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_ended():
 def test_a_sweep_names_the_best_departure_and_skips_impossible_budgets():
     trip = scenario_on(diamond(), "1,2,0,20,00:00,00:30\n1,3,0,5,,", destination=4, generations=1)
     departures = departures_between("23:00", "01:00", 60)
-    study = finished(start_sweep(trip, departures, [4, 1, 2]))
+    study = finished(Sweep(trip, departures, [4, 1, 2]))
     points = sweep_points(study)
     assert departures == ["23:00", "00:00", "01:00"]
     assert [point.route.utility for point in points] == [0, 5, 0, 20, 0, 5]
@@ -167,3 +167,14 @@ def test_a_study_as_a_data_frame():
     assert scores["", 1, "full"] == plan(city.changed(generations=16)).route.score
     with pytest.raises(BywayError, match="“Yours” is not a rule"):
         compare(city, [["Yours"]])
+
+
+def test_a_sweep_has_the_user_s_departure_and_windows_and_is_refined_to_a_span():
+    trip = scenario_on(diamond(), "1,2,0,9,12:50,13:40", destination=4, depart="15:07")
+    study = finished(
+        Sweep(trip.changed(budget_minutes=4), departures_between("10:00", "16:00", 120), [4])
+    )
+    assert {"12:50", "13:36", "15:07"} < {run.scenario.query.depart for run in study.runs()}
+    study.refine()
+    span = best_span(sweep_points(finished(study)), 4)
+    assert [run.scenario.query.depart for run in span] == ["12:50", "13:20", "13:36"]

@@ -43,6 +43,8 @@ class Outing(NamedTuple):
 
     seconds: float = 0.0
     price: float = 0.0  # in points, of each second by which it falls short
+    metres: float = 0.0  # if not 0, a route is judged by this length, and not by its time
+    metre_price: float = 0.0
 
 
 class Clock(NamedTuple):

@@ -27,6 +27,7 @@ class PenaltyParams(Params):
 
 # Where the budget is tight, the penalties are scaled down until the direct path fits.
 PENALTY_SCALES = (1.0, 0.5, 0.2, 0.05)
+LENGTH_SHARE = 0.93  # of its budget, which a route of the wanted length is expected to take
 MOST_WEIGHT = 2**30 / TICKS  # so that the difference of two bounds fits their type
 
 
@@ -58,14 +59,19 @@ def with_penalties(region: Region, params: PenaltyParams) -> Region:
     return replace(region, graph=graph)
 
 
-def with_outing(region: Region) -> Region:
+def with_outing(region: Region, metres: float) -> Region:
     """Price a loop's shortfall above what its streets are likely to cost, retracing included."""
     clock, seconds = region.clock, region.graph.seconds
     passes = np.where(region.is_dead_end | (clock.roads["twin"] < 0), 1.0, 0.5)
     every_street = float((seconds * passes).sum()) / region.overlap
     points = region.costs.sum() + clock.spots["cost"].sum() + clock.turn_costs[90] * region.size / 4
     price = 2 * float(points or region.peak.sum() or 1.0) / (seconds.sum() + 1e-9)
-    outing = Outing(OUTING_SHARE * min(region.budget, every_street), float(price))
+    outing = Outing(
+        seconds=(LENGTH_SHARE if metres else OUTING_SHARE) * min(region.budget, every_street),
+        price=float(price),
+        metres=metres,
+        metre_price=3 * float(price) / region.speed,
+    )
     return replace(region, clock=clock._replace(outing=outing))
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.model.problem import RETRACED_AFTER_METRES
+from planner.model.problem import LENGTH_TOLERANCE, RETRACED_AFTER_METRES
 from planner.search.core.clock import Clock, Outing, leave_time, pass_value, turn_cost
 from planner.search.core.jit import as_index, as_int, inline, kernel
 
@@ -134,11 +134,20 @@ def shortfall(outing: Outing, seconds: float) -> float:
 
 
 @inline
+def misfit(clock: Clock, time: float, odometer: float) -> float:
+    """What is held against a route for not being as long as was asked."""
+    outing = clock.outing
+    if outing.metres:
+        miss = abs(odometer - outing.metres) - LENGTH_TOLERANCE * outing.metres
+        return outing.metre_price * max(miss, 0.0)
+    return shortfall(outing, time - clock.depart)
+
+
+@inline
 def fitness(clock: Clock, tally: Tally) -> float:
     """What the search maximises among the routes that are in time."""
     untidiness = TINY_CIRCLE_COST * tally.tiny_circles * tally.utility
-    too_short = shortfall(clock.outing, tally.time - clock.depart)
-    return tally.utility - tally.cost - untidiness - too_short
+    return tally.utility - tally.cost - untidiness - misfit(clock, tally.time, tally.odometer)
 
 
 @inline
@@ -186,7 +195,7 @@ def itemise(clock: Clock, trace: Trace, steps: int) -> tuple[Tally, float, float
                 best, trace.record[place], count = trace.best_passes[count], 0, count + 1
                 best["place"], best["step"], best["value"] = place, step, value
     forget(clock, trace, steps)
-    return tally, fitness(clock, tally), shortfall(clock.outing, tally.time - clock.depart), count
+    return tally, fitness(clock, tally), misfit(clock, tally.time, tally.odometer), count
 
 
 @kernel

@@ -12,7 +12,7 @@ from planner.search.core.clock import Clock
 from planner.search.core.control import Flags
 from planner.search.core.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.search.core.paths import ENTRY, pop, push
-from planner.search.core.score import Tally, setting_out, shortfall, take_step
+from planner.search.core.score import Tally, misfit, setting_out, take_step
 
 PHASES = 64  # of the trip: one for each bit of a word
 MOST_LABELS = 400_000
@@ -149,7 +149,7 @@ def _wins(clock: Clock, union: Union, store: Labels, number: int) -> bool:
     slot = _slot(clock, store.best.shape[1], label["time"])
     label["merit"] = worth - union.time_price * (label["time"] - clock.depart)
     if label["arc"] == len(clock.roads) - 1:
-        slot, label["merit"] = 0, score - shortfall(clock.outing, label["time"] - clock.depart)
+        slot, label["merit"] = 0, score - misfit(clock, label["time"], label["odometer"])
     worth = max(worth, label["merit"]) if union.time_price < 0 else worth
     # Each slot's best is a little later than its rivals, which adds up until none can be in time.
     label["is_spared"] = label["mother_steps"] != NONE or label["time"] < store.earliest[vertex]
