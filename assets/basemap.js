@@ -106,10 +106,10 @@ window.BywayBase = (() => {
             context.stroke();
           }
         },
-        fill(shape, colour) {
+        fill(shape, colour, rule = "evenodd") {
           trace([shape]);
           context.fillStyle = colour;
-          context.fill("evenodd");
+          context.fill(rule);
         },
         opacity: (alpha) => (context.globalAlpha = alpha),
       });
@@ -127,7 +127,7 @@ window.BywayBase = (() => {
       }
       if (pen.zoom >= BUILDINGS_FROM_ZOOM) {
         const near = pen.visible(buildings);
-        near.forEach((building) => pen.fill(building, theme.building));
+        near.forEach((building) => building.height && pen.fill(building, theme.building));
         pen.stroke(near, theme.wall, 0.6);
       }
       const shown = pen.visible(streets).filter((street) => pen.zoom >= ROADS[street.kind].from);
@@ -160,5 +160,12 @@ window.BywayBase = (() => {
     });
   }
 
-  return { prepare, lines, ground, shading, BUILDINGS_FROM_ZOOM };
+  function shadows(shapes, isDark) {
+    const options = { zIndex: 2, opacity: isDark ? 0.5 : 0.27, minZoom: BywayShadows.FROM_ZOOM, className: "byway-shadows" };
+    return canvasLayer(options, (pen) => pen.visible(shapes).forEach((one) => pen.fill(one, isDark ? "#000" : "#25325c", "nonzero")));
+  }
+
+  const buildings = (data) => lines(data, (index) => ({ height: data.heights[index] }));
+
+  return { prepare, buildings, ground, shading, shadows, BUILDINGS_FROM_ZOOM };
 })();

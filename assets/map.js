@@ -160,7 +160,6 @@ window.Byway = (() => {
       if (key !== state.baseKey) return;
       state.base = base;
       draw(map, state);
-      showBuildings(map, state);
     } catch {
       state.baseKey = null; // so that the next scene tries again
     }
@@ -169,10 +168,12 @@ window.Byway = (() => {
   async function showBuildings(map, state) {
     const { base } = state;
     const source = state.inline.buildings ?? state.scene.buildings;
-    if (!base || base.buildings || !source || map.getZoom() < BywayBase.BUILDINGS_FROM_ZOOM) return;
+    const zoom = state.now?.shadow ? BywayShadows.FROM_ZOOM : BywayBase.BUILDINGS_FROM_ZOOM;
+    if (!base || base.buildings || !source || map.getZoom() < zoom) return;
     base.buildings = [];
-    base.buildings = await fetched(source).then(BywayBase.lines, () => []);
+    base.buildings = await fetched(source).then(BywayBase.buildings, () => []);
     if (base === state.base && base.buildings.length) replace(map, state, "ground", BywayBase.ground(base, DARK.matches));
+    showGround(map, state);
   }
 
   function replace(map, state, name, layer) {
@@ -205,7 +206,12 @@ window.Byway = (() => {
       const shades = scene.shades.map((shade) => themed(scene, shade));
       replace(map, state, "shading", state.now && BywayBase.shading(base, state.now, shades, DARK.matches));
     }
-    state.drawn = { base, look, isDark: DARK.matches };
+    const shadow = base.buildings?.length ? state.now?.shadow : null;
+    if (isNew || String(shadow) !== state.drawn.shadow) {
+      replace(map, state, "shadows", shadow && BywayBase.shadows(BywayShadows.castAll(base.buildings, shadow), DARK.matches));
+    }
+    state.drawn = { base, look, isDark: DARK.matches, shadow: String(shadow) };
+    showBuildings(map, state);
   }
 
   function showTime(map, state, frame, clock) {

@@ -59,9 +59,11 @@ function suggestPlaces(fields, source) {
 
   function place() {
     if (!field || !list.firstChild) return;
-    const { left, bottom } = field.getBoundingClientRect();
+    const { left, top, bottom } = field.getBoundingClientRect();
     const { color } = getComputedStyle(field);
-    Object.assign(list.style, { color, top: `${bottom + 4}px`, left: `${Math.min(left, innerWidth - list.offsetWidth - 8)}px` });
+    // A phone's keyboard takes the lower part of the window.
+    const hasRoom = bottom + list.offsetHeight + 4 < (visualViewport?.height ?? innerHeight);
+    Object.assign(list.style, { color, top: `${hasRoom ? bottom + 4 : top - list.offsetHeight - 4}px`, left: `${Math.min(left, innerWidth - list.offsetWidth - 8)}px` });
   }
 
   document.addEventListener("input", async ({ target, isTrusted }) => {

@@ -5,6 +5,7 @@ The clock and the scoring here share no code with the planner's.
 
 from __future__ import annotations
 
+import math
 import random
 from dataclasses import dataclass
 from itertools import combinations
@@ -18,13 +19,15 @@ from planner import Query, Scenario, Weights
 from planner.model.errors import NoRouteError
 from planner.model.query import Stop
 from planner.osm.graphml import area_from_graph
+from planner.values.own_places import OwnPlace
 from planner.values.table import ALL_DAY, TRAFFIC_ROW, VALUE_ROW, Table
 from planner.values.values import Values
 
 DEPART, MINUTES, NODES = 17 * 3600, 12, 8
 CLASSES = ("primary", "residential")
-KINDS = ("plain", "closures", "a stop")
-Earned = dict[tuple[int, int], float]
+KINDS = ("plain", "closures", "a stop", "risks", "visits")
+VISIT_FACTOR = 10  # on what passing a place earns
+Earned = dict[object, float]
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Tiny:
     u_turns: str
     closures: dict[tuple[int, int], tuple[int, int]]  # from and until which minute
     stop: tuple[int, float] | None  # its node, and the minutes there
+    sights: dict[int, tuple[float, float, int, int]]  # by node: value, stay, and minutes of opening
 
     def leave(self, edge: tuple[int, int], time: float) -> float:
         left, road_class = self.roads[edge]
@@ -52,33 +56,57 @@ class Tiny:
         begin, end = self.closures.get(street, (0, 0))
         return leave <= 60 * begin or enter >= 60 * end
 
+    def _passed(self, street: tuple[int, int], time: float, earned: Earned) -> tuple[Earned, float]:
+        """What is earned after entering the street, and the risk that this costs."""
+        own = self.values[street][int(time // 60)] if street in self.values else 0.0
+        offers: Earned = {street: own}
+        for node in self.sights.keys() & {*street}:
+            value, _, opens, closes = self.sights[node]
+            offers[node] = value * (60 * opens <= time < 60 * closes)
+        best = {place: max(value, earned.get(place, 0)) for place, value in offers.items()}
+        return earned | best, max(-own, 0)
+
     def optimum(self) -> float | None:
         onward = {node: [v for u, v in self.roads if u == node] for node in range(NODES)}
 
         def best(node: int, last: int, time: float, earned: Earned, has_stopped: bool) -> float:
             if time > MINUTES * 60:
-                return -1.0
-            found = sum(earned.values()) if node == self.destination and has_stopped else -1.0
+                return -math.inf
+            found = sum(earned.values()) if node == self.destination and has_stopped else -math.inf
             if self.stop and not has_stopped and node == self.stop[0]:
                 found = best(node, -1, time + 60 * self.stop[1], earned, True)
+            if node in self.sights and ("visit", node) not in earned:
+                value, stay, opens, closes = self.sights[node]
+                if 60 * opens <= time <= 60 * (closes - stay):
+                    then = earned | {("visit", node): VISIT_FACTOR * value}
+                    found = max(found, best(node, -1, time + 60 * stay, then, has_stopped))
             choices = [v for v in onward[node] if v != last or self.u_turns == "allow"]
             for there in choices or onward[node]:
-                street, then = (min(node, there), max(node, there)), earned
-                leave = self.leave((node, there), time)
-                if street in self.values:
-                    value = self.values[street][int(time // 60)]
-                    then = earned | {street: max(value, earned.get(street, 0))}
+                street, leave = (
+                    (min(node, there), max(node, there)),
+                    self.leave((node, there), time),
+                )
                 if self.is_open(street, time, leave):
-                    found = max(found, best(there, node, leave, then, has_stopped))
+                    then, risk = self._passed(street, time, earned)
+                    found = max(found, best(there, node, leave, then, has_stopped) - risk)
             return found
 
         found = best(0, -1, 0.0, {}, not self.stop)
-        return found if found >= 0 else None
+        return found if found > 0 else None
+
+    def _position(self, node: int) -> tuple[float, float]:
+        """With sights, on a wide circle, so that each is passed only on its own streets."""
+        if self.sights:
+            return math.cos(2 * math.pi * node / NODES) / 200, math.sin(
+                2 * math.pi * node / NODES
+            ) / 200
+        return node % 3 / 1000, node // 3 / 1000
 
     def scenario(self) -> Scenario:
         graph = nx.MultiDiGraph()
         for node in range(NODES):
-            graph.add_node(node, x=node % 3 / 1000, y=node // 3 / 1000)
+            x, y = self._position(node)
+            graph.add_node(node, x=x, y=y)
         for edge, (seconds, road_class) in self.roads.items():
             graph.add_edge(*edge, travel_time=seconds, length=seconds * 2, highway=road_class)
 
@@ -99,9 +127,17 @@ class Tiny:
         )
         for street, (begin, end) in self.closures.items():
             values = values.with_closure([(*street, 0)], DEPART + 60 * begin, DEPART + 60 * end)
+        for node, (value, _, opens, closes) in self.sights.items():
+            setting = value, DEPART + 60 * opens, DEPART + 60 * closes
+            values = values.with_place(
+                OwnPlace(f"Sight {node}", (self._position(node),), (setting,))
+            )
+        stays = [(f"Sight {node}", sight[1]) for node, sight in self.sights.items()]
         stops = (Stop(*self.stop),) if self.stop else ()
         query = Query(0, self.destination, "17:00", MINUTES, u_turns=self.u_turns, stops=stops)
-        return Scenario(area_from_graph(graph, "tiny"), query, values)
+        return Scenario(area_from_graph(graph, "tiny"), query, values).changed(
+            visits=bool(stays), stays=stays
+        )
 
 
 def tiny_case(seed: int, u_turns: str, kind: str = "plain") -> Tiny:
@@ -129,6 +165,16 @@ def tiny_case(seed: int, u_turns: str, kind: str = "plain") -> Tiny:
     begins = {street: rng.randrange(MINUTES - 1) for street in rng.sample(tree + extra, 3)}
     closures = {street: (begin, begin + rng.randint(1, 5)) for street, begin in begins.items()}
     stop = rng.randrange(1, NODES), rng.choice([0.0, 1.0, 2.5])
+    if kind == "risks":
+        values |= {
+            street: curve([0, -rng.randint(1, 15), rng.randint(1, 9)])
+            for street in rng.sample(tree + extra, 4)
+        }
+    openings = {node: rng.randrange(MINUTES - 4) for node in rng.sample(range(NODES), 3)}
+    sights = {
+        node: (rng.uniform(0.5, 3), rng.choice([1.0, 2.0, 3.5]), opens, opens + rng.randint(3, 9))
+        for node, opens in openings.items()
+    }
     return Tiny(
         roads,
         values,
@@ -137,6 +183,7 @@ def tiny_case(seed: int, u_turns: str, kind: str = "plain") -> Tiny:
         u_turns,
         closures if kind == "closures" else {},
         stop if kind == "a stop" else None,
+        sights if kind == "visits" else {},
     )
 
 
@@ -147,7 +194,7 @@ def gaps(count: int, u_turns: str, kind: str = "plain", first_seed: int = 0) -> 
         case = tiny_case(seed, u_turns, kind)
         if len(found) < count and (optimum := case.optimum()):
             try:
-                found.append(1 - planner.plan(case.scenario()).utility / optimum)
+                found.append(1 - planner.plan(case.scenario()).route.score / optimum)
             except NoRouteError:
                 found.append(1.0)
     return found

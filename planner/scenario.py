@@ -34,11 +34,13 @@ from planner.profiles.travel import Travel, travel
 from planner.values.closures import TimedAccess
 from planner.values.day import time_zone
 from planner.values.finder import Finder
-from planner.values.measures import Measures, measure
+from planner.values.measures import Measures, measure, metres_in_shade
 from planner.values.mix import Mix, mix
 from planner.values.moving import moved
+from planner.values.reach import Reach, reach_of
 from planner.values.traffic import make_traffic
 from planner.values.values import Values
+from planner.values.visits import Visitable, find_visits
 from planner.values.wishes import (
     Wishes,
     find_wishes,
@@ -197,7 +199,7 @@ class Scenario:
         seconds = route.leave_seconds - route.enter_seconds
         too_slow = seconds > free_flow / factors.lowest[rows] + CLOCK_TOLERANCE_SECONDS
         too_fast = seconds < free_flow / factors.highest[rows] - CLOCK_TOLERANCE_SECONDS
-        return bool((too_slow | too_fast).any())
+        return bool((too_slow | too_fast)[route.moving].any())
 
     def with_variant(self, name: str, route: Route, *, as_baseline: bool = False) -> Scenario:
         """Keep the scenario as it stands, in place of any variant of that name."""
@@ -221,7 +223,17 @@ class Scenario:
 
     @property
     def mix(self) -> Mix:
-        return mix(self.area, self.query.mode, self.query.date, self.values, self.wishes)
+        return mix(
+            self.area, self.query.mode, self.query.date, self.values, self.wishes, self.reach
+        )
+
+    @cached_property
+    def reach(self) -> Reach | None:
+        """Only where it is needed, since values that depend on it are shared by fewer trips."""
+        if not (self.values.weights.shade or self.values.weights.sun):
+            return None
+        start, *_, end = (point.snap.lonlat for point in self.waypoints)
+        return reach_of(self.query, self.area.box.to_metres(np.array([start, end])))
 
     @property
     def finder(self) -> Finder:
@@ -294,6 +306,26 @@ class Scenario:
         """With derived layers, staying at home is no answer to a round trip."""
         return bool(self.query.distance_km) or (self.query.is_round and self.values.weights.derives)
 
+    @cached_property
+    def visitable(self) -> Visitable:
+        if not self.query.visits or self.query.distance_km:
+            return Visitable([], None)
+        points, stops = self.waypoints, self.query.stops
+        names = {
+            self.waypoint_name(one)
+            for one, stop in zip(points[1:], stops, strict=False)
+            if stop.minutes
+        }
+        ends = np.array([point.snap.lonlat for point in points])
+        return find_visits(self.mix, self.query, self.snapper.central_nodes(), ends, names)
+
+    def visits_along(self, route: Route) -> dict[int, str]:
+        """The name of the sight that is visited, by step."""
+        names = (
+            dict(enumerate(one.name for one in self.visitable.sights)) if len(route.visits) else {}
+        )
+        return {step: names.get(sight, "a sight") for step, sight in route.visits.tolist()}
+
     def problem(self) -> Problem:
         query, network = self.query, self.snapper.network
         local = _local_arcs(
@@ -312,13 +344,15 @@ class Scenario:
         )
         return Problem(
             network,
-            values=self.mix.own_values,
+            values=self.mix.own_values.positive(),
             traffic=self.traffic,
             closures=self.timed_access.closures,
             legs=legs,
             depart=float(query.depart_seconds),
             budget=query.budget_seconds,
-            places=self.mix.places,
+            places=replace(self.mix.places, curves=self.mix.places.curves.positive()),
+            risks=self.mix.risks,
+            visits=self.visitable.visits,
             comfort=self._steered_comfort(),
             metres=1000 * (query.distance_km or 0.0),
             sets_out=self.sets_out,
@@ -371,3 +405,11 @@ def across_from_start(scenario: Scenario) -> Point:
 @lru_cache(maxsize=32)
 def measures_of(scenario: Scenario, route: Route) -> Measures:
     return measure(route, scenario.travel, scenario.query.date, scenario.query.depart_seconds)
+
+
+@lru_cache(maxsize=8)
+def shade_metres(scenario: Scenario, route: Route) -> float | None:
+    """None if the area has nothing that casts a shadow."""
+    return metres_in_shade(
+        route, scenario.travel, scenario.query.date, scenario.query.depart_seconds
+    )

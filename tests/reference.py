@@ -104,6 +104,9 @@ class Reference:
             here, last = (*leg.origin[:2], round(leg.origin.share, 9)), None
             for edge, begin, end in steps[first:stop]:
                 assert self.position(edge, begin) == here
+                if begin == end:  # a visit, after which the route may turn back
+                    last = None
+                    continue
                 assert last is None or (here[0] >= 0 and edge in self.onward(last))
                 here, last = self.position(edge, end), edge
             assert here == (*leg.target[:2], round(leg.target.share, 9))
@@ -127,19 +130,44 @@ class Reference:
 
     def replay(self, route):
         """The route's utility and time."""
-        time, earned = self.problem.depart, {}
+        return self.travel(route)[:2]
+
+    def visit(self, sight, edge, time):
+        """What it earns, and when it ends. It must be open throughout."""
+        visits = self.problem.visits
+        leave = time + visits.seconds[sight]
+        assert self.edges["head"][edge] == visits.node[sight]
+        assert all(
+            value(visits.values[sight], at) > 0 for at in (*range(int(time), int(leave)), time)
+        )
+        return value(visits.values[sight], time), leave
+
+    def travel(self, route):
+        """The route's utility, time and risk."""
+        time, earned, risk, sights = self.problem.depart, {}, 0, route.visits[:, 1].tolist()
+        assert len(set(sights)) == len(sights)
         for leg, steps in self.legs_of(route):
             for edge, begin, end in steps:
+                if begin == end:
+                    sight = sights.pop(0)
+                    earned["visit", sight], time = self.visit(sight, edge, time)
+                    continue
+                if self.problem.risks:
+                    risk += (end - begin) * value(
+                        self.problem.risks[self.edges["street"][edge]], time
+                    )
                 for place, points in self.worth(*self.stretch(edge, begin, end), time):
                     earned[place] = max(earned.get(place, 0), points)
                 time = self.leave(edge, time, begin, end)
                 assert time < math.inf, "the route is on a street while it is closed"
             time += leg.stay
-        return sum(earned.values()), time - self.problem.depart
+        return sum(earned.values()), time - self.problem.depart, risk
 
     def turns(self, last, step):
         """A bend of 25° or less is none, and of 55° or more a whole turn. Turning back is three."""
         (before, *one), (after, *other) = last, step
+        if [1, 1] in (one, other):
+            return 0
         if self.edges["street"][before] == self.edges["street"][after] and before != after:
             return 3 if one == other == [0, 1] else 0
         if not self.problem.network.is_junction[self.edges["tail"][after]]:
@@ -148,9 +176,9 @@ class Reference:
         return min(max((min(bend, 360 - bend) - 25) / 30, 0), 1)
 
     def cost(self, route):
+        cost, odometer, first_seen = self.travel(route)[2], 0, {}
         if not (comfort := self.problem.comfort):
-            return 0
-        cost, odometer, first_seen = 0, 0, {}
+            return cost
         for _, steps in self.legs_of(route):
             cost += comfort.turn * sum(map(self.turns, steps, steps[1:]))
             for edge, begin, end in steps:
@@ -158,7 +186,7 @@ class Reference:
                 metres, rows = self.area.streets["metres"][street], comfort.ground.rows
                 cost += comfort.edge[edge] * (end - begin)
                 for _, spot, share, stands_for in rows[rows["street"] == street].tolist():
-                    if low <= share <= high:
+                    if low <= share <= high and begin < end:
                         here = odometer + metres * (
                             share - low if self.edges["forward"][edge] else high - share
                         )

@@ -35,7 +35,9 @@ def _one_of(choices: Iterable[str]) -> dict[str, Any]:
 QUERY_OPTIONS = (
     click.argument("scenario", required=False, type=Path),
     click.option(
-        "--demo", metavar="NAME", help="afternoon, evening, loop, rush-hour, what-if or synthetic."
+        "--demo",
+        metavar="NAME",
+        help="afternoon, evening, loop, rush-hour, what-if, shade, day or synthetic.",
     ),
     click.option("--area", type=Path, metavar="FILE", help=".osm.pbf, .osm(.gz|.bz2) or .graphml."),
     click.option("--box", metavar="S,W,N,E", help="Cut the area to this box, in degrees."),
@@ -63,6 +65,14 @@ QUERY_OPTIONS = (
     click.option("--heading", metavar="WORD|DEGREES", help="Which way a round trip goes."),
     click.option(
         "--skip", multiple=True, metavar="PLACE", help="It earns nothing. Repeat it for more."
+    ),
+    click.option("--visits/--no-visits", default=None, help="Let the search go into sights."),
+    click.option(
+        "--stay",
+        "stays",
+        multiple=True,
+        metavar="KIND|NAME=MINUTES",
+        help="How long a visit takes, such as museum=60. Repeat it for more.",
     ),
     click.option("--speed", "speed_kmh", metavar="KMH", help="Your own pace."),
     click.option("--speeds", **_one_of(SPEEDS), help="limits: as posted, and with no waits."),

@@ -119,6 +119,13 @@ def _weights(text: str) -> dict[str, float]:
     }
 
 
+def _stay(text: str) -> tuple[str, float]:
+    name, equals, minutes = text.rpartition("=")
+    if not equals:
+        raise InputError("Write --stay as KIND=MINUTES or NAME=MINUTES, such as museum=60.")
+    return name, parse_minutes(minutes)
+
+
 def _avoided(text: str) -> tuple[str, ...]:
     return tuple(_OTHER_WORDS.get(word, word) for word in _words(text))
 
@@ -133,6 +140,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "destination": parse_place,
     "stops": lambda stops: tuple(map(parse_stop, stops)),
     "date": parse_date,
+    "stays": lambda stays: [*map(_stay, stays)],
     "budget_minutes": parse_minutes,
     "speed_kmh": parse_speed,
     "avoid": _avoided,

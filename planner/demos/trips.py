@@ -32,6 +32,8 @@ DEMOS = {
         "What if the Esplanadi is closed?",
         "A race shuts the park, and a market opens by the cathedral.",
     ),
+    "shade": ("Hot afternoon in Helsinki", "In July the route keeps to the shade, which moves."),
+    "day": ("A day in Helsinki", "Four hours, in which Byway chooses the sights to go into."),
     "synthetic": (
         "The paper's synthetic city",
         "600 junctions, with values and speeds that cycle.",
@@ -47,6 +49,7 @@ CITIES = {
     "Sydney": Box(-33.88, 151.195, -33.85, 151.228),
 }
 FRIDAY_IN_SEPTEMBER = dt.date(2026, 9, 4)
+MONDAY_IN_JULY = dt.date(2026, 7, 13)
 RAILWAY_STATION = Point(60.1713198, 24.9414566)
 KIASMA = Point(60.171546, 24.9368836)
 MARKET_HALL = Point(60.16615, 24.9528)
@@ -79,7 +82,7 @@ def demo(name: str = "afternoon") -> Scenario:
     """A ready scenario.
 
     Args:
-        name: One of afternoon, evening, loop, rush-hour, what-if and synthetic.
+        name: One of afternoon, evening, loop, rush-hour, what-if, shade, day and synthetic.
     """
     check_choice("demo", name, list(DEMOS))
     title, date = DEMOS[name][0], FRIDAY_IN_SEPTEMBER
@@ -94,6 +97,11 @@ def demo(name: str = "afternoon") -> Scenario:
         "evening": Query(KIASMA, MARKET_HALL, "21:00", 55.0, date=date),
         "loop": Query(RAILWAY_STATION, None, "11:00", 50.0, date=date),
         "rush-hour": Query(MARKET_HALL, HAKANIEMI, "16:25", 15.0, "drive", date),
+        "shade": Query(KIASMA, MARKET_HALL, "13:30", 30.0, date=MONDAY_IN_JULY),
+        "day": Query(RAILWAY_STATION, None, "10:30", 240.0, date=date, visits=True),
     }[name]
-    values = Values(traffic="typical" if query.mode == "drive" else "none")
+    weights = (
+        Weights(0.3, 0.5, shade=3.0, ground=0.0, comfort=1.0) if name == "shade" else Weights()
+    )
+    values = Values(weights, traffic="typical" if query.mode == "drive" else "none")
     return Scenario(_helsinki(), query, values, name=title)

@@ -51,7 +51,8 @@ class Section(NamedTuple):
 
 def plan_report(plan: Plan, route: Route, sweep: Sequence[Run] = ()) -> str:
     scenario = plan.scenario
-    charts = {"Points along the way": trip_charts.utility_over_trip(plan, route)}
+    charts = {"The day": trip_charts.timeline(scenario, route)} if len(route.visits) else {}
+    charts["Points along the way"] = trip_charts.utility_over_trip(plan, route)
     if (hills := measures_of(scenario, route).elevation) and np.isfinite(hills.heights).any():
         charts["Heights"] = trip_charts.height_profile(hills)
     if sweep:

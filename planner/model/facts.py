@@ -24,10 +24,11 @@ HEIGHT = "points.height"  # metres; NaN where unknown
 GIVEN_SECONDS = "edges.seconds"  # in every mode; NaN where none is given
 EDGE_TAGS = "edges.tags"
 
-PER_DEGREE = 10**7  # the unit of the next four, which are (lon, lat)
+PER_DEGREE = 10**7  # the unit of the next five, which are (lon, lat)
 SIGNALS = "signals.points"
 SIGNALLED_CROSSINGS = "crossings.points"
 MAIN_ENTRANCES = "entrances.points"
+TREES = "trees.points"
 ADDRESS_POINTS = "addresses.points"
 ADDRESS_LABELS = "addresses.labels"  # (street, number)
 ALIASES = "aliases.labels"  # (a street's name, another name for it)
@@ -36,6 +37,7 @@ SIGNED = "signed.rows"  # (street, the label of the route's name, 1 if it is for
 # Outlines end to end, in millionths of a degree, and how many points each has.
 BUILDING_POINTS = "buildings.points"
 BUILDING_SIZES = "buildings.sizes"
+BUILDING_HEIGHTS = "buildings.heights"  # metres; NaN where unknown, and 0 for a courtyard
 
 RESTRICTION_TAGS = "restrictions.tags"
 MEMBERS = "members.rows"  # (restriction, role, OSM id)

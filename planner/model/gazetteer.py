@@ -131,14 +131,14 @@ class Gazetteer:
                 alike = features[is_in & (kinds == kinds[is_in][0])]
                 feature = int(max(alike, key=lambda one: area.features["hours"][one] > 0))
                 shape = area.flat_shapes[feature]
-                found.append(Named(name, self._entrance(shape), shape, feature))
+                found.append(Named(name, self.entrance(shape), shape, feature))
             else:
                 whole = shapely.multilinestrings(area.lines[streets[has_street]])
                 middle = shapely.get_point(shapely.shortest_line(whole, whole.centroid), 0)
                 found.append(Named(name, area.point_at(middle), whole, -1, streets[has_street]))
         return found
 
-    def _entrance(self, shape: shapely.Geometry) -> Point:
+    def entrance(self, shape: shapely.Geometry) -> Point:
         """The main one, if that of the place or of the building around it is mapped."""
         area, middle = self.area, shape.representative_point()
         if len(self._entrances) and not shape.area:
@@ -162,7 +162,7 @@ class Gazetteer:
                 spots = shapely.points(area.box.to_metres(lonlat))
                 spots = spots[np.unique(_groups(spots), return_index=True)[1]]
                 name = f"{area.labels[area.facts[facts.ADDRESS_LABELS][rows[0], 0]]} {number[0]}"
-                return [Named(name, self._entrance(spot), spot) for spot in spots]
+                return [Named(name, self.entrance(spot), spot) for spot in spots]
         return []
 
     def _numbered(self, streets: list[str], number: str) -> Iterator[int]:

@@ -87,6 +87,15 @@ class Comfort(NamedTuple):
     ground: Ground
 
 
+class Visits(NamedTuple):
+    """The sights that a route may go into. Each field has a row for each."""
+
+    node: Array  # at which the route leaves the streets, and joins them again
+    seconds: Array
+    values: Schedules
+    states: Schedules  # OPEN or CLOSED
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     network: Network
@@ -98,5 +107,7 @@ class Problem:
     budget: float  # seconds
     places: Places = field(default_factory=Places)
     comfort: Comfort | None = None
+    risks: Schedules | None = None  # what each pass of each street costs
+    visits: Visits | None = None
     metres: float = 0.0  # the length that is wanted, if any
     sets_out: bool = False  # a loop is wanted, even if it costs more than it earns

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 from itertools import count
@@ -172,6 +172,22 @@ def _few(given: object) -> Sequence[object]:
     return items
 
 
+def _checked_switch(given: object) -> bool:
+    if not isinstance(given, bool | np.bool_):
+        raise wrong_type("Visits", "True or False", given)
+    return bool(given)
+
+
+def _checked_stays(given: object) -> tuple[tuple[str, float], ...]:
+    stays, form = {}, "(kind or name, minutes)"
+    for one in _few(given.items() if isinstance(given, Mapping) else given):
+        if len(pair := as_items("A stay", form, one)) != 2 or not isinstance(pair[0], str):
+            raise wrong_type("A stay", form, one)
+        minutes = as_number("A stay, in minutes,", _minutes(pair[1]), 0, limits.BUDGET_MINUTES)
+        stays[" ".join(pair[0].split())[:LONGEST_NAME]] = minutes
+    return tuple(stays.items())
+
+
 def _checked_depart(given: object) -> str:
     if isinstance(given, dt.time) and given.tzinfo is None:
         return format_exact(given.hour * HOUR + given.minute * MINUTE + given.second)
@@ -211,6 +227,9 @@ class Query:
         heading: Which way a round trip goes, in degrees from north or as a word such as "south".
         skip: Places that earn nothing. A street among them is shunned too.
         more: Kinds of place that count more, such as "museum", "park" or "water".
+        visits: Whether the search may go into sights.
+        stays: The minutes of a visit, by a kind such as "museum" or by a place's name, as a dict
+            or as pairs. With 0 it is never visited.
         kept: Not public. The stops that were made by steering the route on the map.
     """
 
@@ -231,6 +250,8 @@ class Query:
     skip: Sequence[Place] = ()
     more: Sequence[str] = ()
     kept: Sequence[Place] = ()
+    visits: bool = False
+    stays: Sequence[tuple[str, float]] = ()
 
     def __post_init__(self) -> None:
         end, pace = self.destination, self.speed_kmh
@@ -252,6 +273,8 @@ class Query:
             more=tuple(
                 sorted({name[:LONGEST_NAME] for name in as_names("Each kind", _few(self.more))})
             ),
+            visits=_checked_switch(self.visits),
+            stays=_checked_stays(self.stays),
             avoid=chosen("thing to avoid", avoid, AVOIDABLE),
         )
         kept = [_checked_place(one, "kept place") for one in _few(self.kept)]

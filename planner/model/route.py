@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class Route:
     cost: float
     travel_seconds: float
     shortfall: float = 0.0  # points that the search holds against a loop for being too short
+    # (step, the sight's row in the problem's visits). Such a step lasts a while, and has no length.
+    visits: Array = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     @property
     def score(self) -> float:
@@ -37,6 +39,11 @@ class Route:
     def merit(self) -> tuple[float, float]:
         """Orders routes: a higher score wins, then less time. Rounding hides the order of sums."""
         return float(f"{self.score - self.shortfall:.12g}"), -self.travel_seconds
+
+    @property
+    def moving(self) -> Array:
+        """The steps that are no visits."""
+        return np.delete(np.arange(len(self.edges)), self.visits[:, 0])
 
     def streets(self, area: Area) -> Array:
         return area.edges["street"][self.edges]
@@ -78,7 +85,7 @@ class Route:
         done = 1 - (np.cumsum(lengths)[step] - metres) / lengths[step]
         if pace:
             passed = [pace.along(*part) for part in zip(self.edges, self.shares, strict=True)]
-            done = np.concatenate([[0], *(one[1:] / (one[-1] or 1) for one in passed)])
+            done = np.concatenate([[0], *((one[1:] + 1e-12) / (one[-1] + 1e-12) for one in passed)])
         enter, leave = self.enter_seconds[step], self.leave_seconds[step]
         return points, metres, enter + (leave - enter) * done
 

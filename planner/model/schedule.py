@@ -102,6 +102,10 @@ class Schedules:
     def lowest(self) -> Array:
         return np.minimum.reduceat(self.value, self.first[:-1])
 
+    @property
+    def is_zero(self) -> Array:
+        return (self.lowest == 0) & (self.highest == 0)
+
     def at(self, time: float | Array, rows: Array | None = None) -> Array:
         rows = np.arange(len(self)) if rows is None else rows
         wanted = rows.astype(np.int64) * DAY + time % DAY
@@ -113,6 +117,10 @@ class Schedules:
         owner, piece = spans(first, stop)
         value = self.value[piece] if factor is None else self.value[piece] * factor[owner]
         return Schedules(offsets(stop - first), self.start[piece], value)
+
+    def positive(self, sign: int = 1) -> Schedules:
+        """The part above zero or, with a sign of -1, the size of the part below."""
+        return Schedules(self.first, self.start, (sign * self.value).clip(min=0))
 
     def replacing(self, changes: dict[int, Schedule]) -> Schedules:
         rows = np.arange(len(self))

@@ -37,6 +37,8 @@ class Weights:
         table: The scenario's table of utilities.
         ground: On foot, any street not yet walked. Its default is like that of `comfort`.
         signed: Signed walking or cycling routes. Likewise.
+        shade: Streets in shadow, by day. It is off by default.
+        sun: Streets in sunshine. Likewise.
         comfort: What discomfort costs. Keyword-only. By default it is the highest weight of a
             layer that comes from the area, and so 0 where only your own values count.
     """
@@ -53,6 +55,8 @@ class Weights:
         None, "New ground", "on foot, any street that you have not yet walked", shaded=False
     )
     signed: float = _layer(None, "Signed routes", "marked walking and cycling routes")
+    shade: float = _layer(0.0, "Shade", "from buildings, trees and hills, by the sun's position")
+    sun: float = _layer(0.0, "Sunshine", "wherever there is no such shade")
     comfort: float = field(default=cast(float, None), kw_only=True)
 
     def __post_init__(self) -> None:

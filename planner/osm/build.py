@@ -79,6 +79,7 @@ def build_area(extract: Extract, name: str) -> Area:
             np.int32
         ),
         **_names_and_marks(extract, labels),
+        facts.BUILDING_HEIGHTS: np.array(extract.heights, np.float32),
         facts.BUILDING_SIZES: shapely.get_num_coordinates(extract.buildings).astype(np.int32),
         **{name: np.fromiter(map(tag_sets.number, sets), np.int32) for name, sets in tags.items()},
     }

@@ -30,7 +30,7 @@ OVERPASS = Service(
     1.0,
     200.0,
 )
-BUILDINGS_SQUARE_KM = 12  # they are only drawn, and would be most of a larger download
+BUILDINGS_SQUARE_KM = 25  # with the trees. They would be most of a larger download
 ADDRESSES_SQUARE_KM = 60  # likewise
 CACHE_MEGABYTES = 500
 CACHE_SECONDS = 7 * DAY
@@ -60,7 +60,8 @@ def overpass_query(box: Box, *, with_enclosing: bool = True) -> str:
     ]
     inside += [f"nw{tags}{within};rel{tags}{outline}{within};" for tags in filters]
     if math.prod(box.size_km) <= BUILDINGS_SQUARE_KM:
-        inside.append(f'way["building"]{within};')
+        inside.append(f'way["building"]{within};rel["building"]{outline}{within};')
+        inside.append(f'nw["natural"~"^tree(_row)?$"]{within};')
     if math.prod(box.size_km) <= ADDRESSES_SQUARE_KM:
         inside.append(f'nw["addr:housenumber"]{within};')
     inside.append(f'node["entrance"="main"]{within};')

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import osmium
 import shapely
-from osmium.filter import KeyFilter, TagFilter
+from osmium.filter import IdFilter, KeyFilter, TagFilter
 
-from planner.model import limits
+from planner.model import facts, limits
 from planner.model.arrays import Array
 from planner.model.errors import InputError
 from planner.model.facts import Role, Tags
@@ -27,6 +27,7 @@ from planner.osm import tags as osm_tags
 from planner.osm.features import FEATURE_PAIRS, Feature, classify, features_of
 
 MOST_BUILDINGS = 150_000
+TREE_GAP_DEGREES = 7e-5  # in a row of trees
 MISSING = (math.nan, math.nan)
 CUT_DOWN = "Cut it to a box on the Area page, or with --box SOUTH,WEST,NORTH,EAST."
 _ROLES = {
@@ -74,6 +75,7 @@ class Extract:
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
     buildings: Array = field(default_factory=lambda: np.empty(0, object))
+    heights: list[float] = field(default_factory=list)  # of the buildings
     counts: Counter[str] = field(default_factory=Counter)
 
 
@@ -97,6 +99,7 @@ class _Reader:
         self.locator.ignore_errors()
         self.multipolygons: list[tuple[dict[str, str], list[int]]] = []
         self.outlines: dict[int, Tags] = {}  # the ways around squares that are relations
+        self.walls: dict[int, float] = {}  # the heights of the ways of buildings that are relations
         self.seen: set[int] = set()
 
     def read(self) -> Extract:
@@ -122,6 +125,7 @@ class _Reader:
             )
         self._assemble_multipolygons()
         self._buildings()
+        self._trees()
         self._addresses()
         return self.extract
 
@@ -196,6 +200,10 @@ class _Reader:
         elif kind in ("multipolygon", "boundary"):
             tags = dict(relation.tags)
             ways = [member.ref for member in relation.members if member.type == "w"]
+            if tags.get("building", "no") != "no":
+                height = osm_tags.building_height(tags)
+                rings = (one for one in relation.members if one.type == "w")
+                self.walls |= {one.ref: 0.0 if one.role == "inner" else height for one in rings}
             if classify(tags):
                 self.multipolygons.append((tags, ways))
             if osm_tags.as_street(tags):
@@ -217,17 +225,31 @@ class _Reader:
             self._add(tags, parts, closed=len(parts) >= len(ways) / 2)
 
     def _buildings(self) -> None:
-        """Outlines for the map. osmium's own code makes them, which is many times quicker."""
-        factory, box, outlines = osmium.geom.WKBFactory(), self.box, {}
-        for way in self._scan(osmium.osm.WAY, KeyFilter("building"), self.locator):
-            with contextlib.suppress(RuntimeError, IndexError, osmium.InvalidLocationError):
-                if not box or box.contains(way.nodes[0].lat, way.nodes[0].lon):
-                    outlines[way.id] = bytes.fromhex(factory.create_linestring(way))
-            if len(outlines) > MOST_BUILDINGS:
-                return
-        self.extract.buildings = shapely.from_wkb(
-            np.array([outlines[n] for n in sorted(outlines)], object)
-        )
+        """osmium's own code makes the outlines, which is many times quicker."""
+        factory, box, found = osmium.geom.WKBFactory(), self.box, {}
+        walls = IdFilter(way for way in self.walls if way > 0)
+        for chosen in (walls, KeyFilter("building"))[not self.walls :]:
+            for way in self._scan(osmium.osm.WAY, chosen, self.locator):
+                with contextlib.suppress(RuntimeError, IndexError, osmium.InvalidLocationError):
+                    if not box or box.contains(way.nodes[0].lat, way.nodes[0].lon):
+                        height = (
+                            self.walls[way.id]
+                            if chosen is walls
+                            else osm_tags.building_height(way.tags)
+                        )
+                        found[way.id] = bytes.fromhex(factory.create_linestring(way)), height
+                if len(found) > MOST_BUILDINGS:
+                    return
+        outlines = [found[number][0] for number in sorted(found)]
+        self.extract.buildings = shapely.from_wkb(np.array(outlines, object))
+        self.extract.heights = [found[number][1] for number in sorted(found)]
+
+    def _trees(self) -> None:
+        spots = [*map(self._position, self._scan(osmium.osm.NODE, TagFilter(("natural", "tree"))))]
+        for row in self._scan(osmium.osm.WAY, TagFilter(("natural", "tree_row")), self.locator):
+            if len(line := self._line(row)) > 1 and np.isfinite(line).all():
+                spots += shapely.LineString(line).segmentize(TREE_GAP_DEGREES).coords
+        self.extract.marks[facts.TREES] = [*filter(self._is_inside, spots)]
 
     def _addresses(self) -> None:
         """A building's lies midway between two opposite corners."""

@@ -1,5 +1,6 @@
 """Which ways are streets, and which of their tags an area keeps for the profiles to read."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -7,11 +8,13 @@ from planner.model import facts
 from planner.model.facts import Tags
 from planner.model.gazetteer import other_names
 from planner.osm import released
+from planner.profiles.access import parse_size
 
 STREET_CLASSES = (*released.STREET_CLASSES, "elevator", "pier")
 # Ways that people walk on although they have no highway tag, with the class that we give them.
 OTHER_STREETS = {("man_made", "pier"): "pier", ("railway", "platform"): "platform"}
 SIGNED_ROUTES = {"hiking": False, "foot": False, "walking": False, "bicycle": True}  # if for bikes
+LEVEL_METRES, ROOF_METRES = 3.0, 1.5
 STREET_KEYS = ("highway", *(key for key, _ in OTHER_STREETS))
 
 _ACCESS_KEYS = ("access", "foot", "bicycle", "vehicle", "motor_vehicle", "motorcar")
@@ -100,6 +103,14 @@ def mark_of(node: Tags) -> str | None:
     if node.get("highway") == "crossing" and is_signalled:
         return facts.SIGNALLED_CROSSINGS
     return facts.MAIN_ENTRANCES if node.get("entrance") == "main" else None
+
+
+def building_height(tags: Tags) -> float:
+    """In metres; NaN if neither a height nor levels are given."""
+    if 0 < (height := parse_size(tags.get("height", ""))) < 1_000:
+        return height
+    levels = parse_size(tags.get("building:levels", ""))
+    return LEVEL_METRES * levels + ROOF_METRES if 0 < levels < 200 else math.nan
 
 
 def road_class(tags: Tags) -> str:

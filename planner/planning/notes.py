@@ -46,6 +46,12 @@ def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Itera
     solver = scenario.settings.solver
     if result.stopped:
         yield "The search was stopped early. This is the best route it had found."
+    if scenario.query.visits and not len(route.visits) and solver != "fastest":
+        yield (
+            "Visits need a time, so they play no part with a distance."
+            if scenario.query.distance_km
+            else "No visit fits: no sight in reach is open for long enough, or is worth its stay."
+        )
     if scenario.query.heading is not None:
         yield from _about_the_heading(scenario, route, scenario.query.heading)
     if (km := scenario.query.distance_km) and len(route.edges) and solver != "fastest":
@@ -54,7 +60,7 @@ def _about_the_search(scenario: Scenario, result: Result, route: Route) -> Itera
             yield f"No route of {wanted} was found. This one is {format_distance(metres)}."
     elif scenario.sets_out and solver != "fastest":
         yield from _about_the_loop(scenario, route)
-    elif route.utility == 0 and solver != "fastest":
+    elif route.utility == 0 and not scenario.mix.risks and solver != "fastest":
         way = "most comfortable" if route.score > result.fastest.score else "fastest"
         yield f"Nothing of value is in reach at this time, so this is the {way} route."
     if solver == "encoder" and result.tree and result.tree.cut_count:

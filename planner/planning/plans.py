@@ -14,7 +14,7 @@ from planner.model.errors import BlockedError, NoRouteError
 from planner.model.problem import Problem
 from planner.model.route import Route
 from planner.planning.notes import plan_notes
-from planner.scenario import Scenario, measures_of
+from planner.scenario import Scenario, measures_of, shade_metres
 from planner.search.core.control import Halt, Listener, Stopwatch, Threads
 
 if TYPE_CHECKING:
@@ -62,7 +62,8 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """What `byway plan --json` prints."""
         route, edges = self.route, []
-        for step, (u, v, key) in enumerate(self.scenario.area.edge_ids(route.edges)):
+        ids = self.scenario.area.edge_ids(route.edges[route.moving])
+        for step, (u, v, key) in zip(route.moving, ids, strict=True):
             enter, earned = float(route.enter_seconds[step]), float(route.earned[step])
             edges.append({"u": u, "v": v, "key": key, "enter_seconds": enter, "utility": earned})
             if (shares := route.shares[step].tolist()) != [0, 1]:
@@ -80,15 +81,27 @@ class Plan:
                 {"arrive_seconds": arrive, "leave_seconds": leave}
                 for _, arrive, leave in route.stops.tolist()
             ],
+            "visits": [
+                {
+                    "name": name,
+                    "arrive_seconds": float(route.enter_seconds[step]),
+                    "leave_seconds": float(route.leave_seconds[step]),
+                    "utility": float(route.earned[step]),
+                }
+                for step, name in self.scenario.visits_along(route).items()
+            ],
             "edges": edges,
         }
 
     def _outline(self, route: Route) -> dict[str, Any]:
+        facts = measures_of(self.scenario, route).to_dict()
+        if (shade := shade_metres(self.scenario, route)) is not None:
+            facts["shade_metres"] = round(shade, 1)
         return {
             "utility": route.utility,
             "cost": route.cost,
             "travel_seconds": route.travel_seconds,
-            "facts": measures_of(self.scenario, route).to_dict(),
+            "facts": facts,
         }
 
     def to_geodataframe(self) -> geopandas.GeoDataFrame:
@@ -110,7 +123,7 @@ class Plan:
         }
         lines = [shapely.LineString(route.step_points(area, step)) for step in range(len(streets))]
         frame = geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326")
-        return frame.set_index(["u", "v", "key"])
+        return frame.iloc[route.moving].set_index(["u", "v", "key"])
 
     def notes(self) -> list[str]:
         """What the traveller should know about this answer."""

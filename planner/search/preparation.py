@@ -34,7 +34,8 @@ class Preparation:
     @property
     def has_choices(self) -> bool:
         region = self.region
-        return bool(region.peak.any() or (region.clock.outing.price and len(region.edges)))
+        must_steer = region.clock.outing.price or len(region.clock.first_risk)
+        return bool(region.peak.any() or (must_steer and len(region.edges)))
 
     def add_landmarks(self, watch: Stopwatch) -> None:
         if not self._has_landmarks:

@@ -21,7 +21,7 @@ _FACTS_OUTLINE = {"facts": {str: (str, int)}, "tag_sets": [{str: str}]}
 _MOST_WIDTH = 64
 _PAIRS = (
     facts.BUILDING_POINTS, facts.SIGNALS, facts.SIGNALLED_CROSSINGS, facts.MAIN_ENTRANCES,
-    facts.ADDRESS_POINTS, facts.ADDRESS_LABELS, facts.ALIASES,
+    facts.ADDRESS_POINTS, facts.ADDRESS_LABELS, facts.ALIASES, facts.TREES,
 )  # fmt: skip
 _WIDTHS = {facts.RELEASED_ID: 3, facts.MEMBERS: 3, facts.SIGNED: 3, **dict.fromkeys(_PAIRS, 2)}
 _OSM_FACTS = {facts.WAY, facts.STREET_TAGS, facts.NODE_TAGS, facts.RESTRICTION_TAGS, facts.MEMBERS}
@@ -146,6 +146,8 @@ def _facts_are_sound(area: Area) -> bool:
     if not _are_indices(sizes, 2**31, 1) or sizes.sum() != len(
         columns.get(facts.BUILDING_POINTS, ())
     ):
+        return False
+    if columns.get(facts.BUILDING_HEIGHTS, sizes).shape != sizes.shape:
         return False
     street, label, _ = columns.get(facts.SIGNED, np.empty((0, 3), int)).T
     if not (_within(len(area.streets), street) and _within(len(area.labels), label)):

@@ -21,6 +21,7 @@ Reader = Callable[[str], bytes]
 
 _QUERY_BEFORE_3: dict[str, Any] = {
     "speeds": "limits", "distance_km": None, "heading": None, "skip": [], "more": [], "kept": [],
+    "visits": False, "stays": [],
 }  # fmt: skip
 _MODES_1 = ("walk", "bike", "drive")
 _EDGE_COLUMNS_1 = [

@@ -41,7 +41,8 @@ _ROWS = {
     "traffic": TRAFFIC_ROW,
 }
 _RANGES = {
-    "value": (0, limits.VALUE), "weight": (0, limits.VALUE), "lat": (-90, 90), "lon": (-180, 180),
+    "value": (-limits.VALUE, limits.VALUE), "weight": (-limits.VALUE, limits.VALUE),
+    "lat": (-90, 90), "lon": (-180, 180),
     "start": (ALL_DAY, DAY), "end": (ALL_DAY, DAY), "time": (0, DAY),
 }  # fmt: skip
 
@@ -54,7 +55,7 @@ _OUTLINE = {
         "mode": str, "date": str, "u_turns": str, "stops": [(str, _NUMBER)],
         "speed_kmh": _NUMBER | None, "avoid": [str], "speeds": str,
         "distance_km": _NUMBER | None, "heading": _NUMBER | None, "skip": [str], "more": [str],
-        "kept": [str],
+        "kept": [str], "visits": bool, "stays": [(str, _NUMBER)],
     },
     "settings": {
         "solver": str, "rules": [str], "seed": int, "generations": int, "population": int,
@@ -230,7 +231,7 @@ def _values(text: dict[str, Any], read: Callable[[str], bytes]) -> Values:
 def _place(name: str, outline: list[list[float]], settings: list[list[Any]]) -> OwnPlace:
     is_on_earth = all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in outline)
     is_in_range = all(
-        0 <= value <= limits.VALUE and ALL_DAY <= min(window) <= max(window) <= DAY
+        abs(value) <= limits.VALUE and ALL_DAY <= min(window) <= max(window) <= DAY
         for value, *window in settings
     )
     if not (outline and is_on_earth and is_in_range):

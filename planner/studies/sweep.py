@@ -126,3 +126,18 @@ def best_span(points: Sequence[Run], budget: float) -> list[Run]:
     least = best.route.score - FLAT_SHARE * abs(best.route.score)
     spans = groupby(_with_budget(points, budget), lambda point: point.route.score >= least)
     return next(span for _, group in spans if best in (span := [*group]))
+
+
+def safest_departure(points: Sequence[Run], budget: float) -> Run | None:
+    """By the risk that its route pays, and then its fastest way. None if all tie."""
+
+    def risks(point: Run) -> tuple[float, ...]:
+        mix, depart = point.scenario.mix, point.scenario.query.depart_seconds
+        return tuple(
+            round(mix.risk_along(one, depart), 6) for one in (point.route, point.outcome.fastest)
+        )
+
+    rivals = _with_budget(points, budget)
+    if len({*map(risks, rivals)}) < 2:
+        return None
+    return min(rivals, key=lambda point: (risks(point), -point.route.score))

@@ -114,7 +114,7 @@ def read_values(sheet: Sheet, area: Area) -> tuple[Table, frozenset[EdgeId], Tab
         if is_closed is None:
             raise row.error("closed", f"“{row.text('closed')[:40]}” is neither yes nor no.")
         if row.text("value") or not (is_closed or row.text("closed")):
-            value, window = row.number_in("value", 0, limits.VALUE), row.window()
+            value, window = row.number_in("value", -limits.VALUE, limits.VALUE), row.window()
             values += [(street, value * share, *window) for street, share in parts.items()]
         if is_closed:
             closures += [(street, 1.0, *row.window()) for street in parts]
@@ -182,7 +182,7 @@ def _events(sheet: Sheet, area: Area) -> Table:
             row.number_in("latitude", -90, 90),
             row.number_in("longitude", -180, 180),
             start,
-            row.number_in("weight", 0, limits.VALUE) if row.text("weight") else 1.0,
+            row.number_in("weight", -limits.VALUE, limits.VALUE) if row.text("weight") else 1.0,
             end,
         )
         for row in rows_of(sheet, "latitude", "longitude", "weight")

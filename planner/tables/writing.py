@@ -84,8 +84,8 @@ def values_csv(scenario: Scenario) -> bytes:
     area, every = scenario.area, np.arange(len(scenario.area.streets))
     schedules, closed = scenario.mix.street_values(every), scenario.values.closed_streets(area)
     closures = scenario.values.closures.by_street(area)
-    streets = sorted({*np.flatnonzero(schedules.highest).tolist(), *closed, *closures})
-    is_own = scenario.mix.own_values.highest > 0
+    streets = sorted({*np.flatnonzero(~schedules.is_zero).tolist(), *closed, *closures})
+    is_own = ~scenario.mix.own_values.is_zero
     rows: list[tuple[object, ...]] = []
     for street, edge in zip(streets, area.street_ids(streets), strict=True):
         schedule, name = schedules[street], area.street_name(street)

@@ -20,6 +20,7 @@ from planner.ui.frame import go_to, open_demo
 from planner.ui.live_map import Event, show_map
 from planner.ui.search_controls import effort_controls, search_controls
 from planner.ui.trip_controls import confirmation, on_map_event, preference_controls, trip_controls
+from planner.ui.visit_controls import visit_controls
 from planner.ui.work import Work
 from planner.ui.working_map import working_scene
 from planner.views import summary
@@ -38,6 +39,7 @@ def show(work: Work) -> None:
     with left:
         _introduction(work)
         target = trip_controls(work)
+        visit_controls(work)
         with st.container(horizontal=True, wrap=False):
             status.plan_and_undo(work, width="stretch")
         with st.expander("Pace and things to avoid"):
@@ -138,7 +140,7 @@ def _ladder(plan: Plan, route_key: str) -> None:
 
 def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -> None:
     # Altair is slow to import, and the map should not wait for it.
-    from planner.views.trip_charts import height_profile, utility_over_trip
+    from planner.views.trip_charts import height_profile, timeline, utility_over_trip
 
     titles = {
         name: f"{widgets.literal(name)}: {format_points(route.score)} points, "
@@ -168,6 +170,9 @@ def _details(work: Work, plan: Plan, routes: dict[str, Route], route_key: str) -
         ):
             work.keep_plan("Baseline", as_baseline=True, route=route)
             go_to(work, "What if")
+    if len(route.visits):
+        st.subheader("The day", anchor=False)
+        widgets.chart(timeline(plan.scenario, route))
     hills = measures_of(plan.scenario, route).elevation
     has_hills = hills and hills.unknown_metres < route.metres(plan.scenario.area) - 1
     left, *right = st.columns(2 if has_hills else 1, gap="medium")

@@ -112,6 +112,9 @@ def _earned_and_cost(scenario: Scenario, street: int, edge: int, time: float) ->
     reasons, weight = scenario.mix.explain(street, time), scenario.values.weights.comfort
     scale = weight * scenario.area.streets["metres"][street] / 100
     costs = [(one.reason, scale * one.points) for one in scenario.travel.discomforts(edge) if scale]
+    if (risks := scenario.mix.risks) and (risk := risks.at(time, np.array([street]))[0]):
+        costs.append(("Risk", risk))
+    reasons = [reason for reason in reasons if reason.points >= 0]
     earned, cost = sum(reason.points for reason in reasons), sum(points for _, points in costs)
     return [
         f"At {format_clock(time)} it earns {format_points(earned)} points, "
@@ -126,7 +129,12 @@ def _form(work: Work, selection: Selection) -> None:
     values, ids = scenario.values, scenario.area.street_ids(selection.streets)
     with st.form("edit", border=False, enter_to_submit=False):
         with st.container(horizontal=True, wrap=False):
-            st.text_input("Value (points)", "50", key="edit-value")
+            st.text_input(
+                "Value (points)",
+                "50",
+                key="edit-value",
+                help="Below 0, it is a risk that every pass pays.",
+            )
             st.text_input("From", key="edit-start", placeholder="All day")
             st.text_input("Until", key="edit-end", placeholder="All day")
         with st.container(horizontal=True, gap="xsmall"):
@@ -177,7 +185,7 @@ def _window() -> tuple[int, int]:
 
 def _value() -> float:
     value = parse_number(st.session_state["edit-value"])
-    as_number("The value", value, 0, limits.VALUE)
+    as_number("The value", value, -limits.VALUE, limits.VALUE)
     return value
 
 

@@ -121,8 +121,8 @@ def _files(work: Work) -> None:
         work, "events", "Add events as a layer: latitude, longitude, time or start and end, weight"
     )
     st.caption(
-        "CSV or xlsx. Events can be photos, check-ins or accidents; the route that earns the "
-        "most from accidents is a patrol."
+        "CSV or xlsx. Events can be photos or check-ins. A value or weight below 0 is a risk, "
+        "such as accidents at night, which routes then avoid."
     )
     with st.container(horizontal=True):
         for name, kind in (("table", VALUE_ROW), ("events", EVENT_ROW)):

@@ -11,7 +11,14 @@ from planner.model import limits
 from planner.model.times import format_clock, format_duration, parse_clock
 from planner.model.wording import format_points
 from planner.studies.runner import Run
-from planner.studies.sweep import Sweep, best_departure, best_span, departures_between, sweep_points
+from planner.studies.sweep import (
+    Sweep,
+    best_departure,
+    best_span,
+    departures_between,
+    safest_departure,
+    sweep_points,
+)
 from planner.ui import widgets
 from planner.ui.live_map import show_map
 from planner.ui.study_frame import open_button, study_status, without_results
@@ -152,6 +159,8 @@ def _results(work: Work, study: Sweep, points: list[Run], is_running: bool) -> N
     with left, st.container(gap="xsmall"):
         with st.container(gap=None):
             widgets.say(_verdict(points, budget, is_running), "headline")
+            if safest := safest_departure(points, budget):
+                widgets.say(f"Safest departure: {safest.scenario.query.depart}", "headline small")
             skipped = " Budgets shorter than the fastest route are left out." * bool(
                 study.impossible
             )

@@ -49,6 +49,18 @@ def daylight(place: Point, date: dt.date) -> Array:
     return 0.5 * (height > SUNSET_DEGREES) + 0.5 * (height > DUSK_DEGREES)
 
 
+def sun_at(place: Point, date: dt.date, times: Array) -> tuple[Array, Array]:
+    """The direction towards the sun, as east + i north, and the tangent of its height."""
+    from astral import Observer
+    from astral.sun import zenith_and_azimuth
+
+    midnight, observer = dt.datetime.combine(date, dt.time(), time_zone(place)), Observer(*place)
+    moments = (midnight + dt.timedelta(seconds=time % DAY) for time in times.tolist())
+    angles = [zenith_and_azimuth(observer, at.astimezone(dt.UTC)) for at in moments]
+    zenith, azimuth = np.radians(angles).reshape(-1, 2).T
+    return np.sin(azimuth) + 1j * np.cos(azimuth), np.tan(np.pi / 2 - zenith)
+
+
 @lru_cache(maxsize=4096)
 def open_minutes(hours: str, place: Point, date: dt.date) -> Array | None:
     """For each minute, whether a place with this opening_hours tag is open. None if unreadable."""

@@ -19,6 +19,7 @@ from planner.model.schedule import Schedules
 from planner.model.times import DAY, MINUTE
 from planner.profiles.modes import PROFILES
 from planner.profiles.ways import MAIN_ROADS
+from planner.values import sunshine
 from planner.values.day import MINUTES, daylight
 from planner.values.hours import ASSUMED_HOURS, INDOORS, Timing, timing_of
 from planner.values.layer import PLACE, Caption, Layer
@@ -104,6 +105,8 @@ DERIVED: dict[str, Callable[[Survey, dt.date], Layer]] = {
     "quiet": quiet,
     "ground": ground,
     "signed": signed,
+    "shade": sunshine.shade,
+    "sun": sunshine.sun,
 }
 
 

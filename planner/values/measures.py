@@ -13,15 +13,18 @@ import shapely
 
 from planner.model import facts
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array
+from planner.model.arrays import Array, as_complex
 from planner.model.pace import Pace
 from planner.model.problem import RETRACED_AFTER_METRES
 from planner.model.route import Route
 from planner.model.snapping import waters
+from planner.model.times import MINUTE
 from planner.profiles.avoid import NUISANCES
 from planner.profiles.modes import PROFILES
 from planner.profiles.travel import Travel
+from planner.values.day import sun_at
 from planner.values.hours import timing_of
+from planner.values.shadows import in_shade, shadows, to_pavement
 from planner.values.sights import notable_sights
 from planner.values.signed import signed_rows
 
@@ -114,6 +117,21 @@ def measure(route: Route, travel: Travel, date: dt.date, depart: float) -> Measu
         sights=[area.feature_text(sighting.feature, "name") for sighting in sightings],
         elevation=elevation(route, area),
     )
+
+
+def metres_in_shade(route: Route, travel: Travel, date: dt.date, depart: float) -> float | None:
+    """On the shadier side of each street, and all of them by night."""
+    area = travel.area
+    if not shadows(area).can_tell:
+        return None
+    samples, step, _, seconds = _samples(route, area, travel.pace)
+    if len(samples) < 2:
+        return 0.0
+    xy, streets = shapely.get_coordinates(samples), route.streets(area)[step]
+    minutes, minute = np.unique((depart + seconds) // MINUTE, return_inverse=True)
+    suns = (one[minute, None] for one in sun_at(area.box.centre, date, (minutes + 0.5) * MINUTE))
+    sideways = to_pavement(area, travel.mode, streets, np.gradient(as_complex(xy)))
+    return float(in_shade(area, streets, xy, sideways, *suns)[0].mean()) * route.metres(area)
 
 
 def _samples(route: Route, area: Area, pace: Pace | None) -> tuple[Array, Array, Array, Array]:

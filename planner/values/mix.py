@@ -18,6 +18,7 @@ from planner.model.weights import LAYERS
 from planner.profiles.travel import travel
 from planner.values.layer import Layer
 from planner.values.own_places import events_layer, own_layer
+from planner.values.reach import Reach
 from planner.values.table import Table, describe_setting, laid_over
 from planner.values.values import Values
 from planner.values.wishes import Wishes
@@ -39,13 +40,14 @@ class Mix:
     date: dt.date
     values: Values
     wishes: Wishes
+    reach: Reach | None
 
     @cached_property
     def layers(self) -> dict[str, tuple[float, Layer]]:
         """The layers of places in use, with their weights."""
         area, values = self.area, self.values
         found = {
-            name: (weight, _derived(name, area, self.mode, self.date))
+            name: (weight, _derived(name, area, self.mode, self.date, self._reach_for(name)))
             for name, layer in LAYERS.items()
             if layer.is_derived and (weight := getattr(values.weights, name))
         }
@@ -54,6 +56,9 @@ class Mix:
         if values.places:
             found[OWN_PLACES] = 1.0, own_layer(area, self.mode, values.places)
         return found
+
+    def _reach_for(self, name: str) -> Reach | None:
+        return self.reach if name in ("shade", "sun") else None
 
     @property
     def names_in_use(self) -> list[str]:
@@ -87,6 +92,24 @@ class Mix:
             curve = laid_over(mixed.curves[covers["curve"][row]], blanks)
             covers["curve"][row] = len(mixed.curves) + masked.setdefault(curve, len(masked))
         return replace(mixed, curves=Schedules.stack([mixed.curves, Schedules.of(masked)]))
+
+    @cached_property
+    def risks(self) -> Schedules | None:
+        """What each pass of each street costs. The streets along a risky place share its cost."""
+        own, places = self.own_values, self.places
+        covers = places.covers[(places.curves.lowest < 0)[places.covers["curve"]]]
+        streets = np.flatnonzero(own.lowest < 0)
+        if not len(covers) and not len(streets):
+            return None
+        shares = places.curves.take(covers["curve"], covers["worth"] * covers["share"])
+        both = Schedules.stack([own.take(streets), shares]).positive(-1)
+        return both.summed(np.append(streets, covers["street"]), len(own))
+
+    def risk_along(self, route: Route, depart: float) -> float:
+        if not self.risks:
+            return 0.0
+        risks = self.risks.at(depart + route.enter_seconds, route.streets(self.area))
+        return float((risks * np.ptp(route.shares, axis=1)).sum())
 
     def locate(self, row: int) -> tuple[Layer, np.void]:
         """The layer that a row of `places.covers` comes from, and its own row for it."""
@@ -141,14 +164,14 @@ class Mix:
     def _own_reason(self, street: int) -> str:
         if street in self._edits:
             return f"Your edit: {'; '.join(map(describe_setting, self._edits[street]))}"
-        return "From your table" if self.own_values.highest[street] else ""
+        return "" if self.own_values.is_zero[street] else "From your table"
 
     def earned_along(self, route: Route, depart: float) -> tuple[Array, Array, Array]:
         """For each place that the route earns: the step, the row of the cover, and the points."""
         step, row = self.places.rows_along(*route.stretches(self.area))
         covers = self.places.covers[row]
         value = self.places.value_at(covers, depart + route.enter_seconds[step])
-        order = np.argsort(-value, kind="stable")[: np.count_nonzero(value)]
+        order = np.argsort(-value, kind="stable")[: np.count_nonzero(value > 0)]
         best = np.sort(order[np.unique(covers["place"][order], return_index=True)[1]])
         return step[best], row[best], value[best]
 
@@ -170,14 +193,14 @@ mix = lru_cache(maxsize=8)(Mix)
 
 
 @lru_cache(maxsize=24)
-def _derived(name: str, area: Area, mode: str, date: dt.date) -> Layer:
+def _derived(name: str, area: Area, mode: str, date: dt.date, reach: Reach | None) -> Layer:
     # SciPy is slow to import, and a plan with the user's own table has no need of it.
     from planner.values.derived import DERIVED
     from planner.values.survey import survey
 
     if not len(travel(area, mode).open_streets):
         return Layer.empty("No street here is open to this mode of travel.")
-    return DERIVED[name](survey(area, mode), date)
+    return DERIVED[name](survey(area, mode, reach), date)
 
 
 @lru_cache(maxsize=8)

@@ -88,7 +88,7 @@ def _scaled(settings: list[Setting], factor: float) -> list[Setting]:
 
 
 def _total(values: Array) -> Array:
-    return values.sum(axis=0).clip(max=limits.VALUE)
+    return values.sum(axis=0).clip(-limits.VALUE, limits.VALUE)
 
 
 def _joined_traffic(traffic: Table, matches: Matches, old: Area, new: Area) -> Table:

@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, spans
 from planner.profiles.travel import travel
+from planner.values.reach import Reach
 
 SPACING_METRES = 12.0
 MOST_POINTS = 2_000_000  # a very large area is surveyed more coarsely
@@ -47,11 +48,13 @@ class Points(NamedTuple):
 class Survey:
     area: Area
     mode: str
+    reach: Reach | None  # None for the whole area
 
     @cached_property
     def outdoor_streets(self) -> Array:
         streets = travel(self.area, self.mode).open_streets
-        return streets[~self.area.streets["tunnel"][streets]]
+        streets = streets[~self.area.streets["tunnel"][streets]]
+        return streets[self.reach.touches(self.area, streets)] if self.reach else streets
 
     @cached_property
     def points(self) -> Points:
@@ -94,7 +97,7 @@ class Survey:
         return near[shapely.contains_xy(shape, self.points.xy[near])]
 
 
-survey = lru_cache(maxsize=2)(Survey)
+survey = lru_cache(maxsize=4)(Survey)
 
 
 def points_along(area: Area, streets: Array) -> Points:

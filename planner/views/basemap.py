@@ -12,6 +12,7 @@ from planner.model.area import Area, Kind
 from planner.model.arrays import Array, offsets, spans
 from planner.model.gazetteer import gazetteer
 from planner.model.geo import Box
+from planner.values.shadows import shadows
 from planner.values.sights import distinct_sights, notable_sights
 
 UNITS_PER_DEGREE = 1_000_000
@@ -79,12 +80,14 @@ def basemap_json(area: Area, box: Box | None = None) -> str:
 def buildings_json(area: Area, box: Box | None = None) -> str:
     sizes = area.facts.get(facts.BUILDING_SIZES, np.empty(0, int))
     lonlat = area.facts.get(facts.BUILDING_POINTS, np.empty((0, 2))) / UNITS_PER_DEGREE
+    heights = shadows(area).heights
     if box:
         lon, lat = lonlat[offsets(sizes)[:-1]].T
         shown = (box.west <= lon) & (lon <= box.east) & (box.south <= lat) & (lat <= box.north)
         shown &= shown.sum() <= MOST_INLINE_BUILDINGS
-        sizes, lonlat = sizes[shown], lonlat[np.repeat(shown, sizes)]
-    return _as_json({"points": _packed(lonlat), "counts": sizes.tolist()})
+        sizes, heights, lonlat = sizes[shown], heights[shown], lonlat[np.repeat(shown, sizes)]
+    metres = np.rint(heights).astype(int).tolist()
+    return _as_json({"points": _packed(lonlat), "counts": sizes.tolist(), "heights": metres})
 
 
 def names_json(area: Area) -> str:

@@ -51,12 +51,15 @@ def directions(scenario: Scenario, route: Route) -> list[Step]:
     """The steps of each leg, each followed by its stop or by the arrival."""
     if not len(route.edges) and not len(route.stops):
         return []
-    writer, steps = _Writer(scenario, route), []
+    writer, visits, steps = _Writer(scenario, route), scenario.visits_along(route), []
     bounds = [0, *route.stops["step"].tolist(), len(route.edges)]
     times = [*route.stops[["arrive", "leave"]].tolist(), (route.travel_seconds,) * 2]
     for number, ((first, stop), (arrive, leave)) in enumerate(
         zip(pairwise(bounds), times, strict=True)
     ):
+        for step in [step for step in visits if first <= step < stop]:
+            steps += [*writer.leg(first, step), _visit(route, step, visits[step])]
+            first = step + 1
         steps += writer.leg(first, stop)
         name = scenario.waypoint_name(scenario.waypoints[number + 1])
         if number < len(route.stops):
@@ -67,6 +70,12 @@ def directions(scenario: Scenario, route: Route) -> list[Step]:
             text = f"Arrive at {name}" if name else "Arrive"
         steps.append(Step(arrive, leave - arrive, text, name, 0.0, 0.0, "", [], range(stop, stop)))
     return steps
+
+
+def _visit(route: Route, step: int, name: str) -> Step:
+    enter, leave = float(route.enter_seconds[step]), float(route.leave_seconds[step])
+    text, points = f"Visit {name} for {format_duration(leave - enter)}", float(route.earned[step])
+    return Step(enter, leave - enter, text, name, 0.0, points, "A visit", [], range(step, step + 1))
 
 
 class _Writer:

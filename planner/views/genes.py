@@ -54,7 +54,11 @@ def _names(plan: Plan) -> dict[int, str]:
 def name_of(plan: Plan, gene: int) -> str:
     """By its row in the timetable. A page names the same few genes many times."""
     if gene not in (names := _names(plan)):
-        names[gene] = gene_name(plan.scenario, plan.result.timetable.path(gene))
+        scenario, timetable = plan.scenario, plan.result.timetable
+        if (sight := timetable.visit[gene]) >= 0:
+            names[gene] = f"Visit {scenario.visitable.sights[sight].name}"
+        else:
+            names[gene] = gene_name(scenario, timetable.path(gene))
     return names[gene]
 
 

@@ -52,6 +52,11 @@ def draw_route(
     """With the sights that it passes. Where only streets have values, also those that it earns."""
     title = f"{label}, {format_duration(route.travel_seconds)}"
     scene.best_route(route, title, marks_earned=not scenario.mix.layers)
+    for step, name in scenario.visits_along(route).items():
+        times = map(scenario.clock, (route.enter_seconds[step], route.leave_seconds[step]))
+        label = f"Visit {name}, {' to '.join(times)}"
+        spot = route.step_points(scene.area, step)[0]
+        scene.marker(spot, "◷", style.STOP, label, small=True, caption=name, role="visit")
     scene.met_sights = [one.feature for one in measures_of(scenario, route).sightings]
     scene.play = playback(scenario.inputs, route) if plays and len(route.edges) else None
 

@@ -27,7 +27,15 @@ from planner.views import style
 from planner.views.basemap import marked_sights
 from planner.views.shading import CLOSED_LEVEL, Shading, shading_at, sight_notes, value_steps
 
-MAP_SCRIPTS = ("basemap.js", "labels.js", "play.js", "steering.js", "guide.js", "map.js")
+MAP_SCRIPTS = (
+    "basemap.js",
+    "labels.js",
+    "play.js",
+    "shadows.js",
+    "steering.js",
+    "guide.js",
+    "map.js",
+)
 MOST_CLOSED = 5_000
 MARGIN_DEGREES = 0.0003
 
@@ -123,8 +131,15 @@ class Scene:
         for place in places:
             centre = np.mean(place.outline, axis=0)
             label = f"{place.name}: {'; '.join(map(describe_setting, place.settings))}"
+            is_risk = min(value for value, *_ in place.settings or [(0,)]) < 0
             self.marker(
-                centre, "◆", style.OWN_PLACE, label, small=True, caption=place.name, role="place"
+                centre,
+                "◆",
+                style.RISK if is_risk else style.OWN_PLACE,
+                label,
+                small=True,
+                caption=place.name,
+                role="place",
             )
 
     def box(self, box: Box, label: str) -> None:
@@ -152,6 +167,7 @@ class Scene:
         is_any_shut = (
             (shading.levels == CLOSED_LEVEL).any() or shading.gates or len(scenario.values.closures)
         )
+        self.key("Risk" if scenario.mix.risks else "", style.RISK, "line")
         self.key("Closed" if is_any_shut else "", style.DESTINATION, "dash")
         self.own_places(scenario.values.places)
         self.sight_notes = sight_notes(scenario, self.frame, time)
@@ -197,7 +213,7 @@ class Scene:
             "routeKey": self.route_key,
             "shading": shading,
             "streetIds": None if streets is None else streets.tolist(),
-            "shades": [*style.VALUE_SHADES, style.DESTINATION],
+            "shades": [*style.VALUE_SHADES, style.RISK, style.DESTINATION],
             "dark": style.IN_THE_DARK,
             "metSights": self.met_sights,
             "sightActions": self.sight_actions,

@@ -16,6 +16,7 @@ from planner.model.problem import CLOSED, GATE_SHUT
 from planner.model.times import DAY
 from planner.model.wording import format_points
 from planner.scenario import Scenario
+from planner.values.day import sun_at
 from planner.values.hours import timing_of
 from planner.values.mix import Mix
 from planner.values.sights import distinct_sights
@@ -24,7 +25,8 @@ from planner.views import style
 from planner.views.basemap import marked_sights
 
 TOP_STREETS = 20
-CLOSED_LEVEL = len(style.VALUE_SHADES) + 1
+RISK_LEVEL = len(style.VALUE_SHADES) + 1
+CLOSED_LEVEL = RISK_LEVEL + 1
 SAMPLED_HOURS = (0, 13)
 FAINTEST = 0.08  # of the top step: a lower value from the layers is not shown
 SHADED_SHARE = 0.25  # of the streets, at most. A value that more of them have does not stand out.
@@ -32,10 +34,11 @@ MOST_NOTED = 400
 
 
 class Shading(NamedTuple):
-    levels: Array  # by street: 0 for no value, then each shade, then CLOSED_LEVEL
+    levels: Array  # by street: 0 for no value, then each shade, then RISK_LEVEL and CLOSED_LEVEL
     parks: dict[int, int]  # the level of each feature that has one
     shut_sights: list[int]
     gates: list[list[float]]  # (lat, lon) of those that are shut
+    shadow: list[float] | None  # east and north, for each metre of height, if shadows are drawn
 
 
 def shading_at(scenario: Scenario, time: float) -> Shading:
@@ -50,7 +53,11 @@ def shading_at(scenario: Scenario, time: float) -> Shading:
         for one in marked_sights(area).tolist()
         if timing_of(area, one, scenario.query.date).is_closed_at(time)
     ]
-    return Shading(levels, parks, shut, area.nodes["lonlat"][gates][:, ::-1].tolist())
+    shadow = None
+    if not {"shade", "sun"}.isdisjoint(mix.layers):
+        (towards,), (rise,) = sun_at(area.box.centre, scenario.query.date, np.array([time]))
+        shadow = [-towards.real / rise, -towards.imag / rise] if rise > 0 else None
+    return Shading(levels, parks, shut, area.nodes["lonlat"][gates][:, ::-1].tolist(), shadow)
 
 
 @lru_cache(maxsize=32)
@@ -59,6 +66,8 @@ def _levels(mix: Mix, time: float) -> tuple[Array, dict[int, int]]:
     least = max(FAINTEST * steps[-1], _ordinary_rate(mix))
     is_shown = (own > 0) | (rates > least)
     levels = np.where(is_shown, 1 + np.searchsorted(steps, own + rates, "right"), 0)
+    if mix.risks:
+        levels[mix.risks.at(time) > 0] = RISK_LEVEL
     glow = np.zeros(len(mix.area.features) + 1)  # the last is for places that are no feature
     for weight, layer in mix.layers.values():
         covers = layer.places.covers[~layer.places.covers["is_point"]]

@@ -16,6 +16,7 @@ MUTED = "#8a909a"
 WARNING = "#d55e00"
 START, DESTINATION = "#13795b", "#b3261e"
 STOP, OWN_PLACE, BASELINE = "#5b3fbf", "#00796b", "#8e24aa"
+RISK = "#6d00b5"
 ALTERNATIVE = "#5f7fd0"
 UNDER = "#f08c3c"  # a route over which another is laid
 SELECTED = "#00b7d4"
@@ -31,6 +32,7 @@ IN_THE_DARK = {
     EARNED: "#4a3a00",
     OWN_PLACE: "#1fa896",
     BASELINE: "#d58cf0",
+    RISK: "#b866ff",
     **dict(zip(VALUE_SHADES, ("#54492f", "#77622f", "#a87932", "#d9803f", "#f76b7f"), strict=True)),
 }
 ZONES = {"Reachable": "#56b4e9", "Critical": "#e69f00", "Unreachable": "#d3d6db"}

@@ -17,7 +17,7 @@ from planner.planning.notes import OLD_AREA
 from planner.planning.plans import Plan
 from planner.profiles.modes import PROFILES
 from planner.profiles.travel import travel
-from planner.scenario import Scenario, measures_of
+from planner.scenario import Scenario, measures_of, shade_metres
 from planner.values.edits import value_edits
 from planner.values.measures import Measures
 from planner.values.mix import OWN_PLACES
@@ -58,6 +58,20 @@ def _gains(scenario: Scenario, route: Route, rival: Route | None) -> str:
     ours, theirs = measures_of(scenario, route), measures_of(scenario, rival or route)
     in_use, parts = scenario.mix.names_in_use, []
     parts += [listed(names[:MOST_NAMED]) for names in [own_places_earned(scenario, route)] if names]
+    if len(route.visits):
+        parts.append(counted(len(route.visits), "visit"))
+    if light := _light(scenario, route, rival or route):
+        parts.append(against(f"{light[1]} in {light[0]}", light[2], light[1] == light[2]))
+    if scenario.mix.risks:
+        paid = (
+            scenario.mix.risk_along(one, scenario.query.depart_seconds)
+            for one in (route, rival or route)
+        )
+        mine, other = (format_points(risk) for risk in paid)
+        if mine != "0" or other != "0":
+            parts.append(
+                against("no risk" if mine == "0" else f"a risk of {mine}", other, mine == other)
+            )
     if any(LAYERS[name].is_derived for name in in_use):
         if max(ours.scenic_metres, theirs.scenic_metres) >= NOTABLE_METRES:
             mine, other = _length(ours.scenic_metres), _length(theirs.scenic_metres)
@@ -85,6 +99,19 @@ def _gains(scenario: Scenario, route: Route, rival: Route | None) -> str:
         )
         parts.append(against(f"{points} point{'s' * (points != '1')}", other, points == other))
     return ", ".join(parts[:-1]) + ", and " + parts[-1] if len(parts) > 2 else " and ".join(parts)
+
+
+def _light(scenario: Scenario, *routes: Route) -> tuple[str, ...]:
+    """The word for whichever of shade and sun is wanted more, and each route's share of it."""
+    weights = scenario.values.weights
+    if weights.shade == weights.sun or shade_metres(scenario, routes[0]) is None:
+        return ()
+    shares = [
+        (shade_metres(scenario, one) or 0) / (one.metres(scenario.area) or 1) for one in routes
+    ]
+    if weights.shade > weights.sun:
+        return "shade", *(f"{share:.0%}" for share in shares)
+    return "sunshine", *(f"{1 - share:.0%}" for share in shares)
 
 
 def _length(metres: float) -> str:
@@ -118,9 +145,10 @@ def figures(plan: Plan, route: Route | None = None) -> str:
     points = f"{format_points(route.score)} points"
     if route.cost:
         earned, cost = route.utility, route.cost
+        costs = "discomfort and risk" if plan.scenario.mix.risks else "discomfort"
         if route.score >= 100:  # in whole points, which should add up as they are shown
             cost = round(earned) - round(route.score)
-        points += f" ({format_points(earned)} earned, less {format_points(cost)} for discomfort)"
+        points += f" ({format_points(earned)} earned, less {format_points(cost)} for {costs})"
     parts = [
         f"{plan.scenario.clock(0)} to {plan.scenario.clock(route.travel_seconds)}",
         format_duration(route.travel_seconds),
@@ -208,6 +236,9 @@ def settings_rows(scenario: Scenario) -> dict[str, str]:
         "Departure": f"{query.date:%A} {query.date}, {format_clock(query.depart_seconds)}",
         "Budget": query.allowance,
         "Heading": "Any" if query.heading is None else compass_word(query.heading).capitalize(),
+        "Visits": ", ".join([f"{name} {minutes:g} min" for name, minutes in query.stays] or ["Yes"])
+        if query.visits
+        else "No",
         "Skipped": ", ".join(map(format_place, query.skip)) or "Nothing",
         "More of": ", ".join(query.more) or "Nothing",
         "Mode": f"{MODES[query.mode]}; {query.u_turns} U-turns",

@@ -18,8 +18,50 @@ from planner.values.measures import Elevation
 from planner.views import style
 from planner.views.axes import POINTS, Chart, clock_x, colours
 
+ON_THE_WAY = "On the way"
 MOST_PROFILE_POINTS = 800
 LEAST_PROFILE_METRES = 30  # so that a flat route looks flat
+
+
+def timeline(scenario: Scenario, route: Route) -> Chart:
+    """The day: a row for each visit and stop, and one for the ways between them."""
+    stays = [
+        (route.enter_seconds[step], route.leave_seconds[step], name, "Visit")
+        for step, name in scenario.visits_along(route).items()
+    ]
+    stops = zip(
+        route.stops.tolist(), scenario.waypoints[1:], scenario.query.stop_titles, strict=False
+    )
+    stays += [
+        (times[1], times[2], scenario.waypoint_name(at) or title, "Stop")
+        for times, at, title in stops
+    ]
+    stays = sorted(stay for stay in stays if stay[1] > stay[0])
+    bounds = [0.0, *(second for stay in stays for second in stay[:2]), route.travel_seconds]
+    ways = [(*pair, ON_THE_WAY, ON_THE_WAY) for pair in zip(bounds[::2], bounds[1::2], strict=True)]
+    depart = scenario.query.depart_seconds
+    table = pd.DataFrame(
+        {
+            "begin": (depart + begin) / MINUTE,
+            "end": (depart + end) / MINUTE,
+            "Where": name,
+            "kind": kind,
+            "When": f"{scenario.clock(begin)} to {scenario.clock(end)}",
+        }
+        for begin, end, name, kind in [*ways, *stays]
+    )
+    palette = {ON_THE_WAY: style.MUTED, "Visit": style.STOP, "Stop": style.OWN_PLACE}
+    return (
+        alt.Chart(table, height=120 + 26 * table["Where"].nunique())
+        .mark_bar(size=16)
+        .encode(
+            clock_x("begin", depart, depart + route.travel_seconds),
+            alt.Y("Where:N", title=None, sort=None, axis=alt.Axis(labelLimit=200, ticks=False)),
+            colours("kind", {kind: palette[kind] for kind in table["kind"].unique()}),
+            x2="end",
+            tooltip=["Where", "When"],
+        )
+    )
 
 
 def utility_over_trip(plan: Plan, route: Route) -> Chart:

@@ -168,6 +168,19 @@ class Visitor:
         self.page.wait_for_timeout(300)  # in which it could become a double click
         return self.settle()
 
+    def free_spot(self, lat, lon):
+        """The nearest one to the west where a click meets no route, marker or control."""
+        return self.map.evaluate(
+            """([lat, lon]) => {
+                for (;; lon -= 0.0001) {
+                    const {x, y} = map.latLngToContainerPoint([lat, lon]);
+                    const hit = document.elementFromPoint(x, y);
+                    if (!hit?.closest(".leaflet-interactive, .leaflet-control")) return [lat, lon];
+                }
+            }""",
+            [lat, lon],
+        )
+
     def spot_on_route(self):
         """One that no marker or control covers."""
         self.map.frame_element().evaluate("frame => frame.scrollIntoView({block: 'nearest'})")

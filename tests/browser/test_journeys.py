@@ -23,7 +23,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor.page.locator(".st-key-demo-evening button").click()
     expect(visitor.page).to_have_title("Plan · Byway")
     visitor.settle().go("When to go").type("First departure", "16:00").choose("Every", "180 min")
-    visitor.press("Sweep").sees("Best departure: 16:00")
+    visitor.press("Sweep").sees(re.compile("Best departure: (any time from )?16:"))
     afternoon = visitor.line("route")
     visitor.page.locator(
         "[data-testid=stVegaLiteChart] path[aria-label*='22:00'][aria-label*='55 min']"

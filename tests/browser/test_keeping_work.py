@@ -17,17 +17,17 @@ def test_work_outlives_two_demos_and_is_found_again_without_its_link(in_town):
     assert in_town.press("Undo").press("Undo").page.url == address
     in_town.open().press("Scenario").press("Gridton · walk, 17 min")
     assert in_town.page.url == address
-    expect(in_town.field("Time or length")).to_have_value("17")
+    expect(in_town.field("Time or length")).to_have_value("17 min")
 
 
 def test_a_second_tab_follows_the_first(in_town, visit):
     second = visit(in_town.go("Plan").page.url.removeprefix(f"{in_town.server.url}/"))
     in_town.type("Time or length", "17")
-    expect(second.field("Time or length")).to_have_value("17")
+    expect(second.field("Time or length")).to_have_value("17 min")
 
 
 def test_plan_waits_until_a_refused_place_is_corrected(in_town):
-    in_town.go("Plan").type("Time or length", "17").type("From", "Nowhere at all").press("Plan")
+    in_town.go("Plan").type("From", "Nowhere at all").type("Time or length", "17").press("Plan")
     in_town.sees("Nothing was planned, because “From” was refused")
     in_town.sees("Out of date")
     in_town.type("From", "node:3").press("Plan")

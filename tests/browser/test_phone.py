@@ -25,5 +25,6 @@ def test_two_names_and_a_stop_give_a_valid_gpx_and_a_guide(visit, tmp_path):
     assert 20 * 60 <= max(b - a for a, b in pairwise(times)) < 22 * 60
 
     page.goto(visitor.download("Report (HTML)", tmp_path).as_uri())
-    visitor.sees("Helsingin tuomiokirkko")
+    expect(page.locator(".steps")).to_contain_text("Helsingin tuomiokirkko")
+    expect(page.get_by_role("button", name="Follow")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390

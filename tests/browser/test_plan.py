@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from planner.views.summary import figures
 
-HARBOUR_SIDE, NORTH_SIDE = (60.1655, 24.9420), (60.1725, 24.9440)
+SOUTH_SIDE = (60.1655, 24.9420)
 CATHEDRAL, STATION = (60.1697, 24.9500), (60.17026, 24.94302)
 
 
@@ -15,9 +15,12 @@ def test_offline_the_route_shows_and_the_start_can_be_moved_and_planned_again(vi
     visitor.map.locator(".leaflet-control-zoom-out").click()
     before, view = visitor.settle().line("route"), visitor.view()
 
-    visitor.click_map(60.1712, 24.9500).map.get_by_role("button", name="Start here").click()
-    for spot in (HARBOUR_SIDE, NORTH_SIDE):  # the pin follows each click, without lagging by one
-        assert visitor.settle().click_map(*spot).pin("start") == pytest.approx(spot, abs=0.0007)
+    visitor.click_map(*visitor.free_spot(*CATHEDRAL)).map.get_by_role(
+        "button", name="Start here"
+    ).click()
+    for near in (SOUTH_SIDE, STATION):  # the pin follows each click, without lagging by one
+        spot = visitor.settle().free_spot(*near)
+        assert visitor.click_map(*spot).pin("start") == pytest.approx(spot, abs=0.0007)
     route = visitor.line("route")  # it was planned again by itself
     assert route != before
     assert route[0][0][0] == pytest.approx(visitor.pin("start"), abs=1e-6)

@@ -48,11 +48,11 @@ def test_on_a_phone_a_loop_is_asked_for_steered_and_followed(visit):
 
 def test_a_step_shows_itself_and_stray_clicks_change_nothing(visit):
     visitor = visit()
-    start, zoom, spot = visitor.pin("start"), visitor.view()[0], (60.1712, 24.9500)
+    start, zoom, spot = visitor.pin("start"), visitor.view()[0], visitor.free_spot(60.1712, 24.95)
     visitor.click_map(*spot)
     expect(visitor.map.get_by_role("button", name="Start here")).to_be_visible()
     visitor.page.keyboard.press("Escape")
-    visitor.page.mouse.dblclick(*visitor.pixel(60.1708, 24.9470))
+    visitor.page.mouse.dblclick(*visitor.pixel(*visitor.free_spot(60.168, 24.94)))
     assert (visitor.settle().pin("start"), visitor.view()[0]) == (start, zoom + 1)
 
     visitor.map.locator(".byway-steps button").nth(3).click()

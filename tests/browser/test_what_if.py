@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-STREET, SQUARE = "Korkeavuorenkatu", "Helsingin tuomiokirkko"
+STREET, SQUARE = "Läntinen Teatterikuja", "Helsingin tuomiokirkko"
 
 
 def test_a_closure_and_a_market_against_the_baseline_through_a_restart(visit, own_server, tmp_path):

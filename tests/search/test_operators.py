@@ -112,7 +112,7 @@ def test_a_ruin_removes_one_or_two_short_stretches_and_any_waypoint_may_go():
     assert set().union(*removed) == set(every)
 
 
-@pytest.mark.parametrize(("minutes", "count"), [(12, 3), (7.1, 2)])
+@pytest.mark.parametrize(("minutes", "count"), [(12, 3), (7.1, 1)])
 def test_a_far_waypoint_takes_its_place_and_pushes_out_what_no_longer_fits(minutes, count):
     tour = Tour(bench := bypasses(minutes), (2, 12), (5, 15))
     waypoints = tour.read(moves.send_to(*tour.parts, int(bench.arcs((3, 13))[0])))

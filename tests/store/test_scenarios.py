@@ -274,6 +274,8 @@ FIELDS = {
     "heading": st.none() | NUMBERS,
     "skip": st.lists(PLACES, max_size=2),
     "more": st.lists(st.text(), max_size=2),
+    "visits": st.booleans(),
+    "stays": st.dictionaries(st.text(), NUMBERS, max_size=2),
     "seed": st.integers(0, 99).map(np.int64),
     "time_limit": st.none() | NUMBERS,
     "weights": st.lists(NUMBERS, max_size=6).map(lambda weights: planner.Weights(*weights)),

@@ -122,7 +122,8 @@ def test_a_sweep_names_the_best_departure_and_skips_impossible_budgets():
     study = finished(Sweep(trip, departures, [4, 1, 2]))
     points = sweep_points(study)
     assert departures == ["23:00", "00:00", "01:00"]
-    assert [point.route.utility for point in points] == [0, 5, 0, 20, 0, 5]
+    on_the_hour = [one for one in points if one.scenario.query.depart in departures]
+    assert [point.route.utility for point in on_the_hour] == [0, 5, 0, 20, 0, 5]
     assert best_departure(points, 4).scenario.query.depart == "00:00"
     assert "fastest route takes" in str(study.impossible)
 

@@ -71,6 +71,8 @@ class Chromosome:
         on_street = np.flatnonzero(path < len(region.edges))
         if clock.outing.price and not len(on_street):  # staying at home is no answer
             fitness, too_short = -np.inf, np.inf
+        visit = region.visit[path[on_street]]
+        inside = np.flatnonzero(visit >= 0)
         route = Route(
             edges=region.edges[path[on_street]],
             shares=region.shares[path[on_street]],
@@ -82,6 +84,7 @@ class Chromosome:
             cost=tally.cost,
             travel_seconds=tally.time - clock.depart,
             shortfall=too_short,
+            visits=np.column_stack([inside, visit[inside]]),
         )
         genes = genes.copy()
         genes["step"] = np.searchsorted(on_street, genes["step"])

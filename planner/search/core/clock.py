@@ -30,7 +30,8 @@ ROAD = np.dtype(
         ("metres", "f4"),
         ("sets_out", "i2"),  # degrees; NO_BEARING unless it leaves a junction
         ("arrives", "i2"),
-        ("leg", "i4"),
+        ("leg", "i2"),
+        ("is_visit", "i2"),
     ]
 )
 PASS = np.dtype([("worth", "f8"), ("place", "i4"), ("curve", "i4")])  # curve: its first piece
@@ -54,6 +55,8 @@ class Clock(NamedTuple):
     speeds: Array
     closures: Array
     values: Array
+    risks: Array
+    first_risk: Array  # by arc: its first piece in `risks`; empty if no street has any
     covers: Array
     spots: Array
     turn_costs: Array  # by degrees turned anticlockwise

@@ -26,6 +26,7 @@ class Stretches(NamedTuple):
     end: Array
     forward: Array
     metres: Array  # of the whole street
+    visit: Array  # -1 unless the arc is one. It then ends before it begins, and so meets nothing.
 
 
 class Earnings(NamedTuple):
@@ -60,6 +61,12 @@ class Earnings(NamedTuple):
 
 def find_earnings(problem: Problem, stretches: Stretches, trip: tuple[float, float]) -> Earnings:
     own_arc, own = _own_values(problem, stretches)
+    if problem.visits:
+        arc = np.flatnonzero(stretches.visit >= 0)
+        sight = stretches.visit[arc]
+        covers = records(COVER, place=sight, curve=sight, worth=1.0, share=1.0, is_point=True)
+        visits = Places(covers, problem.visits.values, len(problem.visits.node))
+        own_arc, own = np.append(own_arc, arc), Places.stack([own, visits], [1.0, 1.0])
     arc, rows = problem.places.rows_along(stretches.street, stretches.begin, stretches.end)
     covers = problem.places.covers[rows]
     used, covers["curve"] = np.unique(covers["curve"], return_inverse=True)
@@ -81,8 +88,10 @@ def find_earnings(problem: Problem, stretches: Stretches, trip: tuple[float, flo
 
 
 def _plain_places(problem: Problem, stretches: Stretches, valued: Array) -> tuple[Array, Places]:
-    """Places worth nothing, so that a loop that must set out can steer by plain streets too."""
-    arc = np.setdiff1d(np.arange(len(stretches.street) * problem.sets_out), valued)
+    """Places worth nothing, so that a loop that must set out, or a way round a risk, can be
+    steered by plain streets too."""
+    is_wanted = problem.sets_out or problem.risks is not None
+    arc = np.setdiff1d(np.arange(len(stretches.street) * is_wanted), valued)
     streets, number = np.unique(stretches.street[arc], return_inverse=True)
     covers = records(COVER, place=number, share=1.0)
     return arc, Places(covers, Schedules.of([Schedule(0.0)]), len(streets))
@@ -91,7 +100,7 @@ def _plain_places(problem: Problem, stretches: Stretches, valued: Array) -> tupl
 def _own_values(problem: Problem, stretches: Stretches) -> tuple[Array, Places]:
     """A street's own value is a place that only it covers. Where the trip begins, stops or ends in
     the street, each piece between those points is a place with its share of the value."""
-    arc = np.flatnonzero(problem.values.highest[stretches.street] > 0)
+    arc = np.flatnonzero((problem.values.highest[stretches.street] > 0) & (stretches.visit < 0))
     streets, number = np.unique(stretches.street[arc], return_inverse=True)
     covers = records(COVER, place=number, curve=number, worth=1.0, share=1.0, is_point=True)
     positions = {end for leg in problem.legs for end in (leg.origin, leg.target)}

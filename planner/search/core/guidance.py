@@ -43,7 +43,8 @@ def with_penalties(region: Region, params: PenaltyParams) -> Region:
         patches / seconds, params.top_quantile, weights=seconds, method="inverted_cdf"
     )
     least = params.least_top_rate * region.clock.turn_costs[90] / 60
-    top = float(max(best, least, enjoyed.sum() / seconds.sum()) or 1.0)
+    top = max(best, least, enjoyed.sum() / seconds.sum())
+    top = float(top or (region.peak.sum() or cost.sum()) / seconds.sum() or 1.0)
     price = params.time_price * top
     penalty = cost / price - params.discount * np.minimum(enjoyed / top, graph.seconds)
 

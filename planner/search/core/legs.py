@@ -26,6 +26,7 @@ class Arcs(NamedTuple):
     base: Array  # the network's arc
     shares: Array
     twin: Array
+    visit: Array  # its row in the problem's visits, or -1
     # For all of them:
     leg: Array
     earliest: Array  # seconds from the departure to entering the arc, at the fastest speeds
@@ -37,8 +38,9 @@ class Arcs(NamedTuple):
 class _Layer:
     """The whole network, with arcs added for one leg: parts of streets, its origin and target."""
 
-    def __init__(self, network: Network, leg: Leg, fastest: Array, limit: float) -> None:
-        parts, turns = _end_arcs(network, leg)
+    def __init__(self, problem: Problem, leg: Leg, fastest: Array, limit: float) -> None:
+        network, visits = problem.network, problem.visits
+        parts, turns = _end_arcs(network, leg, visits.node.tolist() if visits else [])
         whole = len(network.edge)
         self.base = np.append(np.arange(whole), [arc for arc, _, _ in parts]).astype(np.int64)
         self.shares = np.array([(0.0, 1.0), *((begin, end) for _, begin, end in parts)])
@@ -46,11 +48,14 @@ class _Layer:
         self.ahead = _extended(network.ahead, self.end + 1, turns)
         self.behind = _extended(network.behind, self.end + 1, [turn[::-1] for turn in turns])
         seconds = fastest[self.base]
-        seconds[whole:] *= time_shares(
-            network.pace, network.edge[self.base[whole:]], self.shares[1:]
-        )
+        with np.errstate(invalid="ignore"):  # a visit may lie at the end of a closed street
+            seconds[whole:] *= time_shares(
+                network.pace, network.edge[self.base[whole:]], self.shares[1:]
+            )
         if leg.barred is not None:
             seconds[leg.barred[self.base]] = np.inf
+        self.first_visit = len(self.base) - (len(visits.node) if visits else 0)
+        seconds[self.first_visit :] = visits.seconds if visits else []
         self.seconds, self.scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
         self.earliest = sweep_all(
             self.ahead, self.seconds, self.start, self.seconds, limit, self.scratch
@@ -69,7 +74,7 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None
     stays = np.array([leg.stay for leg in problem.legs])
     layers, spare = [], limit - stays.sum()
     for leg in problem.legs:
-        layers.append(layer := _Layer(network, leg, fastest, spare))
+        layers.append(layer := _Layer(problem, leg, fastest, spare))
         if np.isinf(layer.earliest[layer.end]):
             return None
         spare -= layer.earliest[layer.end]
@@ -93,6 +98,7 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None
         columns["base"].append(layer.base[arcs])
         columns["shares"].append(layer.shares[(arcs - whole + 1).clip(min=0)])
         columns["twin"].append(local[np.where(arcs < whole, network.twin[layer.base[arcs]], -1)])
+        columns["visit"].append((arcs - layer.first_visit).clip(min=-1))
         columns["leg"].append(np.full(len(arcs), number))
         columns["earliest"].append(begins[number] + layer.earliest[arcs])
         columns["rest"].append(rest[arcs] + (begins[-1] - begins[number] - least[number]))
@@ -121,11 +127,12 @@ def _joined(parts: list[tuple[Array, Array, Array]], joints: int) -> Adjacency:
 
 
 def _end_arcs(
-    network: Network, leg: Leg
+    network: Network, leg: Leg, sights: list[int]
 ) -> tuple[list[tuple[int, float, float]], list[tuple[int, int]]]:
     """The parts of arcs that a leg begins and ends on, and the turns that join them up.
 
-    They are numbered after the network's arcs. The leg's start and end come after them.
+    They are numbered after the network's arcs. A visit at each of the `sights`, which are nodes,
+    is a part with no length. The leg's start and end come last.
     """
     origin, target, whole = leg.origin, leg.target, len(network.edge)
     leaving = arcs_at(network, origin, "tail")
@@ -144,7 +151,8 @@ def _end_arcs(
         if origin.street == target.street and begin < share(target, arc)
     ]
     parts = outward + inward + direct
-    start, end = whole + len(parts), whole + len(parts) + 1
+    visits = range(whole + len(parts), whole + len(parts) + len(sights))
+    start, end = visits.stop, visits.stop + 1
     # Each part goes on, or is reached, as the arc that it is a part of.
     ends_like = {whole + n: arc for n, (arc, _, _) in enumerate(outward)}
     begins_like = {whole + len(outward) + n: arc for n, (arc, _, _) in enumerate(inward)}
@@ -165,9 +173,29 @@ def _end_arcs(
     else:
         turns += [(arc, end) for arc in arriving]
         turns += [(part, end) for part, arc in ends_like.items() if arc in arriving]
-    for part in range(start - len(direct), start):
+    for part in range(visits.start - len(direct), visits.start):
         turns += [(start, part), (part, end)]
+    inside, outside = (_arcs_by_node(network, sights, side) for side in ("head", "tail"))
+    for visit, node in zip(visits, sights, strict=True):
+        before = [*inside[node], *(part for part, arc in ends_like.items() if arc in inside[node])]
+        before += [
+            other for other in visits if other != visit and sights[other - visits.start] == node
+        ]
+        after = [arc for arc in outside[node] if arc < len(network.area.edges)]
+        after += [part for part, arc in begins_like.items() if arc in after]
+        turns += [(arc, visit) for arc in before + [start] * (origin.node == node)]
+        turns += [(visit, arc) for arc in after + [end] * (target.node == node)]
+        parts.append((inside[node][0], 1.0, 1.0))
     return parts, [*turns, (start, end)] if origin == target else turns
+
+
+def _arcs_by_node(network: Network, nodes: list[int], end: str) -> dict[int, list[int]]:
+    found: dict[int, list[int]] = defaultdict(list)
+    if nodes:
+        at = network.area.edges[end][network.edge]
+        for arc in np.flatnonzero(np.isin(at, nodes) & network.is_open).tolist():
+            found[int(at[arc])].append(arc)
+    return found
 
 
 def _extended(turns: Adjacency, size: int, added: list[tuple[int, int]]) -> Adjacency:

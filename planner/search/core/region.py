@@ -14,7 +14,7 @@ from planner.model.arrays import Array, offsets, records
 from planner.model.pace import time_shares
 from planner.model.problem import CLOSED, OPEN, Problem
 from planner.model.schedule import Schedule, Schedules
-from planner.search.core.clock import NO_BEARING, ROAD, Clock, Outing, unroll
+from planner.search.core.clock import NO_BEARING, ROAD, Clock, Outing, Unrolled, unroll
 from planner.search.core.earnings import Earnings, Stretches, find_earnings, find_spots, turn_costs
 from planner.search.core.legs import Arcs, arcs_in_reach
 from planner.search.core.paths import BOUNDS, Graph
@@ -32,6 +32,7 @@ class Region:
 
     edges: Array  # for each arc along a street: the area's edge
     shares: Array  # for each arc along a street: from and to, along that edge
+    visit: Array  # likewise: its row in the problem's visits, or -1
     street_of_edge: Array  # for all of the area's edges
     graph: Graph
     clock: Clock
@@ -109,7 +110,8 @@ def find_region(problem: Problem) -> Region | None:
     speeds = unroll(
         Schedules.stack([problem.traffic.factors, Schedules.of([Schedule(1.0)])]), *trip
     )
-    closures = unroll(problem.closures.states, *trip)
+    hours = [problem.visits.states] if problem.visits else []
+    closures = unroll(Schedules.stack([problem.closures.states, *hours]), *trip)
     fastest = network.seconds / speeds.highest[problem.traffic.profile[network.street]]
     fastest[closures.lowest[problem.closures.row[network.edge]] == CLOSED] = np.inf
     if (arcs := arcs_in_reach(problem, fastest, limit)) is None:
@@ -118,10 +120,12 @@ def find_region(problem: Problem) -> Region | None:
     edges, part, size = network.edge[arcs.base], np.ptp(arcs.shares, axis=1), len(arcs.leg)
     rows = area.edges[edges]
     begin, end = area.street_shares(edges, arcs.shares).T
+    is_visit = arcs.visit >= 0
     stretches = Stretches(
         street=rows["street"],
-        begin=begin,
-        end=end,
+        visit=arcs.visit,
+        begin=np.where(is_visit, np.inf, begin),
+        end=np.where(is_visit, -np.inf, end),
         forward=rows["forward"],
         metres=area.streets["metres"][rows["street"]],
     )
@@ -131,8 +135,10 @@ def find_region(problem: Problem) -> Region | None:
 
     stays = [leg.stay for leg in problem.legs[:-1]]
     seconds = network.seconds[arcs.base] * time_shares(network.pace, edges, arcs.shares)
+    if problem.visits:
+        seconds[is_visit] = problem.visits.seconds[arcs.visit[is_visit]]
     seconds = np.concatenate([seconds, stays, [0, 0]])
-    profile = padded(problem.traffic.profile[rows["street"]], -1)
+    profile = padded(np.where(is_visit, -1, problem.traffic.profile[rows["street"]]), -1)
     earnings = find_earnings(problem, stretches, trip)
     covers = offsets(np.bincount(earnings.arc, minlength=size))
     spots, spot_bounds, spot_count = find_spots(comfort, stretches, earnings.place_count)
@@ -153,11 +159,12 @@ def find_region(problem: Problem) -> Region | None:
         stop_spot=padded(spot_bounds[1:]),
         place=np.where(np.diff(covers), np.append(earnings.covers["place"], -1)[covers[:-1]], -1),
         twin=padded(arcs.twin, -1),
-        junction=padded(np.where(arcs.shares[:, 1] < 1, -1, junction), -1),
+        junction=padded(np.where(is_visit | (arcs.shares[:, 1] < 1), -1, junction), -1),
         metres=padded(stretches.metres * part),
         sets_out=NO_BEARING,
         arrives=NO_BEARING,
         leg=arcs.leg,
+        is_visit=padded(is_visit),
     )
     if is_derived := bool(comfort) or not earnings.is_own.all():
         sets_out, arrives = area.bearings[edges].astype(int).T % 360
@@ -165,17 +172,21 @@ def find_region(problem: Problem) -> Region | None:
             np.where(network.is_junction[rows["tail"]], sets_out, NO_BEARING), NO_BEARING
         )
         roads["arrives"] = padded(arrives, NO_BEARING)
+        roads[["sets_out", "arrives"]][padded(is_visit)] = NO_BEARING, NO_BEARING
+    risks = _risks(problem, padded(stretches.street), padded(part), trip)
     clock = Clock(
         roads=roads,
         speeds=speeds.pieces,
         closures=closure_pieces,
         values=earnings.unrolled.pieces,
+        risks=risks.pieces,
+        first_risk=risks.first,
         covers=earnings.passes,
         spots=spots,
         turn_costs=turn_costs(comfort),
         depart=problem.depart,
         deadline=problem.depart + limit,
-        has_costs=comfort is not None,
+        has_costs=comfort is not None or bool(len(risks.first)),
         avoids_u_turns=network.avoids_u_turns,
         outing=Outing(),
     )
@@ -185,6 +196,7 @@ def find_region(problem: Problem) -> Region | None:
     return Region(
         edges=edges,
         shares=arcs.shares,
+        visit=arcs.visit,
         street_of_edge=area.edges["street"],
         graph=Graph(
             ahead=arcs.ahead,
@@ -199,7 +211,7 @@ def find_region(problem: Problem) -> Region | None:
         clock=clock,
         earnings=earnings,
         mark_count=earnings.place_count + spot_count + len(junctions),
-        is_dead_end=padded(network.is_dead_end[rows["street"]])
+        is_dead_end=padded(network.is_dead_end[rows["street"]] & ~is_visit)
         if is_derived
         else np.zeros(size, bool),
         peak=earnings.by_arc(earnings.highest, size),
@@ -209,9 +221,18 @@ def find_region(problem: Problem) -> Region | None:
         tail_xy=tail_xy,
         head_xy=head_xy,
         heuristic_weight=float((speeds.mean / speeds.highest)[profile].min(initial=1)),
-        values_vary=bool((earnings.unrolled.lowest < earnings.unrolled.highest).any()),
+        values_vary=any((one.lowest < one.highest).any() for one in (earnings.unrolled, risks)),
         speeds_vary=bool((speeds.lowest < speeds.highest)[profile].any()),
     )
+
+
+def _risks(problem: Problem, streets: Array, parts: Array, trip: tuple[float, float]) -> Unrolled:
+    """A row for each arc, or none at all if the trip can meet no risk."""
+    if problem.risks:
+        risks = unroll(problem.risks.take(streets, parts), *trip)
+        if risks.highest.any():
+            return risks
+    return unroll(Schedules.of([]), *trip)
 
 
 def _closures(
@@ -220,6 +241,7 @@ def _closures(
     """The pieces, and each arc's first. An arc that begins in mid-street is already past the gate,
     so it gets a copy of the pieces in which only the street's own closures count."""
     row = problem.closures.row[problem.network.edge[arcs.base]]
+    row = np.where(arcs.visit < 0, row, len(problem.closures.states) + arcs.visit)
     past_gate = pieces.copy()
     past_gate["value"][past_gate["value"] != CLOSED] = OPEN
     own_first = first[row] + len(pieces) * (arcs.shares[:, 0] > 0)

@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.model.arrays import Array
 from planner.model.problem import LENGTH_TOLERANCE, RETRACED_AFTER_METRES
-from planner.search.core.clock import Clock, Outing, leave_time, pass_value, turn_cost
+from planner.search.core.clock import Clock, Outing, leave_time, pass_value, piece_at, turn_cost
 from planner.search.core.jit import as_index, as_int, inline, kernel
 
 # Coming back to a junction within this distance is a U-turn in disguise.
@@ -25,7 +25,7 @@ class Tally(NamedTuple):
     """A path's totals, on leaving its last arc."""
 
     arc: int
-    time: float  # infinite if it has met a closure
+    time: float  # infinite if it has met a closure, or made a visit twice
     utility: float
     cost: float
     odometer: float
@@ -56,7 +56,10 @@ class Trace(NamedTuple):
 @inline
 def arc_cost(clock: Clock, arc: int, time: float) -> float:
     """What entering an arc at this time costs, however it is reached. A new cost goes here."""
-    return clock.roads[arc]["cost"]
+    cost = clock.roads[arc]["cost"]
+    if len(clock.first_risk):
+        cost += clock.risks[piece_at(clock.risks, clock.first_risk[arc], time)]["value"]
+    return cost
 
 
 @inline
@@ -83,6 +86,7 @@ def _column(columns: Array | None, mark: int) -> int:
 def take_step(clock: Clock, tally: Tally, arc: int, record: Array, columns: Array | None) -> Tally:
     """Go along one more arc. `columns` says where each mark is, in a record that has only some."""
     road, utility, circles = clock.roads[arc], tally.utility, tally.tiny_circles
+    is_repeat = road["is_visit"] and 0 < record[_column(columns, road["place"])] < np.inf
     for slot in range(road["first_cover"], road["stop_cover"]):
         place = _column(columns, clock.covers[slot]["place"])
         value = pass_value(clock, slot, tally.time)
@@ -104,7 +108,8 @@ def take_step(clock: Clock, tally: Tally, arc: int, record: Array, columns: Arra
     odometer, turned = tally.odometer + road["metres"], tally.turned
     if clock.avoids_u_turns:
         # Turning at a dead end or at a stop is allowed, so a circle that does so does not count.
-        if road["twin"] == tally.arc or road["leg"] != clock.roads[tally.arc]["leg"]:
+        has_stopped = road["is_visit"] or road["leg"] != clock.roads[tally.arc]["leg"]
+        if road["twin"] == tally.arc or has_stopped:
             turned = tally.odometer
         if road["junction"] >= 0 and _has(columns, road["junction"]):
             junction = _column(columns, road["junction"])
@@ -112,7 +117,7 @@ def take_step(clock: Clock, tally: Tally, arc: int, record: Array, columns: Arra
             record[junction] = odometer
     return Tally(
         arc=as_int(arc),
-        time=leave_time(clock, arc, tally.time),
+        time=np.inf if is_repeat else leave_time(clock, arc, tally.time),
         utility=utility,
         cost=cost,
         odometer=odometer,

@@ -18,6 +18,7 @@ class Timetable:
 
     first: Array  # gene g runs along `paths[first[g]:first[g + 1]]`
     paths: Array  # the area's edges
+    visit: Array  # its row in the problem's visits, or -1
     earliest: Array
     critical: Array
     latest: Array
@@ -44,6 +45,7 @@ def make_timetable(region: Region, genes: Genes) -> Timetable:
     return Timetable(
         genes.first,
         region.edges[genes.arcs],
+        region.visit[genes.entry],
         region.earliest[genes.entry],
         region.budget - slow_rest[genes.exit] - lead,
         region.budget - rest[genes.exit] - lead,
