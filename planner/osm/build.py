@@ -7,7 +7,6 @@ has one set of tags, and the same id whether it is walked or driven.
 from __future__ import annotations
 
 import numpy as np
-import shapely
 
 from planner.model import facts
 from planner.model.area import EDGE, FEATURE, NODE, STREET, Area, Labels
@@ -17,7 +16,7 @@ from planner.model.facts import Role, TagSets
 from planner.model.geo import Box, check_on_one_side, great_circle
 from planner.osm import released
 from planner.osm.features import sea_of
-from planner.osm.reader import Extract, Restriction, check_edge_count
+from planner.osm.reader import Extract, Restriction, WayKind, check_edge_count
 from planner.osm.streets import WayNodes, changes, cut_into_streets, street_keys
 
 NOTES = {"cut": "Ways split at nodes that the file lacks", "ferries": "Ferry routes left out"}
@@ -25,7 +24,7 @@ NOTES = {"cut": "Ways split at nodes that the file lacks", "ferries": "Ferry rou
 
 def build_area(extract: Extract, name: str) -> Area:
     nodes, lonlat = _way_nodes(extract)
-    way_ids = np.array([way.id for way in extract.ways], np.int64)
+    way_ids, kinds = extract.ways.ids, extract.kinds
     cuts = cut_into_streets(nodes, np.ones(len(lonlat), bool), list(extract.obstacles))
     if not len(cuts):
         raise InputError(
@@ -37,7 +36,10 @@ def build_area(extract: Extract, name: str) -> Area:
     cuts = cuts[np.lexsort((way_ids[nodes.way[cuts[:, 0]]], _z_order(lonlat[cuts].sum(axis=1))))]
     keys, released_ids = street_keys(nodes, way_ids, cuts, _released_cuts(extract, nodes))
     first, last = cuts.T
-    ways = [extract.ways[index] for index in nodes.way[first].tolist()]
+    # Kinds are numbered as the streets first have them, so that the file's order does not matter.
+    used, firsts, kind = np.unique(extract.kind[nodes.way[first]], True, True)
+    order = np.argsort(firsts)
+    ways, kind = [kinds[one] for one in used[order].tolist()], np.argsort(order)[kind]
     labels, tag_sets = Labels(), TagSets()
 
     bounds, points = offsets(last - first + 1), lonlat[spans(first, last + 1)[1]]
@@ -49,10 +51,10 @@ def build_area(extract: Extract, name: str) -> Area:
         first_point=bounds[:-1],
         stop_point=bounds[1:],
         metres=np.add.reduceat(steps, bounds[:-1]),
-        name=[labels[way.name] for way in ways],
-        road_class=[labels[way.road_class] for way in ways],
-        tunnel=[way.tunnel for way in ways],
-        lit=[way.lit for way in ways],
+        name=np.array([labels[way.name] for way in ways])[kind],
+        road_class=np.array([labels[way.road_class] for way in ways])[kind],
+        tunnel=np.array([way.tunnel for way in ways])[kind],
+        lit=np.array([way.lit for way in ways])[kind],
     )
     junctions, position, ends = np.unique(nodes.node_id[cuts].ravel(), True, True)
     found = extract.features + sea_of(extract.features, Box.around(points))
@@ -64,9 +66,10 @@ def build_area(extract: Extract, name: str) -> Area:
         for one in sorted(extract.restrictions, key=lambda one: one.id)
         if any(role in (Role.FROM, Role.TO) and ref in known_ways for role, ref in one.members)
     ]
+    obstacles = np.flatnonzero(np.isin(junctions, list(extract.obstacles)))
     tags = {
         facts.STREET_TAGS: [way.tags for way in ways],
-        facts.NODE_TAGS: [extract.obstacles.get(node, {}) for node in junctions.tolist()],
+        facts.NODE_TAGS: [extract.obstacles[node] for node in junctions[obstacles].tolist()],
         facts.FEATURE_TAGS: [feature.tags for feature in found],
         facts.RESTRICTION_TAGS: [one.tags for one in restrictions],
     }
@@ -75,14 +78,15 @@ def build_area(extract: Extract, name: str) -> Area:
         facts.SIGNED: _signed(extract, way_ids[nodes.way[first]], labels),
         facts.RELEASED_ID: released_ids,
         facts.MEMBERS: _members(restrictions),
-        facts.BUILDING_POINTS: np.rint(shapely.get_coordinates(extract.buildings) * 1e6).astype(
-            np.int32
-        ),
-        **_names_and_marks(extract, labels),
+        facts.BUILDING_POINTS: np.rint(extract.buildings.lonlat * 1e6).astype(np.int32),
+        **_names_and_marks(extract, ways, labels),
         facts.BUILDING_HEIGHTS: np.array(extract.heights, np.float32),
-        facts.BUILDING_SIZES: shapely.get_num_coordinates(extract.buildings).astype(np.int32),
+        facts.BUILDING_SIZES: np.diff(extract.buildings.bounds).astype(np.int32),
         **{name: np.fromiter(map(tag_sets.number, sets), np.int32) for name, sets in tags.items()},
     }
+    node_tags = np.zeros(len(junctions), np.int32)
+    node_tags[obstacles] = columns[facts.NODE_TAGS]
+    columns |= {facts.STREET_TAGS: columns[facts.STREET_TAGS][kind], facts.NODE_TAGS: node_tags}
     counts = extract.counts
     return Area(
         name=name,
@@ -100,15 +104,17 @@ def build_area(extract: Extract, name: str) -> Area:
     )
 
 
-def _names_and_marks(extract: Extract, labels: Labels) -> dict[str, Array]:
+def _names_and_marks(extract: Extract, ways: list[WayKind], labels: Labels) -> dict[str, Array]:
     addresses = sorted(set(extract.addresses))
-    aliases = sorted({(way.name, one) for way in extract.ways if way.name for one in way.aliases})
-    spots = {name: sorted(set(found)) for name, found in extract.marks.items()}
-    spots[facts.ADDRESS_POINTS] = [(one.lon, one.lat) for one in addresses]
+    aliases = sorted({(way.name, one) for way in ways if way.name for one in way.aliases})
+    spots = {
+        name: np.unique(np.concatenate(found), axis=0) for name, found in extract.marks.items()
+    }
+    spots[facts.ADDRESS_POINTS] = np.array([one[2:] for one in addresses])
     columns = {
         facts.ALIASES: [(labels[name], labels[alias]) for name, alias in aliases],
         facts.ADDRESS_LABELS: [(labels[one.street], labels[one.number]) for one in addresses],
-        **{name: np.rint(np.array(found) * facts.PER_DEGREE) for name, found in spots.items()},
+        **{name: np.rint(found * facts.PER_DEGREE) for name, found in spots.items()},
     }
     return {name: np.array(rows, np.int32).reshape(-1, 2) for name, rows in columns.items()}
 
@@ -124,14 +130,14 @@ def _signed(extract: Extract, way_of_street: Array, labels: Labels) -> Array:
 
 
 def _way_nodes(extract: Extract) -> tuple[WayNodes, Array]:
-    node_ids, lonlat = np.array(extract.node_ids), np.array(extract.lonlat).reshape(-1, 2)
-    way = np.repeat(np.arange(len(extract.ways)), [way.nodes for way in extract.ways])
+    node_ids, lonlat, bounds = extract.ways.node_ids, extract.ways.lonlat, extract.ways.bounds
+    way = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     keep = changes(node_ids) | changes(way)  # a node may be listed twice in a row
     return WayNodes(node_ids[keep], way[keep], ~np.isnan(lonlat[keep, 0])), lonlat[keep]
 
 
 def _released_cuts(extract: Extract, nodes: WayNodes) -> Array:
-    was_street = np.array([way.was_released for way in extract.ways])
+    was_street = np.array([way.was_released for way in extract.kinds])[extract.kind]
     barriers = [node for node, tags in extract.obstacles.items() if released.is_barrier(tags)]
     return cut_into_streets(nodes, was_street[nodes.way], barriers)
 

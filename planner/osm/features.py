@@ -60,6 +60,7 @@ FEATURE_TAGS: dict[Kind, dict[str, tuple[str, ...]]] = {
 FEATURE_PAIRS = [
     (key, value) for keys in FEATURE_TAGS.values() for key in keys for value in keys[key]
 ]
+_PAIRS = frozenset(FEATURE_PAIRS)
 _EVEN_IF_UNSEEN = (Kind.MILITARY, Kind.STATION)
 _ONLY_WITH = {
     Kind.LOCALITY: {"name"},
@@ -81,6 +82,8 @@ class Feature(NamedTuple):
 
 def classify(tags: Tags) -> list[tuple[Kind, str]]:
     """Each kind that the tags stand for, with the tag value that says so."""
+    if _PAIRS.isdisjoint(tags.items()):
+        return []
     is_private = tags.get("access") in ("private", "no") and tags.get("natural") != "water"
     is_hidden = tags.get("tunnel", "no") != "no" or tags.get("location") == "underground"
     matches = (

@@ -19,7 +19,7 @@ from planner.model.errors import InputError
 from planner.model.geo import Box
 from planner.osm.build import build_area
 from planner.osm.graphml import read_graphml
-from planner.osm.reader import check_way_count, read_extract
+from planner.osm.reader import SORTED, Progress, check_way_count, read_extract
 
 FORMATS = ".osm.pbf, .osm, .osm.gz, .osm.bz2 or OSMnx .graphml"
 SMALLER = "Use a smaller extract."
@@ -29,12 +29,14 @@ _UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)[\"'][^>]*>")
 
 
-def read_area(path: Path, name: str, box: Box | None = None) -> Area:
+def read_area(
+    path: Path, name: str, box: Box | None = None, progress: Progress = lambda _: None
+) -> Area:
     with tempfile.TemporaryDirectory() as scratch:
         path = _unpacked(path, name, Path(scratch, "unpacked"))
         head = _head(path)
         if b"OSMHeader" in head[:32]:
-            return _read_osm(path, "pbf", name, box)
+            return _read_osm(path, "pbf", name, box, progress)
         path = _as_plain_xml(path, name, Path(scratch, "xml"))
         text = _head(path).replace(b"\0", b"")
         if b"<graphml" in text:
@@ -44,7 +46,7 @@ def read_area(path: Path, name: str, box: Box | None = None) -> Area:
                 )
             return read_graphml(path, name)
         if b"<osm" in text:
-            return _read_osm(path, "osm", name, box)
+            return _read_osm(path, "osm", name, box, progress)
         problem = "is not an OpenStreetMap or GraphML file" if head.strip() else "is empty"
         raise InputError(f"{name} {problem}. An area is {FORMATS}.")
 
@@ -58,14 +60,15 @@ def _damaged(name: str, error: Exception) -> InputError:
     return InputError(f"{name} is damaged or cut short ({error}). Download or export it again.")
 
 
-def _read_osm(path: Path, encoding: str, name: str, box: Box | None) -> Area:
+def _read_osm(path: Path, encoding: str, name: str, box: Box | None, progress: Progress) -> Area:
     file = osmium.io.File(str(path), encoding)
     try:
         if not box and path.stat().st_size > LEAST_BYTES_PER_EDGE[encoding] * limits.EDGES:
             check_way_count(file)
-        extract = read_extract(file, box)
+        extract = read_extract(file, box, progress)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise _damaged(name, error) from None
+    progress(SORTED)
     return build_area(extract, name)
 
 

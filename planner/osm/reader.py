@@ -1,15 +1,12 @@
-"""One reading of an OSM file into plain lists: ways, obstacles, restrictions and features."""
+"""One reading of an OSM file: its ways, and all that lies on and beside them."""
 
 from __future__ import annotations
 
-import contextlib
-import math
-from array import array
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import osmium
@@ -25,22 +22,29 @@ from planner.model.geo import Box
 from planner.osm import released
 from planner.osm import tags as osm_tags
 from planner.osm.features import FEATURE_PAIRS, Feature, classify, features_of
+from planner.osm.opl import Objects, Relation, Source, decoded, joined
 
 MOST_BUILDINGS = 150_000
 TREE_GAP_DEGREES = 7e-5  # in a row of trees
-MISSING = (math.nan, math.nan)
 CUT_DOWN = "Cut it to a box on the Area page, or with --box SOUTH,WEST,NORTH,EAST."
+NUMBER_KEY = "addr:housenumber"
+_FEATURE_KEYS = {key for key, _ in FEATURE_PAIRS}
 _ROLES = {
     ("from", "w"): Role.FROM,
     ("via", "n"): Role.VIA_NODE,
     ("via", "w"): Role.VIA_WAY,
     ("to", "w"): Role.TO,
 }
+# About the shares of the whole reading, building included, at which each pass begins and ends.
+NODES, RELATIONS, WAYS, MEMBERS = (0.05, 0.15), (0.2, 0.2), (0.25, 0.4), (0.45, 0.45)
+SORTED = 0.7
+
+Progress = Callable[[float], None]
 
 
-class Way(NamedTuple):
-    id: int
-    nodes: int
+class WayKind(NamedTuple):
+    """What the ways with one set of tags are, as streets."""
+
     name: str
     aliases: list[str]
     road_class: str
@@ -48,6 +52,18 @@ class Way(NamedTuple):
     lit: bool
     tags: Tags
     was_released: bool  # as a street, by version 0.1.0
+
+    @classmethod
+    def of(cls, tags: Tags, *, was_released: bool) -> WayKind:
+        return cls(
+            name=osm_tags.street_name(tags),
+            aliases=other_names(tags),
+            road_class=osm_tags.road_class(tags),
+            tunnel=osm_tags.is_underground(tags),
+            lit=osm_tags.is_lit(tags),
+            tags=osm_tags.routing_tags(tags),
+            was_released=was_released,
+        )
 
 
 class Restriction(NamedTuple):
@@ -65,216 +81,225 @@ class Address(NamedTuple):
 
 @dataclass
 class Extract:
-    ways: list[Way] = field(default_factory=list)
-    node_ids: array[int] = field(default_factory=lambda: array("q"))  # of the ways, end to end
-    lonlat: array[float] = field(default_factory=lambda: array("d"))  # NaN for a node not kept
+    ways: Objects = field(default_factory=lambda: joined([]))  # with NaN for a node not kept
+    kinds: list[WayKind] = field(default_factory=list)
+    kind: Array = field(default_factory=lambda: np.empty(0, np.int64))  # of each way
     obstacles: dict[int, Tags] = field(default_factory=dict)  # nodes that may stop somebody
-    marks: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by column of facts
+    marks: dict[str, list[Array]] = field(default_factory=dict)  # (lon, lat), by column of facts
     signed: list[tuple[str, bool, list[int]]] = field(default_factory=list)  # name, for bikes, ways
     addresses: list[Address] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
-    buildings: Array = field(default_factory=lambda: np.empty(0, object))
-    heights: list[float] = field(default_factory=list)  # of the buildings
+    buildings: Objects = field(default_factory=lambda: joined([]))
+    heights: Array = field(default_factory=lambda: np.empty(0))  # of the buildings
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def read_extract(file: osmium.io.File, box: Box | None) -> Extract:
-    return _Reader(file, box).read()
+def read_extract(file: osmium.io.File, box: Box | None, progress: Progress) -> Extract:
+    return _Reader(file, box, progress).read()
 
 
 def check_way_count(file: osmium.io.File) -> None:
-    """Counting is many times quicker than reading, and each way makes at least two edges."""
+    """Counting is quicker than reading, and each way makes at least two edges."""
     streets = TagFilter(*(("highway", name) for name in osm_tags.STREET_CLASSES))
     ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(streets)
     check_edge_count(2 * sum(1 for _ in islice(ways, limits.EDGES // 2 + 1)))
 
 
-class _Reader:
-    """Nodes are read in a pass of their own, because Overpass and JOSM do not sort their files."""
+def _having(kinds: list[Tags], kind: Array, test: Callable[[Tags], object]) -> Array:
+    return np.flatnonzero(np.array([bool(test(tags)) for tags in kinds], bool)[kind])
 
-    def __init__(self, file: osmium.io.File, box: Box | None) -> None:
-        self.file, self.box, self.extract = file, box, Extract()
-        self.locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        self.locator.ignore_errors()
-        self.multipolygons: list[tuple[dict[str, str], list[int]]] = []
+
+class _Reader:
+    def __init__(self, file: osmium.io.File, box: Box | None, progress: Progress) -> None:
+        self.box, self.extract, self.span = box, Extract(), NODES
+        self.source = Source(
+            file, lambda share: progress(float(np.interp(share, (0, 1), self.span)))
+        )
+        self.multipolygons: list[tuple[Tags, list[int]]] = []
         self.outlines: dict[int, Tags] = {}  # the ways around squares that are relations
         self.walls: dict[int, float] = {}  # the heights of the ways of buildings that are relations
-        self.seen: set[int] = set()
 
     def read(self) -> Extract:
-        features = TagFilter(*FEATURE_PAIRS)
-        for node in self._scan(osmium.osm.NODE, self.locator, KeyFilter(*osm_tags.OBSTACLE_KEYS)):
-            tags = dict(node.tags)
-            if osm_tags.is_obstacle(tags):
-                self.extract.obstacles[node.id] = osm_tags.routing_tags(tags)
-            if (column := osm_tags.mark_of(tags)) and self._is_inside(spot := self._position(node)):
-                self.extract.marks.setdefault(column, []).append(spot)
-        for way in self._scan(
-            osmium.osm.WAY, KeyFilter(*osm_tags.STREET_KEYS, "route"), self.locator
-        ):
-            self._street(way, dict(way.tags))
-        for relation in self._scan(osmium.osm.RELATION, KeyFilter("type")):
+        source, keys = self.source, (*_FEATURE_KEYS, NUMBER_KEY)
+        self._nodes(
+            self._near(source.nodes(source.locator, KeyFilter(*keys, *osm_tags.OBSTACLE_KEYS)))
+        )
+        self.span = RELATIONS
+        for relation in source.relations(KeyFilter("type")):
             self._relation(relation)
-        for node in self._scan(osmium.osm.NODE, features):
-            if node.location.valid():
-                self._add(dict(node.tags), [np.array([[node.lon, node.lat]])], closed=False)
-        for way in self._scan(osmium.osm.WAY, features, self.locator):
-            self._add(
-                dict(way.tags), [self._line(way)], closed=len(way.nodes) > 3 and way.is_closed()
-            )
-        self._assemble_multipolygons()
-        self._buildings()
-        self._trees()
-        self._addresses()
+        self.span = WAYS
+        ways = self._near(source.ways(KeyFilter(*keys, *osm_tags.STREET_KEYS, "route")))
+        self.span = MEMBERS
+        members = self._members()
+        kinds, kind = ways.kinds()
+        self._streets(ways, kinds, kind, members)
+        self._features(ways, kinds, kind)
+        self._multipolygons(members)
+        self._buildings(ways, kinds, kind, members)
+        self._addresses(ways, kinds, kind)
+        for way in _having(kinds, kind, lambda tags: tags.get("natural") == "tree_row").tolist():
+            if len(line := ways.line(way)) > 1 and np.isfinite(line).all():
+                self._mark(
+                    facts.TREES,
+                    shapely.get_coordinates(shapely.LineString(line).segmentize(TREE_GAP_DEGREES)),
+                )
         return self.extract
 
-    def _scan(self, kinds: Any, *filters: Any) -> Any:
-        scan = osmium.FileProcessor(self.file, kinds)
-        for step in filters:
-            scan.with_filter(step)
-        return scan
-
-    @cached_property
-    def _drafted_nodes(self) -> dict[int, tuple[float, float]]:
-        """Editors give new nodes negative ids, which osmium's index does not hold."""
-        nodes = self._scan(osmium.osm.NODE)
-        return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-
-    def _position(self, node: Any) -> tuple[float, float]:
-        location = node.location
-        if location.valid():
-            return location.lon, location.lat
-        ref = getattr(node, "ref", 0)
-        return self._drafted_nodes.get(ref, MISSING) if ref < 0 else MISSING
-
-    def _is_inside(self, lonlat: tuple[float, float]) -> bool:
-        return not math.isnan(lonlat[0]) and (not self.box or self.box.contains(*lonlat[::-1]))
-
-    def _street(self, way: Any, given: Tags) -> None:
-        extract, tags = self.extract, osm_tags.as_street(given)
-        if way.id in self.seen or (tags is None and given.get("route") != "ferry"):
-            return
-        self.seen.add(way.id)
-        nodes = [(node.ref, *self._position(node)) for node in way.nodes]
-        if self.box and not any(self.box.contains(lat, lon) for _, lon, lat in nodes):
-            return
-        if tags is None:
-            extract.counts["ferries"] += 1
-            return
-        extract.counts["cut"] += any(math.isnan(lon) for _, lon, _ in nodes)
-        for node_id, lon, lat in nodes:
-            extract.node_ids.append(node_id)
-            extract.lonlat.extend(
-                MISSING if self.box and not self.box.contains(lat, lon) else (lon, lat)
-            )
-        extract.ways.append(
-            Way(
-                id=way.id,
-                nodes=len(nodes),
-                name=osm_tags.street_name(tags),
-                aliases=other_names(tags),
-                road_class=osm_tags.road_class(tags),
-                tunnel=osm_tags.is_underground(tags),
-                lit=osm_tags.is_lit(tags),
-                tags=osm_tags.routing_tags(tags),
-                was_released=released.is_street(given) and way.id not in self.outlines,
-            )
+    def _near(self, parts: Iterable[Objects]) -> Objects:
+        return joined(
+            [part.near(self.box) if self.box else part for part in parts if len(part.ids)]
         )
-        if name := tags.get("bridge:name"):
-            self._add({"man_made": "bridge", "name": name}, [self._line(way)], closed=False)
-        check_edge_count(2 * len(extract.ways))
 
-    def _relation(self, relation: Any) -> None:
-        kind = relation.tags["type"]
+    def _is_inside(self, lonlat: Array) -> Array:
+        box = self.box or Box(-90, -180, 90, 180)
+        within = (lonlat >= (box.west, box.south)) & (lonlat <= (box.east, box.north))
+        return within[:, 0] & within[:, 1]
+
+    def _mark(self, column: str, lonlat: Array) -> None:
+        self.extract.marks.setdefault(column, []).append(lonlat[self._is_inside(lonlat)])
+
+    def _nodes(self, nodes: Objects) -> None:
+        kinds, kind = nodes.kinds()
+        kept = [
+            osm_tags.routing_tags(tags) if osm_tags.is_obstacle(tags) else None for tags in kinds
+        ]
+        pairs = zip(nodes.ids.tolist(), map(kept.__getitem__, kind.tolist()), strict=True)
+        self.extract.obstacles = {node: tags for node, tags in pairs if tags is not None}
+        columns = np.array([osm_tags.mark_of(tags) or "" for tags in kinds], str)
+        for column in sorted({*columns.tolist()} - {""}):
+            self._mark(column, nodes.lonlat[(columns == column)[kind]])
+        self._features(nodes, kinds, kind)
+        self._addresses(nodes, kinds, kind)
+
+    def _relation(self, relation: Relation) -> None:
+        tags, kind = relation.tags, relation.tags["type"]
+        ways = [ref for letter, ref, _ in relation.members if letter == "w"]
         if kind.startswith("restriction"):
-            listed = [((member.role, member.type), member.ref) for member in relation.members]
+            listed = [((role, letter), ref) for letter, ref, role in relation.members]
             members = [(_ROLES[role], ref) for role, ref in listed if role in _ROLES]
-            kept = osm_tags.routing_tags(dict(relation.tags))
+            kept = osm_tags.routing_tags(tags)
             self.extract.restrictions.append(Restriction(relation.id, kept, members))
-        elif kind == "route" and (route := relation.tags.get("route")) in osm_tags.SIGNED_ROUTES:
-            if relation.tags.get("state") != "proposed" and relation.tags.get("signed") != "no":
-                name = relation.tags.get("name") or relation.tags.get("ref", "")
-                ways = [member.ref for member in relation.members if member.type == "w"]
+        elif kind == "route" and (route := tags.get("route", "")) in osm_tags.SIGNED_ROUTES:
+            if tags.get("state") != "proposed" and tags.get("signed") != "no":
+                name = tags.get("name") or tags.get("ref", "")
                 self.extract.signed.append((name, osm_tags.SIGNED_ROUTES[route], ways))
         elif kind in ("multipolygon", "boundary"):
-            tags = dict(relation.tags)
-            ways = [member.ref for member in relation.members if member.type == "w"]
             if tags.get("building", "no") != "no":
+                inner = {ref for _, ref, role in relation.members if role == "inner"}
                 height = osm_tags.building_height(tags)
-                rings = (one for one in relation.members if one.type == "w")
-                self.walls |= {one.ref: 0.0 if one.role == "inner" else height for one in rings}
+                self.walls |= {way: 0.0 if way in inner else height for way in ways}
             if classify(tags):
                 self.multipolygons.append((tags, ways))
             if osm_tags.as_street(tags):
-                self.outlines |= {way: {**tags, "area": "yes"} for way in set(ways) - self.seen}
+                self.outlines |= {way: {**tags, "area": "yes"} for way in ways}
 
-    def _line(self, way: Any) -> Array:
-        return np.array([self._position(node) for node in way.nodes]).reshape(-1, 2)
+    def _members(self) -> Objects:
+        """The ways of the multipolygons, which may have no tags, or lie outside the box."""
+        wanted = [
+            *self.outlines,
+            *self.walls,
+            *(way for _, ways in self.multipolygons for way in ways),
+        ]
+        if not wanted:
+            return joined([])
+        parts = self.source.ways(*([IdFilter(wanted)] if min(wanted) > 0 else []))
+        return joined([part.select(np.flatnonzero(np.isin(part.ids, wanted))) for part in parts])
 
-    def _assemble_multipolygons(self) -> None:
-        wanted = {way for _, ways in self.multipolygons for way in ways}
-        lines = {}
-        for way in self._scan(osmium.osm.WAY, self.locator) if wanted or self.outlines else ():
-            if way.id in wanted:
-                lines[way.id] = self._line(way)
-            if way.id in self.outlines:
-                self._street(way, self.outlines[way.id])
+    def _streets(self, ways: Objects, kinds: list[Tags], kind: Array, members: Objects) -> None:
+        extract, streets = self.extract, [*map(osm_tags.as_street, kinds)]
+        own = np.flatnonzero(np.array([tags is not None for tags in streets], bool)[kind])
+        ferries = _having(kinds, kind, lambda tags: tags.get("route") == "ferry")
+        extract.counts["ferries"] = len(self._touching(ways.select(ferries)))
+        used, number = np.unique(kind[own], return_inverse=True)
+        extract.kinds = [
+            WayKind.of(streets[one] or {}, was_released=released.is_street(kinds[one]))
+            for one in used.tolist()
+        ]
+        is_outline = np.isin(members.ids, [*self.outlines]) & ~np.isin(
+            members.ids, ways.ids[np.append(own, ferries)]
+        )
+        outlines = members.select(np.flatnonzero(is_outline))
+        number = np.append(number, len(used) + np.arange(len(outlines.ids)))
+        for way in outlines.ids.tolist():
+            extract.kinds.append(
+                WayKind.of(osm_tags.as_street(self.outlines[way]) or {}, was_released=False)
+            )
+        every = joined([ways.select(own), outlines])
+        inside = self._touching(every)
+        extract.ways, extract.kind = every.select(inside), number[inside]
+        check_edge_count(2 * len(inside))
+        lonlat = extract.ways.lonlat
+        missing = np.flatnonzero(np.isnan(lonlat[:, 0]))
+        extract.counts["cut"] = len(
+            np.unique(np.searchsorted(extract.ways.bounds, missing, "right"))
+        )
+        lonlat[~self._is_inside(lonlat)] = np.nan
+        for way in _having(
+            kinds, kind, lambda tags: "bridge:name" in tags and "highway" in tags
+        ).tolist():
+            bridge = {"man_made": "bridge", "name": kinds[kind[way]]["bridge:name"]}
+            self._add(bridge, [ways.line(way)], closed=False)
+
+    def _touching(self, ways: Objects) -> Array:
+        """Those that have a node in the box, if there is one."""
+        rows = np.flatnonzero(self._is_inside(ways.lonlat) | (self.box is None))
+        return np.unique(np.searchsorted(ways.bounds, rows, "right") - 1)
+
+    def _features(self, found: Objects, kinds: list[Tags], kind: Array) -> None:
+        for one in _having(kinds, kind, classify).tolist():
+            ids = found.node_ids[found.bounds[one] : found.bounds[one + 1]]
+            self._add(
+                kinds[kind[one]], [found.line(one)], closed=len(ids) > 3 and ids[0] == ids[-1]
+            )
+
+    def _multipolygons(self, members: Objects) -> None:
+        index = {way: number for number, way in enumerate(members.ids.tolist())}
         for tags, ways in self.multipolygons:
-            parts = [lines[way] for way in dict.fromkeys(ways) if way in lines]
+            parts = [members.line(index[way]) for way in dict.fromkeys(ways) if way in index]
             self._add(tags, parts, closed=len(parts) >= len(ways) / 2)
 
-    def _buildings(self) -> None:
-        """osmium's own code makes the outlines, which is many times quicker."""
-        factory, box, found = osmium.geom.WKBFactory(), self.box, {}
-        walls = IdFilter(way for way in self.walls if way > 0)
-        for chosen in (walls, KeyFilter("building"))[not self.walls :]:
-            for way in self._scan(osmium.osm.WAY, chosen, self.locator):
-                with contextlib.suppress(RuntimeError, IndexError, osmium.InvalidLocationError):
-                    if not box or box.contains(way.nodes[0].lat, way.nodes[0].lon):
-                        height = (
-                            self.walls[way.id]
-                            if chosen is walls
-                            else osm_tags.building_height(way.tags)
-                        )
-                        found[way.id] = bytes.fromhex(factory.create_linestring(way)), height
-                if len(found) > MOST_BUILDINGS:
-                    return
-        outlines = [found[number][0] for number in sorted(found)]
-        self.extract.buildings = shapely.from_wkb(np.array(outlines, object))
-        self.extract.heights = [found[number][1] for number in sorted(found)]
+    def _buildings(self, ways: Objects, kinds: list[Tags], kind: Array, members: Objects) -> None:
+        own = ways.select(_having(kinds, kind, lambda tags: tags.get("building", "no") != "no"))
+        every = joined([own, members.select(np.flatnonzero(np.isin(members.ids, [*self.walls])))])
+        if not len(every.ids):
+            return
+        is_whole = np.isfinite(np.add.reduceat(every.lonlat[:, 0], every.bounds[:-1]))
+        is_kept = (
+            is_whole
+            & (np.diff(every.bounds) > 1)
+            & self._is_inside(every.lonlat[every.bounds[:-1]])
+        )
+        if is_kept.sum() <= MOST_BUILDINGS:
+            kept = np.flatnonzero(is_kept)
+            buildings = self.extract.buildings = every.select(kept[np.argsort(every.ids[kept])])
+            heights = {text: osm_tags.building_height(decoded(text)) for text in {*buildings.tags}}
+            pairs = zip(buildings.ids.tolist(), buildings.tags, strict=True)
+            self.extract.heights = np.array(
+                [self.walls.get(way, heights[text]) for way, text in pairs]
+            )
 
-    def _trees(self) -> None:
-        spots = [*map(self._position, self._scan(osmium.osm.NODE, TagFilter(("natural", "tree"))))]
-        for row in self._scan(osmium.osm.WAY, TagFilter(("natural", "tree_row")), self.locator):
-            if len(line := self._line(row)) > 1 and np.isfinite(line).all():
-                spots += shapely.LineString(line).segmentize(TREE_GAP_DEGREES).coords
-        self.extract.marks[facts.TREES] = [*filter(self._is_inside, spots)]
-
-    def _addresses(self) -> None:
+    def _addresses(self, found: Objects, kinds: list[Tags], kind: Array) -> None:
         """A building's lies midway between two opposite corners."""
-        key = "addr:housenumber"
-        for one in self._scan(osmium.osm.NODE, KeyFilter(key)):
-            self._address(one.tags, self._position(one))
-        for one in self._scan(osmium.osm.WAY, KeyFilter(key), self.locator):
-            if count := len(nodes := one.nodes):
-                (x, y), (far_x, far_y) = self._position(nodes[0]), self._position(nodes[count // 2])
-                self._address(one.tags, ((x + far_x) / 2, (y + far_y) / 2))
+        streets = [tags.get("addr:street") or tags.get("addr:place", "") for tags in kinds]
+        rows = _having(kinds, kind, lambda tags: NUMBER_KEY in tags)
+        first, stop = found.bounds[rows], found.bounds[rows + 1]
+        lonlat = (found.lonlat[first] + found.lonlat[(first + stop) // 2]) / 2
+        is_inside = self._is_inside(lonlat)
+        self.extract.addresses += [
+            Address(streets[one], kinds[one][NUMBER_KEY], lon, lat)
+            for one, (lon, lat) in zip(
+                kind[rows[is_inside]].tolist(), lonlat[is_inside].tolist(), strict=True
+            )
+            if streets[one]
+        ]
 
-    def _address(self, tags: Any, lonlat: tuple[float, float]) -> None:
-        if (street := tags.get("addr:street") or tags.get("addr:place")) and self._is_inside(
-            lonlat
-        ):
-            self.extract.addresses.append(Address(street, tags["addr:housenumber"], *lonlat))
-
-    def _add(self, tags: dict[str, str], parts: list[Array], *, closed: bool) -> None:
-        box = self.box
-        for feature in features_of(tags, parts, closed=closed):
-            west, south, east, north = feature.shape.bounds
-            if not box or (
-                west <= box.east and east >= box.west and south <= box.north and north >= box.south
-            ):
-                self.extract.features.append(feature)
+    def _add(self, tags: Tags, parts: list[Array], *, closed: bool) -> None:
+        box = self.box and shapely.box(self.box.west, self.box.south, self.box.east, self.box.north)
+        found = features_of(tags, parts, closed=closed)
+        self.extract.features += [
+            one for one in found if not box or box.intersects(one.shape.envelope)
+        ]
 
 
 def check_edge_count(edges: int) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -41,16 +40,16 @@ def street_keys(
 
     A street that version 0.1.0 had keeps its key, and no other street takes one of its ids.
     """
-    used: Counter[tuple[int, int]] = Counter()
 
-    def numbered(cuts: Array) -> Array:
-        """Parallel streets are numbered by way id. A loop takes a key for each direction."""
-        pairs, keys = np.sort(nodes.node_id[cuts]).tolist(), np.zeros(len(cuts), np.int64)
-        for index in np.lexsort((cuts[:, 0], way_ids[nodes.way[cuts[:, 0]]])).tolist():
-            low, high = pairs[index]
-            keys[index] = used[low, high]
-            used[low, high] += 2 if low == high else 1
-        return keys
+    def numbered(*groups: Array) -> Array:
+        """Parallel streets are numbered by group and way id. A loop takes two keys."""
+        cuts, group = np.concatenate(groups), np.repeat(range(len(groups)), [*map(len, groups)])
+        low, high = np.sort(nodes.node_id[cuts]).T
+        order = np.lexsort((cuts[:, 0], way_ids[nodes.way[cuts[:, 0]]], group, high, low))
+        position, keys = np.arange(len(cuts)), np.zeros(len(cuts), np.int64)
+        first = np.maximum.accumulate(position * (changes(low[order]) | changes(high[order])))
+        keys[order] = position - first
+        return keys * np.where(low == high, 2, 1)
 
     released_keys = numbered(released)
     # The last row stands for "no such street".
@@ -61,5 +60,5 @@ def street_keys(
     keys = released_keys[parent]
     ids = np.column_stack([np.sort(nodes.node_id[cuts[parent]]), keys])
     ids[is_whole | (parent < 0)] = (0, 0, -1)
-    keys[~is_whole] = numbered(streets[~is_whole])
+    keys[~is_whole] = numbered(released, streets[~is_whole])[len(released) :]
     return keys, ids

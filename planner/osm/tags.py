@@ -98,6 +98,8 @@ def mark_of(node: Tags) -> str | None:
     is_signalled = "traffic_signals" in node.get("crossing", "") or (
         node.get("crossing:signals") == "yes"
     )
+    if node.get("natural") == "tree":
+        return facts.TREES
     if node.get("highway") == "traffic_signals":
         return facts.SIGNALS
     if node.get("highway") == "crossing" and is_signalled:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,7 +67,12 @@ def _as_graphml(graph: Any) -> bytes:
         return path.read_bytes()
 
 
-def area_from_bytes(content: bytes, name: str, box: Box | None = None) -> Area:
+def area_from_bytes(
+    content: bytes,
+    name: str,
+    box: Box | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Area:
     limits.check_size(name, len(content), limits.FILE_MEGABYTES, SMALLER)
     key = hashlib.sha256(content)
     key.update(f"{box} {storage.code_version('osm', 'model', 'store')}".encode())
@@ -80,7 +86,7 @@ def area_from_bytes(content: bytes, name: str, box: Box | None = None) -> Area:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "area")
             path.write_bytes(content)
-            area = read_area(path, name, box)
+            area = read_area(path, name, box, progress)
         storage.store_in_cache(entry, pack_area(area), CACHE_MEGABYTES)
     return replace(area, name=_title(name))
 

@@ -178,12 +178,22 @@ def _download(work: Work) -> None:
         _fetch(work, box, st.session_state["box name"])
 
 
+def _read(content: bytes, name: str, box: Box | None) -> Area:
+    def show(share: float) -> None:
+        bar.progress(share, f"Reading the streets: {share:.0%}")
+
+    bar = st.empty()
+    show(0.0)
+    area = area_from_bytes(content, name, box, show)
+    bar.empty()
+    return area
+
+
 def _fetch(work: Work, box: Box, name: str) -> None:
     with widgets.noticing():
         with st.spinner("Downloading…", show_time=True):
             content = download(box, st.empty().text)
-        with st.spinner("Building the streets…", show_time=True):
-            _use(work, area_from_bytes(content, name, box))
+        _use(work, _read(content, name, box))
         st.session_state.pop("box", None)
     st.rerun()
 
@@ -222,6 +232,6 @@ def _upload(work: Work) -> None:
     widgets.upload(
         f"An area: {FORMATS}",
         "area",
-        lambda content, name: _use(work, area_from_bytes(content, name, box)),
+        lambda content, name: _use(work, _read(content, name, box)),
         disabled=is_cut and not box,
     )
