@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -37,6 +38,7 @@ from planner.values.finder import Finder
 from planner.values.measures import Measures, measure, metres_in_shade
 from planner.values.mix import Mix, mix
 from planner.values.moving import moved
+from planner.values.patches import ground
 from planner.values.reach import Reach, reach_of
 from planner.values.traffic import make_traffic
 from planner.values.values import Values
@@ -47,6 +49,7 @@ from planner.values.wishes import (
     steering_costs,
 )
 
+LARGE_AREA_STREETS = 50_000
 UNTITLED = "Untitled"
 FIRST_TRIP_METRES = 800
 CLOCK_TOLERANCE_SECONDS = 0.01
@@ -326,7 +329,19 @@ class Scenario:
         )
         return {step: names.get(sight, "a sight") for step, sight in route.visits.tolist()}
 
+    def _derive_side_by_side(self) -> None:
+        """The values and the network each take seconds in a large area, and are then kept."""
+        self.travel.permits  # noqa: B018 - both need it
+        pool, values = ThreadPoolExecutor(1), self.mix
+        derived = pool.submit(lambda: values.positive_places.index)
+        pool.shutdown(wait=False)  # a bad point is refused without waiting for it
+        self.waypoints  # noqa: B018
+        self._comfort()
+        derived.result()
+
     def problem(self) -> Problem:
+        if len(self.area.streets) > LARGE_AREA_STREETS and self.values.weights.derives:
+            self._derive_side_by_side()
         query, network = self.query, self.snapper.network
         local = _local_arcs(
             network, self.travel, self.timed_access.local_edges(query.budget_seconds)
@@ -344,13 +359,13 @@ class Scenario:
         )
         return Problem(
             network,
-            values=self.mix.own_values.positive(),
+            values=self.mix.positive_values,
             traffic=self.traffic,
             closures=self.timed_access.closures,
             legs=legs,
             depart=float(query.depart_seconds),
             budget=query.budget_seconds,
-            places=replace(self.mix.places, curves=self.mix.places.curves.positive()),
+            places=self.mix.positive_places,
             risks=self.mix.risks,
             visits=self.visitable.visits,
             comfort=self._steered_comfort(),
@@ -370,9 +385,6 @@ class Scenario:
     def _comfort(self) -> Comfort | None:
         if not (weight := self.values.weights.comfort):
             return None
-        # SciPy is slow to import, and a plan with only a table has no need of it.
-        from planner.values.patches import ground
-
         profile = PROFILES[self.query.mode]
         costs = self.travel.cost, profile.turn_points, profile.retraced_points / 100
         return Comfort(

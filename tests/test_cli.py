@@ -168,7 +168,7 @@ def test_an_unwritable_cache_folder_is_only_a_warning(byway, tmp_path, monkeypat
 
 
 def test_with_no_writable_folder_the_kernels_are_not_cached(monkeypatch, caplog):
-    from planner.search.core import jit
+    from planner.kernels import jit
 
     def refuse(**_):
         raise PermissionError

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import json
 import logging
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from planner.scenario import Scenario
 
 BUG_EXIT = 70
+RARE_COLLECTIONS = 500_000  # new objects
 
 Command = Callable[..., None]
 
@@ -139,6 +142,10 @@ def byway(
         from planner.cli.launcher import launch
 
         launch(host, port, open_browser=not no_browser)
+    else:
+        # Collecting while the libraries load, and again at exit, takes a fifth of a short plan.
+        gc.set_threshold(RARE_COLLECTIONS)
+        atexit.register(gc.freeze)
 
 
 @byway.command()

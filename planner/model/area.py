@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from planner.model import facts
-from planner.model.arrays import Array, as_complex, spans
+from planner.model.arrays import Array, as_complex, renumbered, spans
 from planner.model.facts import Tags
 from planner.model.geo import Box, Point
 from planner.model.query import EdgeId
@@ -129,12 +129,14 @@ class Area:
         return Box.around(self.points)
 
     @cached_property
+    def flat_points(self) -> Array:
+        return self.box.to_metres(self.points)
+
+    @cached_property
     def lines(self) -> Array:
         """Each street as a line in the metres of `box.to_metres`."""
         street, point = spans(self.streets["first_point"], self.streets["stop_point"])
-        return np.asarray(
-            shapely.linestrings(self.box.to_metres(self.points[point]), indices=street)
-        )
+        return np.asarray(shapely.linestrings(self.flat_points.take(point, 0), indices=street))
 
     @cached_property
     def line_index(self) -> shapely.STRtree:
@@ -239,8 +241,12 @@ class Area:
 
     def of_class(self, *classes: str) -> Array:
         """Which streets belong to one of these road classes."""
-        wanted = [index for index, label in enumerate(self.labels) if label in classes]
-        return np.isin(self.streets["road_class"], wanted)
+        labels, number = self._road_classes
+        return np.array([self.labels[label] in classes for label in labels], bool)[number]
+
+    @cached_property
+    def _road_classes(self) -> tuple[Array, Array]:
+        return renumbered(self.streets["road_class"])
 
     def street_points(self, street: int) -> Array:
         row = self.streets[street]
@@ -269,7 +275,7 @@ class Area:
     @property
     def _odometer(self) -> Array:
         """The metres to each point along a line through them all. It always rises."""
-        steps = np.hypot(*np.diff(self.box.to_metres(self.points), axis=0).T) + 1e-6
+        steps = np.hypot(*np.diff(self.flat_points, axis=0).T) + 1e-6
         return np.append(0, np.cumsum(steps))
 
     @cached_property
@@ -288,15 +294,15 @@ class Area:
 
         In degrees anticlockwise from east, each taken over some metres as the eye would.
         """
-        metres, xy = self._odometer, as_complex(self.box.to_metres(self.points))
+        metres, xy = self._odometer, as_complex(self.flat_points)
         begin, finish = metres[self.streets["first_point"]], metres[self.streets["stop_point"] - 1]
         reach = np.minimum(finish - begin, BEARING_METRES)
         tip, near_tip, near_end, end = (
             np.interp(at, metres, xy) for at in (begin, begin + reach, finish - reach, finish)
         )
         forward = np.angle(np.column_stack([near_tip - tip, end - near_end]), deg=True)
-        along = forward[self.edges["street"]]
-        return np.where(self.edges["forward"][:, None], along, along[:, ::-1] + 180) % 360
+        both = np.concatenate([forward[:, ::-1] + 180, forward]) % 360
+        return both.take(self.edges["street"] + len(forward) * self.edges["forward"], 0)
 
     @cached_property
     def flat_shapes(self) -> Array:

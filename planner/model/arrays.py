@@ -20,6 +20,17 @@ def spans(first: Array, stop: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) - offsets(counts)[owner] + first[owner]
 
 
+def distinct(numbers: Array) -> Array:
+    """`np.unique` for indices, which need no sorting."""
+    return np.flatnonzero(np.bincount(numbers))
+
+
+def renumbered(numbers: Array) -> tuple[Array, Array]:
+    """The distinct indices, and each one's position among them."""
+    is_used = np.bincount(numbers) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
+
+
 def records(dtype: np.dtype[Any], **columns: Any) -> Array:
     """A structured array from its columns. The first sets the length; those left out are zero."""
     table = np.zeros(len(next(iter(columns.values()))), dtype)

@@ -33,11 +33,13 @@ def connectivity(network: Network, usable: Array) -> Connectivity:
     _, piece = csgraph.connected_components(turns, connection="strong")
     metres = np.bincount(piece, network.area.streets["metres"][network.street] * usable)
     is_major = metres >= min(MAJOR_METRES, MAJOR_SHARE * metres.max())
-    major = np.flatnonzero(is_major[piece] & usable)
-    leads_in, leads_out = (
-        np.isfinite(csgraph.dijkstra(graph, indices=major, min_only=True))
-        for graph in (turns.T, turns)
-    )
+    member = np.full(len(metres), -1)
+    member[piece[usable]] = np.flatnonzero(usable)
+    leads_in, leads_out = np.zeros((2, len(usable)), bool)
+    for reached, graph in ((leads_in, turns.T.tocsr()), (leads_out, turns)):
+        for arc in member[is_major & (member >= 0)]:
+            if not reached[arc]:
+                reached[csgraph.breadth_first_order(graph, arc, return_predecessors=False)] = True
     return Connectivity(leads_in, leads_out)
 
 

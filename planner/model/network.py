@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.area import Area
-from planner.model.arrays import Array, offsets, spans
+from planner.model.arrays import Array, distinct, offsets, spans
 from planner.model.pace import Pace
 
 Path = tuple[int, ...]  # edges, each following the last
@@ -78,7 +78,10 @@ class Network:
         twin[before[reverses]] = after[reverses]
 
         banned = [ban[0] * size + ban[1] for ban in bans if len(ban) == 2]
-        allowed = ~np.isin(before * size + after, banned)
+        allowed, is_restricted = np.ones(len(before), bool), np.zeros(size, bool)
+        is_restricted[[ban[0] for ban in bans]] = True
+        listed = np.flatnonzero(is_restricted[before])
+        allowed[listed] = ~np.isin(before[listed] * size + after[listed], banned)
         if u_turns == "avoid":
             has_way_on = np.bincount(before[allowed & ~reverses], minlength=size) > 0
             allowed &= ~(reverses & has_way_on[before])
@@ -106,24 +109,34 @@ class Network:
         return self.area.edges["street"][self.edge]
 
     @cached_property
+    def _meeting(self) -> tuple[Array, Array, Array]:
+        """Each street's two nodes. By node: how many open streets meet, and their indices' sum."""
+        area, streets = self.area, distinct(self.street[self.is_open])
+        ends = np.column_stack([area.edges[end][area.street_edge] for end in ("tail", "head")])
+        nodes, size = ends[streets].ravel(), len(area.nodes)
+        total = np.bincount(nodes, np.repeat(streets, 2), size).astype(np.int64)
+        return ends, np.bincount(nodes, minlength=size), total
+
+    @cached_property
     def is_junction(self) -> Array:
         """By node: whether more than two open streets meet there."""
-        edges = self.area.edges[self.area.street_edge[np.unique(self.street[self.is_open])]]
-        ends = np.concatenate([edges["tail"], edges["head"]])
-        return np.bincount(ends, minlength=len(self.area.nodes)) > 2
+        return self._meeting[1] > 2
 
     @cached_property
     def is_dead_end(self) -> Array:
-        """By street: whether it leads only to dead ends. They are peeled off from their tips."""
-        streets = np.unique(self.street[self.is_open])
-        edges = self.area.edges[self.area.street_edge[streets]]
-        ends, left = np.column_stack([edges["tail"], edges["head"]]), np.arange(len(streets))
-        degree, dead = np.bincount(ends.ravel()), np.zeros(len(self.area.streets), bool)
-        while (tips := (degree[ends[left]] == 1).any(axis=1)).any():
-            dead[streets[left[tips]]] = True
-            np.subtract.at(degree, ends[left[tips]].ravel(), 1)
-            left = left[~tips]
-        return dead
+        """By street: whether it leads only to dead ends.
+
+        They are peeled off from their tips, where the sum is the index of the one street left.
+        """
+        ends, degree, total = self._meeting
+        degree, total, is_dead = degree.copy(), total.copy(), np.zeros(len(ends), bool)
+        tips = np.flatnonzero(degree == 1)
+        while len(peeled := np.unique(total[tips])):
+            is_dead[peeled], tips = True, ends[peeled].ravel()
+            np.subtract.at(degree, tips, 1)
+            np.subtract.at(total, tips, np.repeat(peeled, 2))
+            tips = tips[degree[tips] == 1]
+        return is_dead
 
 
 def _with_copies(

@@ -49,6 +49,17 @@ class Places:
     def index(self) -> RowIndex:
         return RowIndex(self.covers["street"])
 
+    def streets_above(self, points: float) -> Array:
+        """Those that cover a place which is at some time worth more."""
+        covers = self.covers
+        return covers["street"][covers["worth"] * self.curves.highest[covers["curve"]] > points]
+
+    def by_street(self, time: float, streets: int) -> Array:
+        """What each street adds to a line."""
+        covers = self.covers
+        value = covers["worth"] * covers["share"] * self.curves.at(time)[covers["curve"]]
+        return np.bincount(covers["street"], value, streets)
+
     def rows_along(self, streets: Array, begin: Array, end: Array) -> tuple[Array, Array]:
         """The covers of these stretches of street: each one's stretch, and its row."""
         owner, row = self.index.rows_of(streets)

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array
+from planner.model.arrays import Array, distinct
 from planner.model.connectivity import Connectivity, connectivity
 from planner.model.errors import InputError, NoRouteError
 from planner.model.geo import Point, great_circle
@@ -71,7 +71,7 @@ class Snapper:
     def _is_one_island(self, positions: list[Position]) -> bool:
         from scipy.sparse import coo_array, csgraph
 
-        area, streets = self.area, np.unique(self.network.street[self.network.is_open])
+        area, streets = self.area, distinct(self.network.street[self.network.is_open])
         tail, head = (area.edges[end][area.street_edge] for end in ("tail", "head"))
         links = coo_array((streets + 1, (tail[streets], head[streets])), (len(area.nodes),) * 2)
         piece = csgraph.connected_components(links, directed=False)[1]
@@ -155,7 +155,7 @@ class Snapper:
     def central_nodes(self) -> Array:
         """The junctions that a round trip can start from."""
         leads_in, leads_out = self._connected
-        return np.unique(self.area.edges["tail"][self.network.edge[leads_in & leads_out]])
+        return distinct(self.area.edges["tail"][self.network.edge[leads_in & leads_out]])
 
     def _named(self, node_id: int, role: str) -> Snap:
         found = np.flatnonzero(self.area.nodes["id"] == node_id)

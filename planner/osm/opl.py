@@ -24,7 +24,7 @@ from planner.model.geo import Box
 BATCH_BYTES = 8 << 20
 NOWHERE = "999"
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
-_TO_SPACES = str.maketrans("Nnxy,", "     ")
+_TO_SPACES = str.maketrans("Nnwxy,", "      ")
 
 
 class Objects(NamedTuple):
@@ -102,8 +102,8 @@ class Source:
         self.locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self.locator.ignore_errors()
 
-    def _lines(self, kind: Any, *handlers: Any) -> Iterator[list[list[str]]]:
-        """In batches, each line split into its fields."""
+    def _columns(self, kind: Any, *handlers: Any) -> Iterator[list[list[str]]]:
+        """The lines in batches, as a list for each field."""
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "objects.opl")
             target = osmium.io.File(str(path), "opl,add_metadata=false,locations_on_ways=true")
@@ -111,35 +111,35 @@ class Source:
                 osmium.apply(reader, *handlers, writer)
             with path.open("rb") as text:
                 while lines := text.readlines(BATCH_BYTES):
-                    yield [line.decode()[:-1].split(" ") for line in lines]
+                    fields = b"".join(lines).decode()[:-1].replace("\n", " ").split(" ")
+                    width = len(fields) // len(lines)
+                    yield [fields[column::width] for column in range(width)]
                     self.report(text.tell() / path.stat().st_size)
 
     def nodes(self, *handlers: Any) -> Iterator[Objects]:
-        for rows in self._lines(osmium.osm.NODE, *handlers):
-            ids, lon, lat = _numbers([row[0] + row[2] + row[3] for row in rows]).reshape(-1, 3).T
+        for numbers, tags, *place in self._columns(osmium.osm.NODE, *handlers):
+            texts = [*map("".join, zip(numbers, *place, strict=True))]
+            ids, lon, lat = _numbers(texts).reshape(-1, 3).T
             lonlat, ids = np.column_stack([lon, lat]), ids.astype(np.int64)
-            nodes = Objects(ids, [row[1] for row in rows], np.arange(len(rows) + 1), ids, lonlat)
+            nodes = Objects(ids, tags, np.arange(len(ids) + 1), ids, lonlat)
             yield nodes.select(np.flatnonzero(np.abs(lon) <= 180))
 
     def ways(self, *filters: Any) -> Iterator[Objects]:
-        for rows in self._lines(osmium.osm.WAY, *filters, self.locator):
-            rows = [row for row in rows if row[2] != "N"]
-            numbers = _numbers([row[2] for row in rows]).reshape(-1, 3)
+        for ids, tags, listed in self._columns(osmium.osm.WAY, *filters, self.locator):
+            sizes = np.array([text.count("n") for text in listed], np.int64)
+            if not sizes.any():
+                continue
+            numbers = _numbers(listed).reshape(-1, 3)
             node_ids, lonlat = numbers[:, 0].astype(np.int64), numbers[:, 1:].copy()
             lonlat[np.abs(lonlat[:, 0]) > 180] = np.nan
             for row in np.flatnonzero(node_ids < 0).tolist():
                 lonlat[row] = self._drafted.get(node_ids[row], np.nan)
-            yield Objects(
-                np.array([row[0][1:] for row in rows], np.int64),
-                [row[1] for row in rows],
-                offsets(np.array([row[2].count(",") + 1 for row in rows], np.int64)),
-                node_ids,
-                lonlat,
-            )
+            ways = Objects(_numbers(ids).astype(np.int64), tags, offsets(sizes), node_ids, lonlat)
+            yield ways if sizes.all() else ways.select(np.flatnonzero(sizes))
 
     def relations(self, *filters: Any) -> Iterator[Relation]:
-        for rows in self._lines(osmium.osm.RELATION, *filters):
-            for number, tags, listed in rows:
+        for columns in self._columns(osmium.osm.RELATION, *filters):
+            for number, tags, listed in zip(*columns, strict=True):
                 parts = (one.partition("@") for one in listed[1:].split(",") if one)
                 members = [(ref[0], int(ref[1:]), _plain(role)) for ref, _, role in parts]
                 yield Relation(int(number[1:]), decoded(tags), members)

@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.model import facts
 from planner.model.area import Area
-from planner.model.arrays import Array, RowIndex
+from planner.model.arrays import Array, RowIndex, distinct
 from planner.model.facts import Tags
 from planner.model.network import Path
 from planner.profiles import enclosures
@@ -89,7 +89,7 @@ class _Finder:
     def _ways(self) -> None:
         column = self.area.facts[facts.STREET_TAGS]
         index = RowIndex(column)
-        for number in np.unique(column).tolist():
+        for number in distinct(column).tolist():
             streets = index.rows_with(number)
             for side, direction in enumerate(DIRECTIONS):
                 judge = partial(way_access, profile=self.profile, direction=direction)

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.model import facts
 from planner.model.area import Area
-from planner.model.arrays import Array
+from planner.model.arrays import Array, distinct, renumbered
 from planner.model.facts import Tags
 from planner.model.pace import Pace
 from planner.profiles import ways
@@ -50,7 +50,7 @@ class Travel:
         if facts.STREET_TAGS in area.facts or facts.EDGE_TAGS in area.facts:
             column = area.facts.get(facts.EDGE_TAGS)
             column = area.facts[facts.STREET_TAGS][street] if column is None else column
-            used, row = np.unique(column, return_inverse=True)
+            used, row = renumbered(column)
             return self._with_pushing([area.tag_sets[number] for number in used], row)
         kinds, row = np.unique(2 * area.streets["road_class"] + area.streets["tunnel"], False, True)
         tunnel = ("no", "yes")
@@ -143,8 +143,8 @@ class Travel:
     @cached_property
     def open_streets(self) -> Array:
         if facts.STREET_TAGS in self.area.facts:  # which spares working out the times
-            return np.unique(self.area.edges["street"][self.permits.access != Access.NO])
-        return np.unique(self.area.edges["street"][np.isfinite(self.seconds)])
+            return distinct(self.area.edges["street"][self.permits.access != Access.NO])
+        return distinct(self.area.edges["street"][np.isfinite(self.seconds)])
 
     @cached_property
     def no_stopping(self) -> Array:

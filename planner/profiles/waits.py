@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.model import facts
 from planner.model.area import Area
-from planner.model.arrays import Array, as_complex, spans
+from planner.model.arrays import Array, spans
 from planner.model.geo import great_circle
 from planner.profiles import ways
 
@@ -37,9 +37,9 @@ def waiting_seconds(area: Area, signal_seconds: float) -> Array:
     seconds[is_end & ~is_main & ((main > 0) & (other > 1))[node]] = GAP_SECONDS
 
     is_road = area.of_class(*ways.ROADS)[street]
-    spots = as_complex(np.rint(area.points[point] * facts.PER_DEGREE))
+    spots = _keys(np.rint(area.points[point] * facts.PER_DEGREE))
     at_lights, at_crossing = (
-        np.isin(spots, as_complex(area.facts.get(name, np.empty((0, 2)))))
+        _is_among(spots, _keys(area.facts.get(name, np.empty((0, 2)))))
         for name in (facts.SIGNALS, facts.SIGNALLED_CROSSINGS)
     )
     has_lights = np.zeros(len(area.nodes) + 1, bool)
@@ -58,3 +58,14 @@ def waiting_seconds(area: Area, signal_seconds: float) -> Array:
     before = (point > first[street]) & ~np.append(False, is_joined)[: len(waits)]
     after = (point < last[street]) & ~np.append(is_joined, False)[: len(waits)]
     return np.bincount(street, half * before + half * after, len(area.streets))
+
+
+def _keys(lonlat: Array) -> Array:
+    lon, lat = lonlat.astype(np.int64).T
+    return (lon << 32) + lat
+
+
+def _is_among(many: Array, few: Array) -> Array:
+    """Unlike `np.isin`, this sorts only the few."""
+    few = np.append(np.sort(few), np.iinfo(np.int64).max)
+    return few[np.searchsorted(few, many)] == many

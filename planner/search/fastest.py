@@ -21,11 +21,16 @@ LONGEST_TRIP_SECONDS = 7.0 * DAY
 
 
 def fastest_within_budget(problem: Problem) -> tuple[Region, Chromosome]:
-    region = find_region(problem)
-    region = with_outing(region, problem.metres) if region and problem.sets_out else region
-    fastest = _fastest(region) if region else None
-    if region and fastest and fastest.valid:
-        return region, fastest
+    for may_trim in (True, False) if problem.comfort else (False,):
+        if not (region := find_region(problem, may_trim=may_trim)):
+            break
+        region = with_outing(region, problem.metres) if problem.sets_out else region
+        fastest = _fastest(region)
+        # Traffic or closures may send the fastest route through the rim that was trimmed.
+        if fastest and fastest.valid and fastest.route.travel_seconds <= region.whole_seconds:
+            return region, fastest
+        if region.whole_seconds == np.inf:
+            break
     raise _why_not(problem)
 
 

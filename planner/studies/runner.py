@@ -19,6 +19,7 @@ from planner.planning.plans import Plan, Planner
 from planner.scenario import Scenario
 from planner.search.core.chromosome import NO_GENES
 from planner.search.core.control import Halt, usable_cores
+from planner.studies.queue import SEARCHES
 
 if TYPE_CHECKING:
     from planner.search.result import Result
@@ -173,7 +174,8 @@ class Study:
         self.futures += futures
 
     def _run(self, scenario: Scenario) -> Outcome | NoRouteError | None:
-        return None if self.halt.is_set() else run_one(scenario, self.halt)
+        with SEARCHES.turn(self.halt):
+            return None if self.halt.is_set() else run_one(scenario, self.halt)
 
     def is_about(self, scenario: Scenario) -> bool:
         """Whether the scenario is the study's own, or that of one of its runs."""

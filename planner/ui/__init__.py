@@ -4,5 +4,4 @@
 # with circular imports can fail when two threads import them at once.
 import folium.plugins  # noqa: F401
 import numba  # noqa: F401
-import scipy.sparse.csgraph
-import scipy.spatial  # noqa: F401
+import scipy.sparse.csgraph  # noqa: F401

@@ -19,6 +19,7 @@ from planner.views import summary
 
 # Most searches end within this, and waiting for them saves drawing the page twice.
 QUICK_SECONDS = 1.0
+LONGEST_PAUSE_SECONDS = 5.0
 FIRST_RESULTS = 8
 STALE = "Out of date: the scenario has changed since this was computed."
 
@@ -80,9 +81,12 @@ def search_progress(work: Work) -> None:
         )
     elif not warmup.is_ready() and (share := warmup.compiled_share()):
         text = f"Compiling the search, on the first start only: {share:.0%}"
+    elif place := job.place_in_queue:
+        share, text = 0.0, f"Other searches are running. Yours is number {place} in the queue."
     else:
         share, text = 0.0, "Preparing the search…"
-    _bar(share, text, job.halt.set, 0.4)
+    # A crowd that redraws often would take the cores from the searches that it waits for.
+    _bar(share, text, job.halt.set, min(0.4 + 0.3 * job.place_in_queue, LONGEST_PAUSE_SECONDS))
 
 
 def study_progress(work: Work, study: Study, is_running: bool) -> None:

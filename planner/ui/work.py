@@ -8,6 +8,7 @@ from __future__ import annotations
 import logging
 import operator
 import threading
+import time
 from collections import Counter, OrderedDict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -24,11 +25,14 @@ from planner.scenario import Scenario
 from planner.search.core.control import Halt, Progress
 from planner.store import autosave
 from planner.store.plan_cache import cached_plan
+from planner.studies.queue import SEARCHES
 from planner.studies.renewal import Renewal
 from planner.studies.runner import Run, Study
 from planner.values.values import Values
 
 WORKS_IN_MEMORY = 24
+# More are held while their visitors are about, so that nobody loses a plan to a crowd.
+MOST_WORKS, PRESENT_SECONDS = 200, 300
 UNDO_STEPS = 50
 QUICK_SECONDS = 4.0  # a search that is expected to take less starts by itself
 USUAL_KM = 4.0
@@ -48,6 +52,10 @@ class Job:
     progress: Progress | None = None
     failure: str = ""
 
+    @property
+    def place_in_queue(self) -> int:
+        return SEARCHES.place(self.halt)
+
 
 @dataclass(eq=False)
 class Work:
@@ -62,6 +70,7 @@ class Work:
     is_untouched_demo: bool = False
     edits_by_tab: Counter[str] = field(default_factory=Counter)
     save_failure: str = ""
+    seen: float = 0.0  # when a page last asked for it
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     def change(self, **changes: Any) -> None:
@@ -145,12 +154,18 @@ class Work:
         def search(job: Job) -> Plan:
             if job.scenario.plans_like(demos.demo()):
                 return Plan(job.scenario, opening_plan().result)
-            return Planner().plan(job.scenario, job.halt, partial(setattr, job, "progress"))
+            with SEARCHES.turn(job.halt):
+                return Planner().plan(job.scenario, job.halt, partial(setattr, job, "progress"))
 
         self._start(search)
 
     def open_run(self, run: Run) -> None:
         """Take over the run's scenario, which Undo takes back."""
+
+        def reopen(job: Job) -> Plan:
+            with SEARCHES.turn(job.halt):
+                return run.reopened(job.halt)
+
         with self.lock:
             taken = run.scenario
             self.change(
@@ -160,7 +175,7 @@ class Work:
                 settings=taken.settings,
                 variants=self.scenario.variants,
             )
-            self._start(lambda job: run.reopened(job.halt))
+            self._start(reopen)
 
     def _start(self, search: Callable[[Job], Plan]) -> None:
         with self.lock:
@@ -256,7 +271,11 @@ def _held(work: Work) -> Work:
     with _lock:
         _works.setdefault(work.id, work)
         _works.move_to_end(work.id)
+        _works[work.id].seen = now = time.monotonic()
         while len(_works) > WORKS_IN_MEMORY:
+            oldest = next(iter(_works.values()))
+            if len(_works) <= MOST_WORKS and oldest.seen > now - PRESENT_SECONDS:
+                break
             _works.popitem(last=False)[1].stop_all()
         return _works[work.id]
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
+from planner.kernels.grid import nearest
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, records
 from planner.model.places import Places
@@ -75,9 +75,7 @@ def quiet(survey: Survey, date: dt.date) -> Layer:
     area = survey.area
     noisy = NOISE_FOR_DRIVERS if PROFILES[survey.mode].meets_traffic else MAIN_ROADS
     noise = points_along(area, np.flatnonzero(area.of_class(*noisy) & ~area.streets["tunnel"])).xy
-    distance, _ = KDTree(noise).query(
-        survey.points.xy, distance_upper_bound=QUIET_METRES, workers=-1
-    )
+    distance, _ = nearest(noise, survey.points.xy, QUIET_METRES)
     calm = np.interp(distance, (NOISY_METRES, QUIET_METRES), (0, 1))
     if not calm.any():
         return Layer.empty("Every street in this area is a main road or beside one.")
@@ -118,8 +116,9 @@ def by_length(
     caption: Caption = lambda _: "",
 ) -> Layer:
     """A layer worth `rate` a metre at each of the survey's points, times a curve by the minute."""
-    points = survey.points.select(rate > 0)
-    covers, centres = _patches(survey, points, rate[rate > 0])
+    valued = np.flatnonzero(rate > 0)
+    points = survey.points.select(valued)
+    covers, centres = _patches(survey, points, rate[valued])
     curves = Schedules.in_equal_slots((np.ones(MINUTES) if curve is None else curve)[None])
     rows = records(PLACE, xy=points.xy[centres], feature=-1)
     return Layer(Places(covers, curves, len(rows)), rows, [title], [caption])

@@ -16,9 +16,11 @@ from planner.model.route import Route
 from planner.model.schedule import Schedule, Schedules
 from planner.model.weights import LAYERS
 from planner.profiles.travel import travel
+from planner.values.derived import DERIVED
 from planner.values.layer import Layer
 from planner.values.own_places import events_layer, own_layer
 from planner.values.reach import Reach
+from planner.values.survey import survey
 from planner.values.table import Table, describe_setting, laid_over
 from planner.values.values import Values
 from planner.values.wishes import Wishes
@@ -92,6 +94,17 @@ class Mix:
             curve = laid_over(mixed.curves[covers["curve"][row]], blanks)
             covers["curve"][row] = len(mixed.curves) + masked.setdefault(curve, len(masked))
         return replace(mixed, curves=Schedules.stack([mixed.curves, Schedules.of(masked)]))
+
+    @cached_property
+    def positive_values(self) -> Schedules:
+        return self.own_values.positive()
+
+    @cached_property
+    def positive_places(self) -> Places:
+        is_risky = (self.places.curves.lowest < 0).any()
+        return (
+            replace(self.places, curves=self.places.curves.positive()) if is_risky else self.places
+        )
 
     @cached_property
     def risks(self) -> Schedules | None:
@@ -194,10 +207,6 @@ mix = lru_cache(maxsize=8)(Mix)
 
 @lru_cache(maxsize=24)
 def _derived(name: str, area: Area, mode: str, date: dt.date, reach: Reach | None) -> Layer:
-    # SciPy is slow to import, and a plan with the user's own table has no need of it.
-    from planner.values.derived import DERIVED
-    from planner.values.survey import survey
-
     if not len(travel(area, mode).open_streets):
         return Layer.empty("No street here is open to this mode of travel.")
     return DERIVED[name](survey(area, mode, reach), date)

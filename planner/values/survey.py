@@ -5,16 +5,17 @@ Everything is summed over these points, so it does not depend on where a street 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
+from planner.kernels.grid import nearest
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, RowIndex, spans
 from planner.profiles.travel import travel
 from planner.values.reach import Reach
 
@@ -41,7 +42,7 @@ class Points(NamedTuple):
     metres: Array  # the length that each stands for
 
     def select(self, which: Array) -> Points:
-        return Points(*(column[which] for column in self))
+        return Points(*(column.take(which, 0) for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,6 @@ class Survey:
     def points(self) -> Points:
         return points_along(self.area, self.outdoor_streets)
 
-    @cached_property
-    def _index(self) -> KDTree:
-        return KDTree(self.points.xy, balanced_tree=False)
-
     def best_view(self, kinds: dict[Kind, View]) -> tuple[Array, Array]:
         """Each point's best feature of these kinds, and how good its view is."""
         xy = self.points.xy
@@ -77,24 +74,31 @@ class Survey:
             # A pond or a pocket park is worth less, in proportion to its width.
             size = np.sqrt(shapely.area(shapes)) / FULL_SIZE_METRES[kind]
             size = np.where(size > 0, size.clip(max=1), np.where(shapely.length(shapes), 1, 0.3))
-            distance, nearest = KDTree(outline).query(xy, distance_upper_bound=view.lost_metres)
-            best = np.append(owner, 0)[nearest]
+            distance, index = nearest(outline, xy, view.lost_metres)
+            best = owner[index]
             seen = np.interp(distance, (view.full_metres, view.lost_metres), (view.from_outside, 0))
             seen *= size[best]
-            for member in np.flatnonzero(shapely.area(shapes) > 0):
-                inside = self._inside(shapes[member])
+            for member, inside in self._inside(shapes):
                 inside = inside[size[member] >= seen[inside]]
                 best[inside], seen[inside] = member, size[member]
-            better = view.worth * seen > best_seen
+            better = np.flatnonzero(view.worth * seen > best_seen)
             feature[better], best_seen[better] = members[best[better]], view.worth * seen[better]
         return feature, best_seen
 
-    def _inside(self, shape: Any) -> Array:
-        corners = np.reshape(shape.bounds, (2, 2))
-        half = np.ptp(corners, axis=0).max() / 2
-        near = np.array(self._index.query_ball_point(corners.mean(axis=0), half, np.inf), np.int64)
-        shapely.prepare(shape)
-        return near[shapely.contains_xy(shape, self.points.xy[near])]
+    def _inside(self, shapes: Array) -> Iterator[tuple[int, Array]]:
+        """Each shape that has an area, with the points in it."""
+        filled = np.flatnonzero(shapely.area(shapes) > 0)
+        owner, street = self.area.line_index.query(shapes[filled])
+        pair, point = self._by_street.rows_of(street)
+        bounds = np.searchsorted(owner[pair], np.arange(len(filled) + 1))
+        shapely.prepare(shapes)
+        for member, first, stop in zip(filled.tolist(), bounds, bounds[1:], strict=False):
+            near = point[first:stop]
+            yield member, near[shapely.contains_xy(shapes[member], self.points.xy[near])]
+
+    @cached_property
+    def _by_street(self) -> RowIndex:
+        return RowIndex(self.points.street)
 
 
 survey = lru_cache(maxsize=4)(Survey)
@@ -102,9 +106,10 @@ survey = lru_cache(maxsize=4)(Survey)
 
 def points_along(area: Area, streets: Array) -> Points:
     """Evenly spread, street by street."""
-    rows, xy = area.streets[streets], area.box.to_metres(area.points)
-    owner, point = spans(rows["first_point"], rows["stop_point"] - 1)
-    step = xy[point + 1] - xy[point]
+    first, stop = (area.streets[end][streets] for end in ("first_point", "stop_point"))
+    (owner, point), xy = spans(first, stop - 1), area.flat_points
+    begin = xy.take(point, 0)
+    step = xy.take(point + 1, 0) - begin
     length = np.hypot(*step.T)
     spacing = max(SPACING_METRES, length.sum() / MOST_POINTS)
     parts = np.ceil(length / spacing).astype(np.int64).clip(min=1)
@@ -112,10 +117,10 @@ def points_along(area: Area, streets: Array) -> Points:
     along, point = (part + 0.5) / parts[segment], point[segment]
     before, after = area.point_shares[point], area.point_shares[point + 1]
     return Points(
-        street=streets[owner[segment]],
+        street=streets.astype(np.int32)[owner[segment]],
         share=before + along * (after - before),
-        xy=xy[point] + along[:, None] * step[segment],
-        metres=length[segment] / parts[segment],
+        xy=begin.take(segment, 0) + along[:, None] * step.take(segment, 0),
+        metres=(length / parts)[segment],
     )
 
 

@@ -142,7 +142,7 @@ def test_no_kernel_is_compiled_or_loaded_after_the_warm_up():
     script = """
 from planner import demo, plan
 from planner.model.choices import SOLVERS
-from planner.search.core.jit import COMPILED
+from planner.kernels.jit import COMPILED
 from planner.search.warmup import warm_up
 
 def signatures():

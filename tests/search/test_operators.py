@@ -1,8 +1,11 @@
 """Crossover, mutation, repair and the moves, on a street with six bypasses."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import records
 from planner.search.breeding.operators import Gap, cross, mutate, repair
 from planner.search.core.chromosome import LOCUS
@@ -12,6 +15,13 @@ from planner.search.two_td.encoder import BRANCH
 from planner.search.two_td.rules import Rules
 from tests.builders import network, scenario_on
 from tests.search.helpers import Bench
+
+
+@cache
+def called(inner):
+    """Python cannot call a function that is compiled for kernels only."""
+    return kernel(inner.py_func)
+
 
 VALUES = (5, 9, 1, 7, 3, 8)
 
@@ -57,7 +67,9 @@ def rng(seed=1):
 )
 def test_crossover_takes_the_father_s_genes_between_the_cuts(mother, father, cuts, child):
     genomes = Genomes(12)
-    count = cross(genomes.space, genomes.of(*mother), genomes.of(*father), cuts, genomes.child)
+    count = called(cross)(
+        genomes.space, genomes.of(*mother), genomes.of(*father), cuts, genomes.child
+    )
     assert genomes.read(genomes.child[:count]) == child
 
 
@@ -97,7 +109,7 @@ def test_a_stretch_is_reversed_with_its_streets():
     ring = network(places, [(n, (n + 1) % 6, 60) for n in range(6)])
     bench = Bench(scenario_on(ring, "0,1,0,1,,\n2,3,0,1,,\n4,5,0,1,,"))
     tour = Tour(bench, (0, 1), (2, 3), (4, 5))
-    moves.reverse(tour.search.space, tour.search.current, 5, 2, 3)
+    called(moves.reverse)(tour.search.space, tour.search.current, 5, 2, 3)
     assert tour.read(5) == [(0, 1), (5, 4), (3, 2)]
 
 
@@ -105,7 +117,7 @@ def test_a_ruin_removes_one_or_two_short_stretches_and_any_waypoint_may_go():
     bench, every, removed = bypasses(12), [(n, 10 + n) for n in range(6)], []
     for seed in range(40):
         tour = Tour(bench, *every, seed=seed)
-        left = tour.read(moves.ruin(*tour.parts, AnnealingParams(ruin_length=1).record))
+        left = tour.read(called(moves.ruin)(*tour.parts, AnnealingParams(ruin_length=1).record))
         assert left == sorted(left)
         removed.append(set(every) - set(left))
     assert {len(one) for one in removed} == {1, 2}
@@ -115,7 +127,7 @@ def test_a_ruin_removes_one_or_two_short_stretches_and_any_waypoint_may_go():
 @pytest.mark.parametrize(("minutes", "count"), [(12, 3), (7.1, 1)])
 def test_a_far_waypoint_takes_its_place_and_pushes_out_what_no_longer_fits(minutes, count):
     tour = Tour(bench := bypasses(minutes), (2, 12), (5, 15))
-    waypoints = tour.read(moves.send_to(*tour.parts, int(bench.arcs((3, 13))[0])))
+    waypoints = tour.read(called(moves.send_to)(*tour.parts, int(bench.arcs((3, 13))[0])))
     assert (3, 13) in waypoints
     assert (len(waypoints), waypoints) == (count, sorted(waypoints))
 
@@ -124,7 +136,7 @@ def test_a_wander_adds_streets_that_follow_one_another():
     bench, lengths = bypasses(12), set()
     for seed in range(20):
         tour = Tour(bench, seed=seed)
-        streets = tour.read(moves.wander(*tour.parts))
+        streets = tour.read(called(moves.wander)(*tour.parts))
         assert [u for u, _ in streets] == [0, *(v for _, v in streets[:-1])]
         lengths.add(len(streets))
     assert len(lengths) > 2

@@ -91,8 +91,14 @@ def test_variants_from_before_the_heights_are_renewed_or_marked(minutes, is_rene
         assert baseline.route.merit == plan(hilly).route.merit
 
 
+def test_a_crowd_does_not_push_a_present_visitor_s_work_out_of_memory():
+    crowd = [find_work(autosave.new_id()) for _ in range(works.WORKS_IN_MEMORY + 6)]
+    assert all(find_work(work.id) is work for work in crowd)
+
+
 def test_work_that_leaves_memory_comes_back_from_disk(monkeypatch):
     monkeypatch.setattr(works, "WORKS_IN_MEMORY", 1)
+    monkeypatch.setattr(works, "PRESENT_SECONDS", -1)
     first = find_work(autosave.new_id())
     first.change(name="Mine")
     assert find_work(autosave.new_id()).scenario.name != "Mine"

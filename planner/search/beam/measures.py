@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_int, inline, kernel
 from planner.model.arrays import Array
 from planner.search.beam.paths import Paths
 from planner.search.core.clock import Clock, leave_time, pass_value
-from planner.search.core.jit import as_int, inline, kernel
 from planner.search.core.score import Trace, forget, setting_out, take_step
 from planner.search.local.links import SearchSpace
 

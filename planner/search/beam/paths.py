@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import Array, offsets, records, spans
-from planner.search.core.jit import kernel
 from planner.search.core.paths import sweep_all
 from planner.search.local.link_store import AHEAD, BEHIND, UNSEARCHED
 from planner.search.local.search import LocalSearch

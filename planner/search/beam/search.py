@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_index, count_bits, inline, is_halted, kernel
 from planner.model.arrays import Array, records
 from planner.search.beam.hops import Hops
 from planner.search.core.control import Flags
-from planner.search.core.jit import as_index, count_bits, inline, is_halted, kernel
 from planner.search.core.score import shortfall
 
 WORD_BITS = 64

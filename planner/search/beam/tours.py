@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import Array
 from planner.search.beam.hops import HopGraph, Hops
 from planner.search.beam.search import (
@@ -24,7 +25,6 @@ from planner.search.beam.search import (
 )
 from planner.search.core.chromosome import Chromosome, time_worth
 from planner.search.core.control import Flags
-from planner.search.core.jit import kernel
 from planner.search.core.params import Params, setting, share
 from planner.search.core.score import TINY_CIRCLE_COST, Trace
 from planner.search.local import SearchPool

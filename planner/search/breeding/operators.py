@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_int, inline, inner, kernel
 from planner.model.arrays import Array
-from planner.search.core.jit import as_int, inline, kernel
 from planner.search.core.params import Params, setting, share
 from planner.search.core.rng import below, scramble, uniform
 from planner.search.two_td.decoder import evaluate
@@ -70,7 +70,7 @@ def _meeting(space: GeneSpace, mother: Array, cut: int, father: Array) -> int:
     return closest
 
 
-@kernel
+@inner
 def cross(
     space: GeneSpace, mother: Array, father: Array, cuts: tuple[int, int], child: Array
 ) -> int:

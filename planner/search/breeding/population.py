@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_int, inline, is_halted, kernel
 from planner.model.arrays import Array
 from planner.model.query import Settings
 from planner.search.breeding.operators import BreedingParams, Gap, cross, mutate, repair
 from planner.search.core.chromosome import LOCUS, Birth, Chromosome
 from planner.search.core.control import Flags
-from planner.search.core.jit import as_int, inline, is_halted, kernel
 from planner.search.core.region import Region
 from planner.search.core.rng import below, uniform
 from planner.search.two_td.decoder import decode

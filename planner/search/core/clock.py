@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import inline
 from planner.model.arrays import Array, offsets, records
 from planner.model.problem import CLOSED, OPEN
 from planner.model.schedule import Schedules
 from planner.model.times import DAY
-from planner.search.core.jit import inline
 
 NO_BEARING = -1
 PIECE = np.dtype([("until", "f8"), ("value", "f8")])

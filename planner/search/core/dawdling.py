@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import Array
 from planner.model.problem import OPEN
 from planner.search.core.clock import Clock, leave_time
-from planner.search.core.jit import kernel
 from planner.search.core.paths import ENTRY, Graph, pop, push
 from planner.search.core.region import Region
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Array, offsets, records
+from planner.kernels.jit import kernel
+from planner.model.arrays import Array, offsets, records, renumbered
 from planner.model.places import COVER, Places
 from planner.model.problem import Comfort, Problem
 from planner.model.schedule import Schedule, Schedules
@@ -68,31 +69,46 @@ def find_earnings(problem: Problem, stretches: Stretches, trip: tuple[float, flo
         visits = Places(covers, problem.visits.values, len(problem.visits.node))
         own_arc, own = np.append(own_arc, arc), Places.stack([own, visits], [1.0, 1.0])
     arc, rows = problem.places.rows_along(stretches.street, stretches.begin, stretches.end)
-    covers = problem.places.covers[rows]
-    used, covers["curve"] = np.unique(covers["curve"], return_inverse=True)
+    covers = problem.places.covers.take(rows)
+    used, covers["curve"] = renumbered(covers["curve"])
     curves = problem.places.curves.take(used)
     # Places that are worth nothing during the trip, as lit streets are by day, would only slow it.
     counts = unroll(curves, *trip).highest[covers["curve"]] * covers["worth"] > 0
-    arc, covers = arc[counts], covers[counts]
-    places, covers["place"] = np.unique(covers["place"], return_inverse=True)
+    arc, covers = arc[counts], covers.compress(counts)
+    places, covers["place"] = renumbered(covers["place"])
     plain_arc, plain = _plain_places(problem, stretches, np.append(own_arc, arc))
     both = Places.stack([own, Places(covers, curves, len(places)), plain], [1.0] * 3)
 
     arc, unrolled = np.concatenate([own_arc, arc, plain_arc]), unroll(both.curves, *trip)
     is_own = np.arange(len(arc)) < len(own_arc)
     highest = both.covers["worth"] * unrolled.highest[both.covers["curve"]]
-    order = np.lexsort((-highest, arc)) if not is_own.all() else np.argsort(arc, kind="stable")
+    order = np.argsort(arc, kind="stable")
+    _best_first(arc, highest, order)
     return Earnings(
-        arc[order], both.covers[order], is_own[order], both.curves, unrolled, both.count
+        arc[order], both.covers.take(order), is_own[order], both.curves, unrolled, both.count
     )
+
+
+@kernel
+def _best_first(arc: Array, highest: Array, order: Array) -> None:
+    """Sort the few covers of each arc, by insertion."""
+    for index in range(len(order)):
+        cover, slot = order[index], index
+        while slot and arc[order[slot - 1]] == arc[cover]:
+            if highest[order[slot - 1]] >= highest[cover]:
+                break
+            order[slot], slot = order[slot - 1], slot - 1
+        order[slot] = cover
 
 
 def _plain_places(problem: Problem, stretches: Stretches, valued: Array) -> tuple[Array, Places]:
     """Places worth nothing, so that a loop that must set out, or a way round a risk, can be
     steered by plain streets too."""
     is_wanted = problem.sets_out or problem.risks is not None
-    arc = np.setdiff1d(np.arange(len(stretches.street) * is_wanted), valued)
-    streets, number = np.unique(stretches.street[arc], return_inverse=True)
+    is_plain = np.full(len(stretches.street), is_wanted)
+    is_plain[valued] = False
+    arc = np.flatnonzero(is_plain)
+    streets, number = renumbered(stretches.street[arc])
     covers = records(COVER, place=number, share=1.0)
     return arc, Places(covers, Schedules.of([Schedule(0.0)]), len(streets))
 
@@ -101,7 +117,7 @@ def _own_values(problem: Problem, stretches: Stretches) -> tuple[Array, Places]:
     """A street's own value is a place that only it covers. Where the trip begins, stops or ends in
     the street, each piece between those points is a place with its share of the value."""
     arc = np.flatnonzero((problem.values.highest[stretches.street] > 0) & (stretches.visit < 0))
-    streets, number = np.unique(stretches.street[arc], return_inverse=True)
+    streets, number = renumbered(stretches.street[arc])
     covers = records(COVER, place=number, curve=number, worth=1.0, share=1.0, is_point=True)
     positions = {end for leg in problem.legs for end in (leg.origin, leg.target)}
     count, arcs, pieces = len(streets), [], []
@@ -130,15 +146,15 @@ def find_spots(
     if comfort is None:
         return np.empty(0, SPOT), np.zeros(len(stretches.street) + 1, np.int64), 0
     arc, row = comfort.ground.index.rows_of(stretches.street)
-    rows = comfort.ground.rows[row]
+    rows = comfort.ground.rows.take(row)
     is_on = (stretches.begin[arc] <= rows["share"]) & (rows["share"] <= stretches.end[arc])
-    arc, rows = arc[is_on], rows[is_on]
+    arc, rows = arc[is_on], rows.compress(is_on)
     along = np.where(
         stretches.forward[arc],
         rows["share"] - stretches.begin[arc],
         stretches.end[arc] - rows["share"],
     )
-    distinct, spot = np.unique(rows["spot"], return_inverse=True)
+    distinct, spot = renumbered(rows["spot"])
     cost = rows["metres"] * comfort.retraced_metre
     spots = records(SPOT, mark=first_mark + spot, along=along * stretches.metres[arc], cost=cost)
     return spots, offsets(np.bincount(arc, minlength=len(stretches.street))), len(distinct)

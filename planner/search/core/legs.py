@@ -17,6 +17,7 @@ from planner.model.network import Adjacency, Network
 from planner.model.pace import time_shares
 from planner.model.problem import Leg, Position, Problem
 from planner.search.core.paths import Scratch, sweep_all
+from planner.search.core.rim import longest_detour
 
 
 class Arcs(NamedTuple):
@@ -33,6 +34,7 @@ class Arcs(NamedTuple):
     rest: Array  # seconds from entering the arc to the destination, likewise
     ahead: Adjacency
     behind: Adjacency
+    whole_seconds: float  # no arc of any route that is this quick has been left out
 
 
 class _Layer:
@@ -68,7 +70,7 @@ class _Layer:
         )
 
 
-def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None:
+def arcs_in_reach(problem: Problem, fastest: Array, limit: float, *, may_trim: bool) -> Arcs | None:
     """Keep each arc through which the destination can be reached in time at the fastest speeds."""
     network, whole = problem.network, len(problem.network.edge)
     stays = np.array([leg.stay for leg in problem.legs])
@@ -85,6 +87,14 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None
         for layer, own in zip(layers, least, strict=True)
     ]
     kept = [np.flatnonzero(np.isfinite(rest[:-2])) for rest in rests]
+    longest = np.inf
+    if may_trim:
+        streets, detours = [], []
+        for layer, arcs, rest, own in zip(layers, kept, rests, least, strict=True):
+            streets.append(network.street[layer.base[arcs]])
+            detours.append(layer.earliest[arcs] + rest[arcs] - own)
+        longest = longest_detour(problem, np.concatenate(streets), np.concatenate(detours))
+        kept = [arcs[own <= longest] for arcs, own in zip(kept, detours, strict=True)]
 
     bounds, stops = offsets(np.array([len(arcs) for arcs in kept])), len(layers) - 1
     size = bounds[-1] + stops + 2
@@ -117,6 +127,7 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float) -> Arcs | None
         **{name: np.concatenate(parts) for name, parts in columns.items()},
         ahead=ahead,
         behind=behind,
+        whole_seconds=begins[-1] + longest,
     )
 
 

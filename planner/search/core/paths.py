@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_bool, as_int, inline, inner, kernel
 from planner.model.arrays import Array
 from planner.model.network import Adjacency
 from planner.search.core.clock import Clock, leave_time, turn_cost
-from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
 
 BOUNDS = 16  # a time from and a time to each of eight landmarks
 FROM_START, TO_END = 0, BOUNDS // 2  # two of those columns

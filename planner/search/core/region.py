@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.model.arrays import Array, offsets, records
+from planner.model.arrays import Array, offsets, records, renumbered
 from planner.model.pace import time_shares
 from planner.model.problem import CLOSED, OPEN, Problem
 from planner.model.schedule import Schedule, Schedules
@@ -48,6 +48,7 @@ class Region:
     heuristic_weight: float  # the least ratio of an arc's fastest time to its average
     values_vary: bool
     speeds_vary: bool
+    whole_seconds: float  # no arc of any route that is this quick has been left out
 
     @property
     def size(self) -> int:
@@ -101,7 +102,7 @@ class Region:
         return Trace.empty(self.size + MOST_STEPS, self.earnings.place_count, self.mark_count)
 
 
-def find_region(problem: Problem) -> Region | None:
+def find_region(problem: Problem, *, may_trim: bool = False) -> Region | None:
     """None if the destination is out of reach even at the fastest speeds."""
     network, area, comfort = problem.network, problem.network.area, problem.comfort
     limit = problem.budget + ROUNDING_SECONDS
@@ -114,11 +115,12 @@ def find_region(problem: Problem) -> Region | None:
     closures = unroll(Schedules.stack([problem.closures.states, *hours]), *trip)
     fastest = network.seconds / speeds.highest[problem.traffic.profile[network.street]]
     fastest[closures.lowest[problem.closures.row[network.edge]] == CLOSED] = np.inf
-    if (arcs := arcs_in_reach(problem, fastest, limit)) is None:
+    if (arcs := arcs_in_reach(problem, fastest, limit, may_trim=may_trim)) is None:
         return None
 
-    edges, part, size = network.edge[arcs.base], np.ptp(arcs.shares, axis=1), len(arcs.leg)
-    rows = area.edges[edges]
+    edges, size = network.edge[arcs.base], len(arcs.leg)
+    part = arcs.shares[:, 1] - arcs.shares[:, 0]
+    rows = area.edges.take(edges)
     begin, end = area.street_shares(edges, arcs.shares).T
     is_visit = arcs.visit >= 0
     stretches = Stretches(
@@ -142,7 +144,7 @@ def find_region(problem: Problem) -> Region | None:
     earnings = find_earnings(problem, stretches, trip)
     covers = offsets(np.bincount(earnings.arc, minlength=size))
     spots, spot_bounds, spot_count = find_spots(comfort, stretches, earnings.place_count)
-    junctions, junction = np.unique(rows["head"], return_inverse=True)
+    junctions, junction = renumbered(rows["head"])
     junction += earnings.place_count + spot_count
     closure_pieces, closure = _closures(
         problem, arcs, closures.pieces, closures.first, closures.highest
@@ -222,6 +224,7 @@ def find_region(problem: Problem) -> Region | None:
         head_xy=head_xy,
         heuristic_weight=float((speeds.mean / speeds.highest)[profile].min(initial=1)),
         values_vary=any((one.lowest < one.highest).any() for one in (earnings.unrolled, risks)),
+        whole_seconds=arcs.whole_seconds,
         speeds_vary=bool((speeds.lowest < speeds.highest)[profile].any()),
     )
 
@@ -252,7 +255,7 @@ def _positions(problem: Problem, edges: Array, shares: Array) -> tuple[Array, Ar
     """Where each arc begins and ends, in metres."""
     area, lonlat = problem.network.area, problem.network.area.nodes["lonlat"]
     tails, heads = lonlat[area.edges["tail"][edges]], lonlat[area.edges["head"][edges]]
-    for arc in np.flatnonzero(np.ptp(shares, axis=1) < 1):
+    for arc in np.flatnonzero(shares[:, 1] - shares[:, 0] < 1):
         tails[arc], heads[arc] = area.cut_edge(edges[arc], shares[arc], area.points)[[0, -1]]
     *stops, end = (leg.target for leg in problem.legs)
     joints = [position.lonlat(area) for position in (*stops, problem.legs[0].origin, end)]

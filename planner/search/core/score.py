@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_index, as_int, inline, kernel
 from planner.model.arrays import Array
 from planner.model.problem import LENGTH_TOLERANCE, RETRACED_AFTER_METRES
 from planner.search.core.clock import Clock, Outing, leave_time, pass_value, piece_at, turn_cost
-from planner.search.core.jit import as_index, as_int, inline, kernel
 
 # Coming back to a junction within this distance is a U-turn in disguise.
 TINY_CIRCLE_METRES = 80.0

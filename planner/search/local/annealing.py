@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import inline, is_halted, kernel
 from planner.model.arrays import Array
 from planner.search.core.control import Flags
-from planner.search.core.jit import inline, is_halted, kernel
 from planner.search.core.params import Params, setting, share
 from planner.search.core.rng import uniform
 from planner.search.local.links import SearchSpace

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from planner.kernels.jit import as_int, inline, inner
 from planner.model.arrays import Array
-from planner.search.core.jit import as_int, inline, inner, kernel
 from planner.search.core.paths import lower_bound
 from planner.search.core.rng import below, uniform
 from planner.search.local.link_store import AHEAD
@@ -54,7 +54,7 @@ def _waypoint_near(
     return -1
 
 
-@kernel
+@inner
 def reverse(space: SearchSpace, tour: Array, count: int, first: int, last: int) -> None:
     """Travel a stretch the other way (2-opt)."""
     mirror(tour, first, last, count)
@@ -64,7 +64,7 @@ def reverse(space: SearchSpace, tour: Array, count: int, first: int, last: int) 
             tour[index]["arc"], tour[index]["onward"] = twin, -1
 
 
-@kernel
+@inner
 def ruin(space: SearchSpace, workspace: Workspace, tour: Array, count: int, params: Any) -> int:
     """Remove a stretch, and half of the time a second one, near it or anywhere."""
     centre, other = 1 + below(workspace.rng, count - 2), -1
@@ -81,7 +81,7 @@ def ruin(space: SearchSpace, workspace: Workspace, tour: Array, count: int, para
     return count
 
 
-@kernel
+@inner
 def send_to(space: SearchSpace, workspace: Workspace, tour: Array, count: int, arc: int) -> int:
     """Send the tour to a waypoint anywhere, in place of the stretch that is best given up."""
     marks, roads = space.graph.landmarks, space.clock.roads
@@ -106,7 +106,7 @@ def send_to(space: SearchSpace, workspace: Workspace, tour: Array, count: int, a
     return insert_after(tour, remove(tour, count, first + 1, last - first - 1), first, arc)
 
 
-@kernel
+@inner
 def wander(space: SearchSpace, workspace: Workspace, tour: Array, count: int) -> int:
     """Take a few turns at random. A traveller who never waits can only be late by a longer way."""
     gap = below(workspace.rng, count - 1)

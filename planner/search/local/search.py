@@ -21,6 +21,7 @@ from planner.search.local.tour import WAYPOINT, Workspace, adopt, travel
 MOST_WAYPOINTS = 10_000
 ROW_PARTS, MEASURED_ROW_PARTS = 48, 12
 SHORTEST_ROW = 24
+FULL_ROW_REGION = 25_000  # arcs
 SMALL_REGION = 80  # arcs. With so few, wasting just enough time is often the only way to gain.
 LARGE_REGION = 12_000  # arcs. With more, far jumps cost too much to try often.
 
@@ -37,8 +38,7 @@ class LocalSearch:
             peak=region.peak * is_waypoint,
             waypoints=waypoints,
             is_waypoint=is_waypoint,
-            # Where legs overlap they share the waypoints, so a full row would reach far.
-            row_length=max(SHORTEST_ROW, round(NEIGHBOURS * region.effort_share)),
+            row_length=_row_length(region),
             is_additive=region.is_additive,
             has_closures=region.has_closures,
         )
@@ -93,6 +93,12 @@ class LocalSearch:
         tours, count = (self.current, self.trial, self.best), self.load(self.waypoints_of(parent))
         count = anneal(self.space, self.workspace, tours, count, params.record, heat, halts)
         return self.settle(self.best, count) if count else None
+
+
+def _row_length(region: Region) -> int:
+    """A full row would reach far where legs overlap, and pass many arcs in a large region."""
+    share = 1.0 if region.is_additive else min(1.0, FULL_ROW_REGION / region.size) ** 0.75
+    return max(SHORTEST_ROW, round(NEIGHBOURS * min(share, region.effort_share)))
 
 
 def suited_to(region: Region, params: AnnealingParams) -> AnnealingParams:

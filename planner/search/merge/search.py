@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.model.arrays import Array
 from planner.model.network import Adjacency
 from planner.search.core.clock import Clock
 from planner.search.core.control import Flags
-from planner.search.core.jit import as_index, as_int, inline, is_halted, kernel, summing
 from planner.search.core.paths import ENTRY, pop, push
 from planner.search.core.score import Tally, misfit, setting_out, take_step
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from planner.kernels.jit import as_bool, as_int, inline, inner, kernel
 from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
-from planner.search.core.jit import as_bool, as_int, inline, inner, kernel
 from planner.search.core.paths import (
     NO_LIMIT,
     PathOptions,

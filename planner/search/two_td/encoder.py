@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from planner.kernels.jit import as_int, inline, kernel
 from planner.model.arrays import Array, records
 from planner.model.choices import RULE_BITS
 from planner.model.query import Settings
 from planner.search.core.chromosome import LOCUS, Birth, Chromosome
-from planner.search.core.jit import as_int, inline, kernel
 from planner.search.core.region import Region
 from planner.search.core.rng import scramble
 from planner.search.two_td.decoder import decode, evaluate

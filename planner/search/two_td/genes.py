@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import Array, offsets, spans
 from planner.model.schedule import Schedules
 from planner.search.core.clock import NO_BEARING, Clock
 from planner.search.core.earnings import TURN_DEGREES
 from planner.search.core.guidance import preferred_rest
-from planner.search.core.jit import kernel
 from planner.search.core.params import Params, setting, share
 from planner.search.core.paths import Graph, times_along
 from planner.search.core.region import Region

@@ -19,14 +19,15 @@ import numpy as np
 import platformdirs
 from numba.extending import intrinsic
 
-from planner.search.core.control import Flags
+from planner.kernels.linking import ForLinking
+from planner.model.arrays import Array
 
 KEPT_VERSIONS = 3
 # The model's constants are compiled into the kernels too.
 SOURCES = [
     path
-    for package in ("model", "search")
-    for path in sorted((Path(__file__).parents[2] / package).rglob("*.py"))
+    for package in ("model", "kernels", "search")
+    for path in sorted((Path(__file__).parents[1] / package).rglob("*.py"))
 ]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,6 +45,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": ForLinking}
 
 
 def _forget_old_versions(current: Path) -> None:
@@ -60,7 +62,7 @@ def _cache_folder() -> Path | None:
     Numba notices a change to a kernel's own file only, and would go on using stale copies of the
     functions it calls in other files.
     """
-    here = Path(__file__).parents[1]
+    here = Path(__file__).parent
     version = hashlib.sha256(b"".join(path.read_bytes() for path in SOURCES))
     version.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
     homes = (
@@ -105,21 +107,21 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, **_INNER)
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a function so small that passing its arguments would cost more."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(function, **_INNER, forceinline=True)
 
 
 def summing(function: Function) -> Function:
     """Like `inner`, and free to add in any order, so that it can add several numbers at once."""
-    return _compiled(function, no_cpython_wrapper=True, fastmath={"reassoc", "nnan", "nsz"})
+    return _compiled(function, **_INNER, fastmath={"reassoc", "nnan", "nsz"})
 
 
 @inline
-def is_halted(halts: Flags) -> bool:
+def is_halted(halts: tuple[Array, Array]) -> bool:
     """A kernel cannot be interrupted, so one that may run long asks this as it goes."""
     return bool(halts[0][0] or halts[1][0])
 
