@@ -8,7 +8,20 @@ from pathlib import Path
 
 import click
 
-from benchmarks import ablate, exact, following, paper, quality, responsiveness, rules, scale, trips
+import planner
+from benchmarks import (
+    ablate,
+    city,
+    crowd,
+    exact,
+    following,
+    paper,
+    quality,
+    responsiveness,
+    rules,
+    scale,
+    trips,
+)
 from benchmarks.cases import Case, bundled_cases, read_cases
 from planner import Scenario
 from planner.files import storage
@@ -29,6 +42,8 @@ PARTS = (
     "following",
     "scale",
     "areas",
+    "city",
+    "crowd",
     "commands",
     "dashboard",
 )
@@ -43,6 +58,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--oplib", type=FILE, help="A case file of OPLib instances.")
 @click.option("--peer", type=FILE, help="A script that solves --cases with another solver.")
 @click.option("--area", "areas", multiple=True, metavar="FILE[@LAT,LON]", help="An OSM extract.")
+@click.option("--other", type=Path, help="A checkout of another version, for `city`.")
 @click.option("--plot", type=Path, help="Where to save the quality-against-time plot (.svg).")
 def main(
     parts: tuple[str, ...],
@@ -52,6 +68,7 @@ def main(
     oplib: Path | None,
     peer: Path | None,
     areas: tuple[str, ...],
+    other: Path | None,
     plot: Path | None,
 ) -> None:
     """Run every benchmark for which there is data, or only the PARTS named."""
@@ -68,6 +85,13 @@ def main(
         (Path(path), Point(*map(float, centre.split(","))) if centre else None)
         for path, _, centre in (area.partition("@") for area in areas)
     ] or [(storage.ASSETS / "demo" / "Helsinki.osm.pbf", None)]
+
+    def in_the_city() -> None:
+        path, start = sources[0]
+        start = start or planner.load_area(path).box.centre
+        city.waits(path, start, other)
+        city.effort(path, start)
+
     runners: dict[str, Callable[[], object]] = {
         "quality": lambda: quality.against_time(chosen(), plot),
         "seeds": lambda: quality.over_seeds(chosen()),
@@ -81,6 +105,8 @@ def main(
         "following": lambda: following.run([path for path, _ in sources], seed),
         "scale": scale.generated,
         "areas": lambda: scale.extracts(sources),
+        "city": in_the_city,
+        "crowd": crowd.run,
         "commands": responsiveness.commands,
         "dashboard": lambda: responsiveness.dashboard(sources[0][0]),
     }

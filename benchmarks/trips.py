@@ -62,13 +62,17 @@ def against_long_search(trips: list[Scenario]) -> None:
 
 
 def cost_of_stops(trips: list[Scenario]) -> None:
-    def ratio(trip: Scenario) -> float:
+    def ratios(trip: Scenario) -> tuple[float, float]:
         plain = planner.plan(trip)
         nodes = trip.area.nodes["id"][trip.area.edges["head"][plain.route.edges]]
         stops = [Stop(int(nodes[int(share * len(nodes))])) for share in STOP_SHARES]
         stopping = planner.plan(trip.changed(stops=stops))
-        return stopping.result.search_seconds / plain.result.search_seconds
+        seconds = stopping.result.search_seconds / plain.result.search_seconds
+        return seconds, stopping.route.score / plain.route.score
 
-    ratios = [ratio(trip) for trip in trips]
-    row = f"{median(ratios):.2f}", f"{max(ratios):.2f}"
-    table("Search time with three stops, over that with none", ("Median", "Most"), [row])
+    times, scores = zip(*map(ratios, trips), strict=True)
+    rows = [
+        ("Search time", f"{median(times):.2f}", f"{max(times):.2f}"),
+        ("Score", f"{median(scores):.3f}", f"{min(scores):.3f}"),
+    ]
+    table("Three stops, over none", ("Measure", "Median", "Worst"), rows)

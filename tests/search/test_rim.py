@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner import Query, Scenario, plan
+from planner import Query, Scenario, Weights, plan
 from planner.search.core import rim
 from planner.search.fastest import fastest_within_budget
 from tests.builders import ROAD, at, osm_area, with_rows
@@ -13,6 +13,7 @@ SIDE = 15
 @pytest.fixture(autouse=True)
 def small_limit(monkeypatch):
     monkeypatch.setattr(rim, "INNER_ARCS", 150)
+    monkeypatch.setattr(rim, "INNER_BUDGETS", 3)
 
 
 def walk(*, with_park=False):
@@ -33,7 +34,7 @@ def arcs(scenario):
 
 def test_a_rim_like_the_rest_is_left_out_and_the_loop_still_fills_its_time():
     trip = walk()
-    assert 150 < arcs(trip) < 200 < len(trip.area.edges)
+    assert arcs(trip) < len(trip.area.edges) / 2
     assert plan(trip).travel_seconds > 0.75 * 120 * 60
 
 
@@ -42,7 +43,8 @@ def test_a_park_on_the_rim_is_reached():
 
 
 def test_a_street_of_the_user_s_own_on_the_rim_is_reached():
-    assert plan(with_rows(walk(), "utilities", "u,v,key,value\n224,225,0,900")).utility > 900
+    trip = with_rows(walk(), "utilities", "u,v,key,value\n224,225,0,900")
+    assert plan(trip.changed(weights=Weights())).utility > 900
 
 
 def test_the_fastest_route_is_found_through_the_rim_when_closures_send_it_there():

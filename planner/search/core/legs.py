@@ -89,11 +89,12 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float, *, may_trim: b
     kept = [np.flatnonzero(np.isfinite(rest[:-2])) for rest in rests]
     longest = np.inf
     if may_trim:
-        streets, detours = [], []
+        streets, seconds, detours = [], [], []
         for layer, arcs, rest, own in zip(layers, kept, rests, least, strict=True):
             streets.append(network.street[layer.base[arcs]])
+            seconds.append(layer.seconds[arcs])
             detours.append(layer.earliest[arcs] + rest[arcs] - own)
-        longest = longest_detour(problem, np.concatenate(streets), np.concatenate(detours))
+        longest = longest_detour(problem, *map(np.concatenate, (streets, seconds, detours)))
         kept = [arcs[own <= longest] for arcs, own in zip(kept, detours, strict=True)]
 
     bounds, stops = offsets(np.array([len(arcs) for arcs in kept])), len(layers) - 1

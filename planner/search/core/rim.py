@@ -12,6 +12,7 @@ from planner.model.arrays import Array, renumbered
 from planner.model.problem import Problem
 
 INNER_ARCS = 90_000  # those that take the least detour. The others are the rim.
+INNER_BUDGETS = 30  # and more, until they take this many times as long as the trip
 MARGIN = 1.2  # over the detour to what is wanted on the rim, since pleasant ways are slower
 SPECIAL_POINTS = 50.0  # more than any sight is worth by default
 # Districts are squares, this many to the trip's length. One on the rim is wanted if it is so much
@@ -19,11 +20,15 @@ SPECIAL_POINTS = 50.0  # more than any sight is worth by default
 DISTRICTS_ALONG, RICHER, BEST_FEW = 15, 1.15, 3
 
 
-def longest_detour(problem: Problem, streets: Array, detours: Array) -> float:
-    """The most seconds that an arc may add to the fastest route, given each arc's street."""
+def longest_detour(problem: Problem, streets: Array, seconds: Array, detours: Array) -> float:
+    """The most seconds that passing an arc may add to the fastest route. The arrays are by arc."""
     if len(streets) <= INNER_ARCS:
         return np.inf
-    inner = np.partition(detours, INNER_ARCS)[INNER_ARCS]
+    order = np.argsort(detours)
+    enough = np.searchsorted(np.cumsum(seconds[order]), INNER_BUDGETS * problem.budget)
+    if enough == len(order):
+        return np.inf
+    inner = detours[order[max(int(enough), INNER_ARCS)]]
     is_special = problem.values.highest > 0
     is_special[problem.places.streets_above(SPECIAL_POINTS)] = True
     is_wanted = is_special[streets] | _is_richer(problem, streets, detours <= inner)
