@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from planner.model import limits
-from planner.model.area import Area
+from planner.model.area import LARGE_AREA_STREETS, Area
 from planner.model.arguments import check_type, settle
 from planner.model.arrays import Array
 from planner.model.choices import MODES
@@ -49,7 +49,6 @@ from planner.values.wishes import (
     steering_costs,
 )
 
-LARGE_AREA_STREETS = 50_000
 UNTITLED = "Untitled"
 FIRST_TRIP_METRES = 800
 CLOCK_TOLERANCE_SECONDS = 0.01

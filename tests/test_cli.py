@@ -49,6 +49,7 @@ def test_the_json_of_a_plan(byway):
             "facts": facts | {"metres": 200, "busy_metres": 200},
         },
         "stops": [],
+        "visits": [],
         "edges": [
             {"u": 1, "v": 2, "key": 0, "enter_seconds": 0, "utility": 4.5},
             {"u": 2, "v": 4, "key": 0, "enter_seconds": 100, "utility": 0},

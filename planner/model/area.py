@@ -42,6 +42,7 @@ EDGE = np.dtype(
     ]
 )
 FEATURE = np.dtype([("kind", "<i4"), ("name", "<i4"), ("type", "<i4"), ("hours", "<i4")])
+LARGE_AREA_STREETS = 50_000
 BESIDE_METRES = 20
 BEARING_METRES = 25
 KIND_WORDS = {
@@ -208,22 +209,26 @@ class Area:
 
     def name_beside(self, street: int) -> str:
         """The street's name or, since pavements have none, that of the one that it runs along."""
-        return self.labels[self.streets["name"][self.named_beside[street]]]
+        return self.labels[self.streets["name"][self.named_beside(np.array([street]))[0]]]
 
-    @cached_property
-    def named_beside(self) -> Array:
+    def named_beside(self, streets: Array) -> Array:
         """For each street: itself if it has a name, else a named one that it runs along, if any."""
-        names, beside = self.streets["name"], np.arange(len(self.streets))
-        is_landmark = ~self.streets["tunnel"] & ~self.of_class("platform")
-        named, nameless = np.flatnonzero((names > 0) & is_landmark), np.flatnonzero(names == 0)
-        first, stop = self.streets["first_point"][nameless], self.streets["stop_point"][nameless]
-        middles = (self.points[(first + stop - 1) // 2] + self.points[(first + stop) // 2]) / 2
-        spots = shapely.points(self.box.to_metres(middles))
-        found, nearest = shapely.STRtree(self.lines[named]).query_nearest(
-            spots, BESIDE_METRES, all_matches=False
+        beside, nameless = streets.copy(), np.flatnonzero(self.streets["name"][streets] == 0)
+        first, stop = (
+            self.streets[end][streets[nameless]] for end in ("first_point", "stop_point")
         )
+        xy = self.flat_points
+        spots = shapely.points((xy[(first + stop - 1) // 2] + xy[(first + stop) // 2]) / 2)
+        named, index = self._named_streets
+        found, nearest = index.query_nearest(spots, BESIDE_METRES, all_matches=False)
         beside[nameless[found]] = named[nearest]
         return beside
+
+    @cached_property
+    def _named_streets(self) -> tuple[Array, shapely.STRtree]:
+        is_landmark = ~self.streets["tunnel"] & ~self.of_class("platform")
+        named = np.flatnonzero((self.streets["name"] > 0) & is_landmark)
+        return named, shapely.STRtree(self.lines[named])
 
     @cached_property
     def street_tag_sets(self) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from planner.model import facts
-from planner.model.area import Area, Kind
+from planner.model.area import BESIDE_METRES, Area, Kind
 from planner.model.arrays import Array
 from planner.model.errors import UnknownPlaceError
 from planner.model.facts import Tags
@@ -226,12 +226,17 @@ gazetteer = lru_cache(maxsize=4)(Gazetteer)
 
 def whole_street(area: Area, street: int) -> Array:
     """Every piece of the named street that this is a part or a pavement of, with its pavements."""
-    named = area.named_beside
+    named = np.arange(len(area.streets))
+    named[street] = area.named_beside(np.array([street]))[0]
     if not (label := area.streets["name"][named[street]]):
         return np.array([street])
     pieces = np.flatnonzero(area.streets["name"] == label)
     groups = _groups(area.lines[pieces])
     pieces = pieces[groups == groups[np.searchsorted(pieces, named[street])]]
+    near = np.unique(
+        area.line_index.query(area.lines[pieces], "dwithin", distance=BESIDE_METRES)[1]
+    )
+    named[near] = area.named_beside(near)
     beside = np.flatnonzero(np.isin(named, pieces) & area.of_class("footway", "path", "cycleway"))
     # A crossing belongs to the street that goes across.
     bearing = area.bearings[area.street_edge, 0]

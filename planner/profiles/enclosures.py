@@ -41,7 +41,7 @@ def paths_inside(area: Area, feature: int) -> Array:
     """Public roads and tunnels go on through a park when it shuts."""
     streets = _inside(area, feature)
     if area.features["kind"][feature] == Kind.MALL:
-        return streets[area.of_class(*walk.FOOTWAYS)[streets]]
+        return streets[np.array([area.road_class(one) in walk.FOOTWAYS for one in streets], bool)]
     is_public = [area.road_class(street) in PUBLIC_ROADS for street in streets]
     return streets[~(np.array(is_public, bool) | area.streets["tunnel"][streets])]
 

@@ -131,9 +131,13 @@ class _Finder:
 
     def _nodes(self) -> None:
         area, judge = self.area, partial(node_access, profile=self.profile)
-        for node in np.flatnonzero(area.facts[facts.NODE_TAGS]).tolist():
-            edges = np.array(self.junctions.leaving(node))
-            access = self._at_best(area.tags_of(facts.NODE_TAGS, node), judge, edges, is_gate=True)
+        column, always = area.facts[facts.NODE_TAGS], dict[int, Access]()  # by set of tags
+        for node in np.flatnonzero(column).tolist():
+            edges, tags = np.array(self.junctions.leaving(node)), area.tag_sets[column[node]]
+            if (access := always.get(column[node])) is None:
+                access = self._at_best(tags, judge, edges, is_gate=True)
+                if not self.clauses(tags):
+                    always[column[node]] = access
             if access == Access.NO:
                 self.permits.bans += self.junctions.turns_through(node)
             elif access == Access.LOCAL:

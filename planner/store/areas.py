@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planner.files import archive, storage
+from planner.files import archive, memory, storage
 from planner.model import limits
-from planner.model.area import Area
+from planner.model.area import LARGE_AREA_STREETS, Area
 from planner.model.arguments import as_items, as_path, as_real, wrong_type
 from planner.model.errors import InputError
 from planner.model.geo import Box
@@ -88,6 +88,8 @@ def area_from_bytes(
             path.write_bytes(content)
             area = read_area(path, name, box, progress)
         storage.store_in_cache(entry, pack_area(area), CACHE_MEGABYTES)
+        if len(area.streets) > LARGE_AREA_STREETS:
+            memory.release_unused()
     return replace(area, name=_title(name))
 
 

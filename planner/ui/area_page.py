@@ -44,7 +44,7 @@ def show(work: Work) -> None:
             widgets.say(area.name, "headline")
             widgets.say(area_figures(area), "figures")
         found = st.session_state.get("found")
-        scene = Scene(area, found or area.box, f"area {found}", draw=("rectangle",))
+        scene = Scene(area, found or _bulk_of(area), f"area {found}", draw=("rectangle",))
         if box:
             scene.box(box, "Your box")
         show_map(scene, "area-map", above=11, on_event=lambda event: _drawn(event, way))
@@ -235,3 +235,8 @@ def _upload(work: Work) -> None:
         lambda content, name: _use(work, _read(content, name, box)),
         disabled=is_cut and not box,
     )
+
+
+def _bulk_of(area: Area) -> Box:
+    """An extract may hold a few ways that run far out of it."""
+    return Box.around(np.quantile(area.nodes["lonlat"], (0.002, 0.998), axis=0))

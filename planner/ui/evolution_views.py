@@ -71,10 +71,12 @@ def _player(key: str, numbers: list[int]) -> int:
             st.button(
                 "Play", icon=":material/play_arrow:", on_click=play, width=100, type="primary"
             )
-        if len(numbers) > 1:
-            widgets.bound(st.select_slider, "Generation", key, number, pause, options=numbers)
         if due_key in st.session_state:
+            # A slow browser would send back the slider's last position, as if it had been moved.
+            st.progress(numbers.index(number) / len(numbers), f"Generation {number}")
             widgets.refresh_soon(FRAME_SECONDS)
+        elif len(numbers) > 1:
+            widgets.bound(st.select_slider, "Generation", key, number, pause, options=numbers)
     return int(number)
 
 

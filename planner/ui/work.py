@@ -35,6 +35,7 @@ WORKS_IN_MEMORY = 24
 MOST_WORKS, PRESENT_SECONDS = 200, 300
 UNDO_STEPS = 50
 QUICK_SECONDS = 4.0  # a search that is expected to take less starts by itself
+DEMO_SECONDS = 1.0
 USUAL_KM = 4.0
 UNEXPECTED = (
     "Something went wrong inside Byway. Your work is saved; the server's log has the details."
@@ -147,7 +148,9 @@ class Work:
             growth = (new.query.distance_km or 0) / (old.query.distance_km or USUAL_KM)
             growth = growth or new.query.budget_minutes / old.query.budget_minutes
             is_searched = self.job is not None and self.job.scenario.plans_like(new)
-            if is_alike and not is_searched and plan.result.search_seconds * growth < QUICK_SECONDS:
+            # The opening plan was timed on the first start, while the machine was at its busiest.
+            seconds = DEMO_SECONDS if old.plans_like(demos.demo()) else plan.result.search_seconds
+            if is_alike and not is_searched and seconds * growth < QUICK_SECONDS:
                 self.start_plan()
 
     def start_plan(self) -> None:

@@ -70,7 +70,8 @@ def point_covers(area: Area, streets: Array, shapes: Array) -> Array:
     place, xy = place[pair], points.xy.take(point, 0)
     bounds = bounds.take(place, 0)
     is_near = np.hypot(*(xy - xy.clip(bounds[:, :2], bounds[:, 2:])).T) <= reach[place]
-    unsure = np.flatnonzero(is_near & (shapely.get_dimensions(shapes) > 0)[place])
+    spots = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    unsure = np.flatnonzero(is_near & (np.hypot(*(xy - spots.take(place, 0)).T) > reach[place]))
     is_near[unsure] = shapely.dwithin(
         shapes[place[unsure]], shapely.points(xy[unsure]), reach[place[unsure]]
     )

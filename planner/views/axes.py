@@ -43,7 +43,7 @@ def colours(
         orient=side,
         title=title,
         titleOrient="left",
-        columns=alt.ExprRef("windowSize()[0] < 600 ? 2 : 4"),  # a phone has room for two
+        columns=alt.ExprRef("windowSize()[0] < 1100 ? 2 : 4"),  # less room than a laptop has
         labelLimit=260,
         symbolOpacity=1,
     )

@@ -66,7 +66,10 @@ def _runs_along(area: Area, street: int, middle: shapely.Point) -> bool:
         ends = shapely.line_interpolate_point(line, along.clip(0, line.length))
         return complex(np.diff(as_complex(shapely.get_coordinates(ends)))[0])
 
-    own, other = heading(area.lines[street]), heading(area.lines[area.named_beside[street]])
+    own, other = (
+        heading(area.lines[street]),
+        heading(area.lines[area.named_beside(np.array([street]))[0]]),
+    )
     return bool(
         abs((np.angle(own * other.conjugate(), deg=True) + 90) % 180 - 90) < PARALLEL_DEGREES
     )

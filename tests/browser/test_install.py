@@ -22,7 +22,9 @@ def wheel(folder):
 
 def git_url(folder):
     shutil.copytree(
-        ROOT, folder, ignore=shutil.ignore_patterns(".git", ".venv", "__pycache__", ".*_cache")
+        ROOT,
+        folder,
+        ignore=shutil.ignore_patterns(".git", ".venv", "node_modules", "__pycache__", ".*_cache"),
     )
     identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for step in (("init",), ("add", "."), (*identity, "commit", "--no-gpg-sign", "-m", "Copy")):

@@ -71,7 +71,7 @@ def test_editing_by_region_by_name_in_the_table_and_by_file(in_town, tmp_path):
     ]
     assert values.count(2.25) == 4
 
-    (wrong := tmp_path / "wrong.csv").write_text("u;v;value\n1;2;4,5\n1;2;-3")
+    (wrong := tmp_path / "wrong.csv").write_text("u;v;value\n1;2;4,5\n1;2;much")
     visitor.upload("Import values", wrong).sees("row 3, column “value”")
     assert len(visitor.line("edited")[0]) == 4
     visitor.upload("Import values", exported).press("Layers").sees("Your table")

@@ -148,6 +148,7 @@ from planner.search.warmup import warm_up
 def signatures():
     return sum(len(function.signatures) for function in COMPILED)
 
+demo().problem()  # its layers have kernels of their own
 warm_up()
 before = signatures()
 for name in ("rush-hour", "synthetic", "what-if"):

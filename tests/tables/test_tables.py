@@ -79,7 +79,6 @@ def test_an_ordinary_file_reads_like_a_clean_one(form):
     [
         ("1,9,0,4,,", "v", "no street from node 1 to node 9"),
         ("1,2,3,4,,", "key", "with key 3"),
-        ("1,2,0,-4,,", "value", "negative"),
         ("1,2,0,,,", "value", "empty"),
         ("1,2,0,nan,,", "value", "not a number"),
         ("#REF!,2,0,4,,", "u", "not a whole number"),

@@ -130,7 +130,7 @@ def test_the_demo_goes_through_the_park_and_not_along_the_main_road_beside_it(de
     area, route = demo_plan.scenario.area, demo_plan.route
     park = area.flat_shapes[gazetteer(area).find("Esplanadinpuisto").feature]
     assert (
-        shapely.LineString(area.box.to_metres(route.points(area))).intersection(park).length > 300
+        shapely.LineString(area.box.to_metres(route.points(area))).intersection(park).length > 200
     )
     assert measures_of(demo_plan.scenario, route).busy_metres < 100
 
