@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from planner.files.memory import release_unused
 from planner.model import limits
 from planner.model.area import LARGE_AREA_STREETS, Area
 from planner.model.arguments import check_type, settle
@@ -330,6 +331,8 @@ class Scenario:
 
     def _derive_side_by_side(self) -> None:
         """The values and the network each take seconds in a large area, and are then kept."""
+        if self.mix.is_derived:
+            return
         self.travel.permits  # noqa: B018 - both need it
         pool, values = ThreadPoolExecutor(1), self.mix
         derived = pool.submit(lambda: values.positive_places.index)
@@ -337,6 +340,7 @@ class Scenario:
         self.waypoints  # noqa: B018
         self._comfort()
         derived.result()
+        release_unused()
 
     def problem(self) -> Problem:
         if len(self.area.streets) > LARGE_AREA_STREETS and self.values.weights.derives:

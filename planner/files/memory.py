@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
-import gc
 
 
 def release_unused() -> None:
-    """glibc keeps what other threads have freed, such as osmium's buffers, for those threads."""
-    gc.collect()
+    """glibc keeps what a thread has freed for that thread, even after it has ended."""
     with contextlib.suppress(OSError, AttributeError):
         ctypes.CDLL("libc.so.6").malloc_trim(0)

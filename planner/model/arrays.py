@@ -44,7 +44,7 @@ class RowIndex:
     """Finds the rows that have each of many small numbers, such as streets, in some column."""
 
     def __init__(self, column: Array) -> None:
-        self.order = np.argsort(column, kind="stable")
+        self.order = np.argsort(column, kind="stable").astype(np.int32)
         self.bounds = offsets(np.bincount(column))
 
     def rows_with(self, number: int) -> Array:

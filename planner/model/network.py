@@ -72,7 +72,8 @@ class Network:
         leaving = usable[np.argsort(tail[usable], kind="stable")]
         bounds = offsets(np.bincount(tail[usable], minlength=len(area.nodes)))
         owner, slot = spans(bounds[head[usable]], bounds[head[usable] + 1])
-        before, after = usable[owner], leaving[slot]
+        before, after = usable.astype(np.int32)[owner], leaving.astype(np.int32)[slot]
+        del owner, slot
         reverses = (street[before] == street[after]) & (forward[before] != forward[after])
         twin = np.full(size, -1, np.int32)
         twin[before[reverses]] = after[reverses]
@@ -81,7 +82,7 @@ class Network:
         allowed, is_restricted = np.ones(len(before), bool), np.zeros(size, bool)
         is_restricted[[ban[0] for ban in bans]] = True
         listed = np.flatnonzero(is_restricted[before])
-        allowed[listed] = ~np.isin(before[listed] * size + after[listed], banned)
+        allowed[listed] = ~np.isin(before[listed] * np.int64(size) + after[listed], banned)
         if u_turns == "avoid":
             has_way_on = np.bincount(before[allowed & ~reverses], minlength=size) > 0
             allowed &= ~(reverses & has_way_on[before])
@@ -162,5 +163,5 @@ def _with_copies(
             if bans.isdisjoint(endings):
                 target = next((arc_of[ending] for ending in endings if ending in arc_of), edge)
                 turns.append((arc_of[path], target))
-    sources, targets = np.array(turns, np.int64).reshape(-1, 2).T
+    sources, targets = np.array(turns, np.int32).reshape(-1, 2).T
     return np.array(last_edges, np.int64), np.append(before, sources), np.append(after, targets)

@@ -107,9 +107,9 @@ class _Finder:
     def _grounds(self) -> None:
         def judge(tags: Tags) -> Access:
             is_shut = tags.get("impassable") == "yes"
-            return Access.NO if is_shut else permission(tags, self.profile, usual=True)
+            return Access.NO if is_shut else permission(tags, profile, usual=True)
 
-        area = self.area
+        area, profile = self.area, self.profile  # the judge is kept, and must not keep `self`
         self._limit(_both_edges(enclosures.on_military_land(area)), Access.NO)
         for feature in enclosures.fenced_grounds(area):
             # A plain access tag on a park is no rule for each of its paths, which have their own.

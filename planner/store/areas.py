@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import os
 import tempfile
@@ -89,6 +90,7 @@ def area_from_bytes(
             area = read_area(path, name, box, progress)
         storage.store_in_cache(entry, pack_area(area), CACHE_MEGABYTES)
         if len(area.streets) > LARGE_AREA_STREETS:
+            gc.collect()
             memory.release_unused()
     return replace(area, name=_title(name))
 

@@ -59,6 +59,11 @@ class Mix:
             found[OWN_PLACES] = 1.0, own_layer(area, self.mode, values.places)
         return found
 
+    @property
+    def is_derived(self) -> bool:
+        """Whether the slow work has been done."""
+        return "positive_places" in vars(self)
+
     def _reach_for(self, name: str) -> Reach | None:
         return self.reach if name in ("shade", "sun") else None
 
