@@ -203,7 +203,7 @@ def gaps(count: int, u_turns: str, kind: str = "plain", first_seed: int = 0) -> 
 def run(first_seed: int) -> None:
     def cell(kind: str, u_turns: str) -> str:
         found = gaps(100, u_turns, kind, first_seed)
-        return f"{sum(abs(gap) < 1e-9 for gap in found)} of {len(found)}, {fmean(found):.2%}"
+        return f"{sum(abs(gap) < 1e-9 for gap in found)} of {len(found)}, {fmean(found):z.2%}"
 
     table(
         f"Tiny cases against exhaustive search, from seed {first_seed}: optimal, and the mean gap",

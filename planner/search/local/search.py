@@ -23,6 +23,7 @@ ROW_PARTS, MEASURED_ROW_PARTS = 48, 12
 SHORTEST_ROW = 24
 FULL_ROW_REGION = 25_000  # arcs
 SMALL_REGION = 80  # arcs. With so few, wasting just enough time is often the only way to gain.
+WANDERING_TRIES = 6
 LARGE_REGION = 12_000  # arcs. With more, far jumps cost too much to try often.
 
 
@@ -103,9 +104,11 @@ def _row_length(region: Region) -> int:
 
 def suited_to(region: Region, params: AnnealingParams) -> AnnealingParams:
     is_timed = region.values_vary or region.speeds_vary or region.has_closures
+    # To meet opening hours takes many tries at wandering, which in a small region cost little.
+    tries = WANDERING_TRIES if region.has_closures and region.size <= SMALL_REGION else 1
     return replace(
         params,
-        steps=round(region.effort_share * params.steps),
+        steps=round(tries * region.effort_share * params.steps),
         far_share=params.far_share * min(1.0, LARGE_REGION / region.size) ** 2,
         wander_share=params.wander_share * min(1.0, SMALL_REGION / region.size) * is_timed,
     )
