@@ -23,6 +23,7 @@ from planner.search.core.score import Trace, usual_costs
 # Sums of the same times in another order differ by less than this.
 ROUNDING_SECONDS = 1e-6
 MOST_STEPS = 200_000
+SMALL_REGION = 80  # arcs. With so few, wasting just enough time is often the only way to gain.
 OVERLAP_POWER = 0.7
 
 
@@ -53,6 +54,10 @@ class Region:
     @property
     def size(self) -> int:
         return len(self.clock.roads)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.values_vary or self.speeds_vary or self.has_closures
 
     @property
     def start(self) -> int:

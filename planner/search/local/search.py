@@ -11,7 +11,7 @@ from planner.model.arrays import Array
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Flags, Halt, Item, Outcome, Stopwatch, Threads
 from planner.search.core.paths import Scratch
-from planner.search.core.region import Region
+from planner.search.core.region import SMALL_REGION, Region
 from planner.search.local.annealing import AnnealingParams, Heat, anneal
 from planner.search.local.link_store import NEIGHBOURS, LinkCaches, Links, make_room
 from planner.search.local.links import SearchSpace, search_rows
@@ -22,8 +22,6 @@ MOST_WAYPOINTS = 10_000
 ROW_PARTS, MEASURED_ROW_PARTS = 48, 12
 SHORTEST_ROW = 24
 FULL_ROW_REGION = 25_000  # arcs
-SMALL_REGION = 80  # arcs. With so few, wasting just enough time is often the only way to gain.
-WANDERING_TRIES = 6
 LARGE_REGION = 12_000  # arcs. With more, far jumps cost too much to try often.
 
 
@@ -103,14 +101,11 @@ def _row_length(region: Region) -> int:
 
 
 def suited_to(region: Region, params: AnnealingParams) -> AnnealingParams:
-    is_timed = region.values_vary or region.speeds_vary or region.has_closures
-    # To meet opening hours takes many tries at wandering, which in a small region cost little.
-    tries = WANDERING_TRIES if region.has_closures and region.size <= SMALL_REGION else 1
     return replace(
         params,
-        steps=round(tries * region.effort_share * params.steps),
+        steps=round(region.effort_share * params.steps),
         far_share=params.far_share * min(1.0, LARGE_REGION / region.size) ** 2,
-        wander_share=params.wander_share * min(1.0, SMALL_REGION / region.size) * is_timed,
+        wander_share=params.wander_share * min(1.0, SMALL_REGION / region.size) * region.is_timed,
     )
 
 

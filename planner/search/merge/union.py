@@ -16,7 +16,7 @@ from planner.model.network import Adjacency
 from planner.search.core.chromosome import Chromosome, time_worth
 from planner.search.core.control import Flags
 from planner.search.core.params import Params, setting, share
-from planner.search.core.region import Region
+from planner.search.core.region import SMALL_REGION, Region
 from planner.search.core.score import TINY_CIRCLE_COST, Trace
 from planner.search.merge.search import PHASES, Labels, Union, search_union
 
@@ -51,7 +51,10 @@ def merge(
     The first parent is the mother. A corridor adds the streets beside some of hers.
     """
     mother, phases = parents[0], _phases_in_use(region, parents, params.leeway)
-    if with_corridor:
+    is_free = with_corridor and region.is_timed and region.size <= SMALL_REGION
+    if is_free:  # it can afford every street at any time, and so finds ways to wait for a window
+        phases = ~np.zeros_like(phases)
+    elif with_corridor:
         phases |= _corridor(region, mother, params, rng)
     (vertex, onward), passes = _forks_and_joins(region, phases), mother.best_passes
     columns = _columns(region, np.flatnonzero(phases), passes["place"])
@@ -64,7 +67,7 @@ def merge(
         mother_times=mother.enter[passes["step"]],
         mother_values=passes["value"].astype(np.float32),
         time_price=rng.uniform(*params.time_price) * time_worth(region, mother),
-        margin=params.margin * mother.route.utility,
+        margin=np.inf if is_free else params.margin * mother.route.utility,
         circle_cost=TINY_CIRCLE_COST * mother.route.utility,
     )
     vertices, width = int(vertex.max()) + 1, int(columns.max(initial=0)) + 1
