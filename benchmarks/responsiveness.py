@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -49,6 +51,22 @@ def _memory_growth() -> float:
     return median(used[-10:]) / median(used[10:20]) - 1
 
 
+def _first_plan(shade: float) -> float:
+    """Of the hot afternoon, in a process that has derived nothing yet."""
+    planner.plan(planner.demo("synthetic"))
+    hot = planner.demo("shade")
+    hot = hot.changed(weights=replace(hot.values.weights, shade=shade))
+    return timed(lambda: planner.plan(hot))
+
+
+def _outside_the_search() -> float:
+    began = time.perf_counter()
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "planner", "plan", "--json"], stderr=subprocess.DEVNULL
+    )
+    return time.perf_counter() - began - float(json.loads(printed)["search_seconds"])
+
+
 def commands() -> None:
     with tempfile.TemporaryDirectory() as empty:
         first = _byway("plan", NUMBA_CACHE_DIR=empty, BYWAY_CACHE_DIR=empty)
@@ -58,12 +76,22 @@ def commands() -> None:
         ("`byway --help`", _spread([_byway("--help") for _ in range(REPEATS)])),
         ("The first `byway plan`, with compiling", f"{first:.0f} s"),
         (
-            "`byway plan` after that, start to exit",
-            _spread([_byway("plan") for _ in range(REPEATS)]),
+            "`byway plan` after that, outside its search",
+            _spread([_outside_the_search() for _ in range(REPEATS)]),
         ),
         (
             "The demo's search, default settings",
             _spread([timed(lambda: planner.plan(demo)) for _ in range(REPEATS)]),
+        ),
+        (
+            "What shade adds to a first plan",
+            _spread(
+                [in_new_process(_first_plan, 3) - in_new_process(_first_plan, 0) for _ in range(3)]
+            ),
+        ),
+        (
+            "A day of four hours with visits",
+            _spread([timed(lambda: planner.plan(planner.demo("day"))) for _ in range(REPEATS)]),
         ),
         ("`byway compare`: 15 combinations × 3 seeds", f"{_byway('compare'):.1f} s"),
         ("`byway compare --trips 20`", f"{_byway('compare', '--trips', '20'):.0f} s"),
