@@ -204,6 +204,8 @@ def _own_places(scenario: Scenario, route: Route) -> list[tuple[int, str]]:
     """The user's places that the route passes, each with its nearest step."""
     area, found = scenario.area, []
     for place in scenario.values.places if len(route.edges) else ():
+        if place.settings and all(value < 0 for value, _, _ in place.settings):
+            continue  # a risk is no sight
         metres = shapely.distance(area.lines[route.streets(area)], place.shape(area))
         if metres.min() <= SIGHT_METRES:
             found.append((int(metres.argmin()), place.name))
