@@ -57,6 +57,11 @@ def _player(key: str, numbers: list[int]) -> int:
         st.session_state.pop(due_key, None)
         widgets.keep(key, at)
 
+    def move(to: int) -> None:
+        # While it plays, a slow browser sends back the slider's last position.
+        if due_key not in st.session_state:
+            widgets.keep(key, to)
+
     number, due_key = widgets.recall(key, numbers[0]), f"next frame of {key}"
     if time.monotonic() >= st.session_state.get(due_key, float("inf")):
         number = next((later for later in numbers if later > number), number)
@@ -72,11 +77,10 @@ def _player(key: str, numbers: list[int]) -> int:
                 "Play", icon=":material/play_arrow:", on_click=play, width=100, type="primary"
             )
         if due_key in st.session_state:
-            # A slow browser would send back the slider's last position, as if it had been moved.
             st.progress(numbers.index(number) / len(numbers), f"Generation {number}")
             widgets.refresh_soon(FRAME_SECONDS)
         elif len(numbers) > 1:
-            widgets.bound(st.select_slider, "Generation", key, number, pause, options=numbers)
+            widgets.bound(st.select_slider, "Generation", key, number, move, options=numbers)
     return int(number)
 
 

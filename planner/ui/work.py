@@ -34,8 +34,8 @@ WORKS_IN_MEMORY = 24
 # More are held while their visitors are about, so that nobody loses a plan to a crowd.
 MOST_WORKS, PRESENT_SECONDS = 200, 300
 UNDO_STEPS = 50
-QUICK_SECONDS = 4.0  # a search that is expected to take less starts by itself
-DEMO_SECONDS = 1.0
+# A search that is expected to take less starts by itself. A busy machine must not stop that.
+QUICK_SECONDS = 15.0
 USUAL_KM = 4.0
 UNEXPECTED = (
     "Something went wrong inside Byway. Your work is saved; the server's log has the details."
@@ -148,9 +148,8 @@ class Work:
             growth = (new.query.distance_km or 0) / (old.query.distance_km or USUAL_KM)
             growth = growth or new.query.budget_minutes / old.query.budget_minutes
             is_searched = self.job is not None and self.job.scenario.plans_like(new)
-            # The opening plan was timed on the first start, while the machine was at its busiest.
-            seconds = DEMO_SECONDS if old.plans_like(demos.demo()) else plan.result.search_seconds
-            if is_alike and not is_searched and seconds * growth < QUICK_SECONDS:
+            is_quick = plan.result.search_seconds * growth < QUICK_SECONDS
+            if is_alike and not is_searched and is_quick and not new.settings.time_limit:
                 self.start_plan()
 
     def start_plan(self) -> None:

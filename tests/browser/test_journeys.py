@@ -22,7 +22,9 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     visitor = visit("area")
     visitor.page.locator(".st-key-demo-evening button").click()
     expect(visitor.page).to_have_title("Plan · Byway")
-    visitor.settle().go("When to go").type("First departure", "16:00").choose("Every", "180 min")
+    visitor.settle().page.get_by_text("Advanced").click()
+    visitor.type("Generations", "3")
+    visitor.go("When to go").type("First departure", "16:00").choose("Every", "180 min")
     visitor.press("Sweep").sees(re.compile("Best departure: (any time from )?16:"))
     afternoon = visitor.line("route")
     visitor.page.locator(
