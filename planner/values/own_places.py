@@ -16,6 +16,7 @@ from planner.model.schedule import Schedule, Schedules, Window
 from planner.model.times import DAY, HOUR
 from planner.profiles.travel import travel
 from planner.values.layer import PLACE, Caption, Layer
+from planner.values.patches import FURTHEST_METRES, point_covers
 from planner.values.table import ALL_DAY, Setting, Table, describe_setting, laid_over
 
 SAME_SPOT_METRES = 25.0
@@ -40,9 +41,6 @@ def _always(text: str) -> Caption:
 
 
 def _covers(area: Area, mode: str, shapes: Array) -> Array:
-    # SciPy is slow to import, and a plan with only a table has no need of it.
-    from planner.values.patches import point_covers
-
     usable = travel(area, mode).open_streets
     surface = usable[~area.streets["tunnel"][usable]]
     covers = point_covers(area, surface if len(surface) else usable, shapes)
@@ -73,8 +71,6 @@ def own_layer(area: Area, mode: str, places: tuple[OwnPlace, ...]) -> Layer:
 @lru_cache(maxsize=8)
 def events_layer(area: Area, mode: str, events: Table) -> Layer:
     """Events that happen close together are one place, whose value is their sum."""
-    from planner.values.patches import FURTHEST_METRES
-
     rows = events.rows
     xy = area.box.to_metres(np.column_stack([rows["lon"], rows["lat"]]))
     _, spot = np.unique(as_complex(np.floor(xy / SAME_SPOT_METRES)), return_inverse=True)

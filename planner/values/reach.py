@@ -26,7 +26,7 @@ class Reach(NamedTuple):
     def touches(self, area: Area, streets: Array) -> Array:
         """Whether some part of each street may lie within it."""
         rows = area.streets[streets]
-        spots = as_complex(area.box.to_metres(area.points[rows["first_point"]]))
+        spots = as_complex(area.flat_points[rows["first_point"]])
         return (
             np.abs(spots - self.start) + np.abs(spots - self.end)
             <= self.metres + 2 * rows["metres"]

@@ -40,7 +40,7 @@ def _is_richer(problem: Problem, streets: Array, is_inner: Array) -> Array:
     network, area = problem.network, problem.network.area
     speed = area.streets["metres"][network.street] / (network.seconds + 1e-9)
     trip_metres = problem.budget * np.median(speed[network.is_open])
-    xy = area.box.to_metres(area.points[area.streets["first_point"][streets]])
+    xy = area.flat_points[area.streets["first_point"][streets]]
     column, row = (((one - one.min()) * DISTRICTS_ALONG / trip_metres).astype(int) for one in xy.T)
     district = renumbered(column * (row.max() + 1) + row)[1]
     points = problem.places.by_street(problem.depart + problem.budget / 2, len(area.streets))
