@@ -162,7 +162,8 @@ const BywayGuide = (() => {
         const own = points.filter(([, , at]) => at >= step.second - 0.1 && at <= step.until + 0.1).map(latLng);
         this.marked.setLatLngs([own[0], ...own]).addTo(this.map);
         const padding = { paddingTopLeft: L.point(50, 50), paddingBottomRight: this.covered.add([50, 50]) };
-        this.map.fitBounds(this.marked.getBounds(), { ...padding, maxZoom: 17.5 });
+        // Leaflet would drop a click on "Zoom to fit" that came during an animation.
+        this.map.fitBounds(this.marked.getBounds(), { ...padding, maxZoom: 17.5, animate: false });
       };
     }
 
