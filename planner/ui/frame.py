@@ -53,11 +53,7 @@ def _surroundings(work: Work, title: str) -> None:
     with st.container():
         for warning in filter(None, (*storage.warnings, work.save_failure)):
             st.warning(widgets.literal(warning))
-        for kind, text in st.session_state.pop("notices", []):
-            if kind == "error":
-                st.error(widgets.literal(text))
-            else:
-                st.toast(widgets.literal(text), icon=":material/check:", duration="long")
+        widgets.notices()
 
 
 @contextmanager

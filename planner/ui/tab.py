@@ -50,6 +50,7 @@ def switch(work: Work, scenario: Scenario) -> Work:
 
 
 def undo(work: Work) -> None:
+    widgets.dismiss_errors()
     if work.history:
         work.undo()
     else:
@@ -59,6 +60,7 @@ def undo(work: Work) -> None:
 def ask_for_plan() -> None:
     """It starts after the callbacks of any fields that were changed with the same click."""
     st.session_state["wants a plan"] = True
+    widgets.dismiss_errors()
 
 
 def _plan_what_is_shown(work: Work) -> None:

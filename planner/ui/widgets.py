@@ -6,6 +6,7 @@ import datetime as dt
 import html
 import json
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -23,6 +24,7 @@ from planner.model.wording import format_distance
 if TYPE_CHECKING:
     from planner.views.axes import Chart
 
+ERROR_SECONDS = 8.0
 _UNSET = object()
 
 
@@ -63,8 +65,27 @@ def notify(kind: str, text: str) -> None:
     st.session_state.setdefault("notices", []).append((kind, text))
 
 
+def notices() -> None:
+    """An error outlasts the redrawing that a search causes, until the visitor's next change."""
+    state = st.session_state
+    new = state.pop("notices", [])
+    if errors := [text for kind, text in new if kind == "error"]:
+        state["errors"] = errors, time.monotonic() + ERROR_SECONDS
+    errors, until = state.get("errors", ([], 0.0))
+    for text in errors if time.monotonic() < until else ():
+        st.error(literal(text))
+    for kind, text in new:
+        if kind == "success":
+            st.toast(literal(text), icon=":material/check:", duration="long")
+
+
+def dismiss_errors() -> None:
+    st.session_state.pop("errors", None)
+
+
 @contextmanager
 def noticing() -> Iterator[None]:
+    dismiss_errors()
     try:
         yield
     except BywayError as error:
