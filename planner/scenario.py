@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -333,22 +333,27 @@ class Scenario:
         """The values and the network each take seconds in a large area, and are then kept."""
         if self.mix.is_derived:
             return
-        self.travel.permits  # noqa: B018 - both need it
-        pool, values = ThreadPoolExecutor(1), self.mix
-        derived = pool.submit(lambda: values.positive_places.index)
-        pool.shutdown(wait=False)  # a bad point is refused without waiting for it
-        self.waypoints  # noqa: B018
-        self._comfort()
-        derived.result()
+        pool, values = ThreadPoolExecutor(2), self.mix
+        pool.submit(getattr, self.area, "bearings")
+        self.travel.permits  # noqa: B018 - the rest all need it
+        snapped = pool.submit(getattr, self, "waypoints")
+        layers = [pool.submit(values.derived, name) for name in values.derived_names]
+        rest = [pool.submit(job) for job in (self._comfort, self._local)]
+        pool.shutdown(wait=False)
+        snapped.result()  # a bad point is refused without waiting for the rest
+        wait(layers)
+        values.positive_places.index  # noqa: B018
+        wait(rest)
         release_unused()
+
+    def _local(self) -> tuple[Array, Connectivity] | None:
+        timed = self.timed_access.local_edges(self.query.budget_seconds)
+        return _local_arcs(self.snapper.network, self.travel, timed)
 
     def problem(self) -> Problem:
         if len(self.area.streets) > LARGE_AREA_STREETS and self.values.weights.derives:
             self._derive_side_by_side()
-        query, network = self.query, self.snapper.network
-        local = _local_arcs(
-            network, self.travel, self.timed_access.local_edges(query.budget_seconds)
-        )
+        query, network, local = self.query, self.snapper.network, self._local()
         stays = [*(stop.minutes * MINUTE for stop in query.stops), 0.0]
         ends = pairwise(point.snap.position for point in self.waypoints)
         legs = tuple(

@@ -13,10 +13,11 @@ import numpy as np
 import shapely
 
 from planner.model import facts
-from planner.model.arrays import Array, as_complex, renumbered, spans
+from planner.model.arrays import Array, as_complex, renumbered
 from planner.model.facts import Tags
 from planner.model.geo import Box, Point
 from planner.model.query import EdgeId
+from planner.model.street_lines import StreetLines
 
 # Scenario files store these tables as they are, so a change here needs a new format version.
 # Anything new goes in `Area.facts`, which needs none.
@@ -134,14 +135,10 @@ class Area:
         return self.box.to_metres(self.points)
 
     @cached_property
-    def lines(self) -> Array:
-        """Each street as a line in the metres of `box.to_metres`."""
-        street, point = spans(self.streets["first_point"], self.streets["stop_point"])
-        return np.asarray(shapely.linestrings(self.flat_points.take(point, 0), indices=street))
-
-    @cached_property
-    def line_index(self) -> shapely.STRtree:
-        return shapely.STRtree(self.lines)
+    def lines(self) -> StreetLines:
+        """In the metres of `box.to_metres`."""
+        streets = self.streets
+        return StreetLines(self.flat_points, streets["first_point"], streets["stop_point"])
 
     @cached_property
     def street_edge(self) -> Array:
@@ -264,7 +261,8 @@ class Area:
         """A column of the points along an edge, between two shares of its length."""
         row, (begin, end) = self.streets[self.edges["street"][edge]], between
         part = slice(row["first_point"], row["stop_point"])
-        values, shares = column[part], self.point_shares[part] if begin > 0 or end < 1 else None
+        metres = _odometer(self.flat_points[part]) if begin > 0 or end < 1 else None
+        values, shares = column[part], None if metres is None else metres / metres[-1]
         if not self.edges["forward"][edge]:
             values, shares = values[::-1], None if shares is None else 1 - shares[::-1]
         if shares is None:
@@ -277,29 +275,13 @@ class Area:
         """Pairs of shares along edges, as rising pairs of shares along their streets."""
         return np.where(self.edges["forward"][edges, None], shares, 1 - shares[:, ::-1])
 
-    @property
-    def _odometer(self) -> Array:
-        """The metres to each point along a line through them all. It always rises."""
-        steps = np.hypot(*np.diff(self.flat_points, axis=0).T) + 1e-6
-        return np.append(0, np.cumsum(steps))
-
-    @cached_property
-    def point_shares(self) -> Array:
-        """How far along its street each point lies, from 0 to 1."""
-        first, stop = self.streets["first_point"], self.streets["stop_point"]
-        street, point = spans(first, stop)
-        metres, shares = self._odometer, np.zeros(len(self.points))
-        begin, end = metres[first][street], metres[stop - 1][street]
-        shares[point] = (metres[point] - begin) / (end - begin)
-        return shares
-
     @cached_property
     def bearings(self) -> Array:
         """For each edge, the direction in which it sets out and that in which it arrives.
 
         In degrees anticlockwise from east, each taken over some metres as the eye would.
         """
-        metres, xy = self._odometer, as_complex(self.flat_points)
+        metres, xy = _odometer(self.flat_points), as_complex(self.flat_points)
         begin, finish = metres[self.streets["first_point"]], metres[self.streets["stop_point"] - 1]
         reach = np.minimum(finish - begin, BEARING_METRES)
         tip, near_tip, near_end, end = (
@@ -336,3 +318,8 @@ class Area:
 
     def of_kind(self, *kinds: Kind) -> Array:
         return np.flatnonzero(np.isin(self.features["kind"], kinds))
+
+
+def _odometer(xy: Array) -> Array:
+    """The metres to each point along a line through them all. It always rises."""
+    return np.append(0, np.cumsum(np.abs(np.diff(as_complex(xy))) + 1e-6))

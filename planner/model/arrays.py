@@ -1,5 +1,6 @@
 """Helpers for ragged data kept as flat arrays."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ def spans(first: Array, stop: Array) -> tuple[Array, Array]:
     """Flatten the ranges `first[i]:stop[i]` into (i, index) pairs."""
     counts = stop - first
     owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - offsets(counts)[owner] + first[owner]
+    index = (first - offsets(counts)[:-1]).take(owner)
+    index += np.arange(len(owner))
+    return owner, index
 
 
 def distinct(numbers: Array) -> Array:
@@ -38,6 +41,12 @@ def records(dtype: np.dtype[Any], **columns: Any) -> Array:
         for name, column in columns.items():
             table[name] = column
     return table
+
+
+def joined(dtype: np.dtype[Any], tables: Sequence[Array]) -> Array:
+    """As bytes, since NumPy would copy structured arrays a field at a time."""
+    raw = f"V{dtype.itemsize}"
+    return np.concatenate([np.empty(0, raw), *(table.view(raw) for table in tables)]).view(dtype)
 
 
 class RowIndex:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Array, spans
+from planner.model.arrays import Array, offsets
 from planner.model.network import Adjacency, Network
 from planner.model.problem import Position
 
@@ -26,10 +26,10 @@ def connectivity(network: Network, usable: Array) -> Connectivity:
 
     if not usable.any():
         return Connectivity(usable, usable)
-    source, slot = spans(network.ahead.first, network.ahead.stop)
-    target = network.ahead.arcs[slot]
-    kept = usable[source] & usable[target]
-    turns = csr_array((np.ones(kept.sum()), (source[kept], target[kept])), (len(usable),) * 2)
+    ahead = network.ahead  # its lists lie end to end, as those of a sparse matrix do
+    is_kept = np.repeat(usable, ahead.stop - ahead.first) & usable[ahead.arcs]
+    bounds = offsets(is_kept).astype(np.int32)[np.append(0, ahead.stop)]
+    turns = csr_array((np.ones(bounds[-1]), ahead.arcs[is_kept], bounds), (len(usable),) * 2)
     _, piece = csgraph.connected_components(turns, connection="strong")
     metres = np.bincount(piece, network.area.streets["metres"][network.street] * usable)
     is_major = metres >= min(MAJOR_METRES, MAJOR_SHARE * metres.max())

@@ -233,9 +233,7 @@ def whole_street(area: Area, street: int) -> Array:
     pieces = np.flatnonzero(area.streets["name"] == label)
     groups = _groups(area.lines[pieces])
     pieces = pieces[groups == groups[np.searchsorted(pieces, named[street])]]
-    near = np.unique(
-        area.line_index.query(area.lines[pieces], "dwithin", distance=BESIDE_METRES)[1]
-    )
+    near = np.unique(area.lines.pairs(area.lines[pieces], BESIDE_METRES)[1])
     named[near] = area.named_beside(near)
     beside = np.flatnonzero(np.isin(named, pieces) & area.of_class("footway", "path", "cycleway"))
     # A crossing belongs to the street that goes across.

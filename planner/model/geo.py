@@ -36,7 +36,7 @@ class Box:
 
     @classmethod
     def around(cls, lonlat: Array) -> Box:
-        (west, south), (east, north) = lonlat.min(axis=0).tolist(), lonlat.max(axis=0).tolist()
+        (west, east), (south, north) = ((float(one.min()), float(one.max())) for one in lonlat.T)
         return cls(south, west, north, east)
 
     @property

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.model.arrays import Array, RowIndex
+from planner.model.arrays import Array, RowIndex, joined
 from planner.model.schedule import Schedules
 
 COVER = np.dtype(
@@ -36,14 +36,14 @@ class Places:
     @classmethod
     def stack(cls, parts: Sequence[Places], weights: Sequence[float]) -> Places:
         """All the parts' places, numbered on from one part to the next."""
-        covers, places, curves = [np.empty(0, COVER)], 0, 0
+        covers, first, places, curves = joined(COVER, [part.covers for part in parts]), 0, 0, 0
         for part, weight in zip(parts, weights, strict=True):
-            covers.append(own := part.covers.copy())
+            own = covers[first : first + len(part.covers)]
             own["place"] += places
             own["curve"] += curves
             own["worth"] *= weight
-            places, curves = places + part.count, curves + len(part.curves)
-        return cls(np.concatenate(covers), Schedules.stack([p.curves for p in parts]), places)
+            first, places, curves = first + len(own), places + part.count, curves + len(part.curves)
+        return cls(covers, Schedules.stack([part.curves for part in parts]), places)
 
     @cached_property
     def index(self) -> RowIndex:

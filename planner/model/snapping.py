@@ -123,7 +123,7 @@ class Snapper:
         is_usable = np.zeros(len(area.streets), bool)
         is_usable[self.network.street[arcs]] = True
         for radius in (reach / 30, reach / 4, reach):
-            near = np.sort(area.line_index.query(point, "dwithin", distance=radius))
+            near = area.lines.near(point, radius)
             efforts = self._efforts(request, point, near := near[is_usable[near]])
             if efforts.min(initial=np.inf) <= radius:
                 break
@@ -182,8 +182,7 @@ def waters(area: Area) -> shapely.STRtree:
 def street_at(area: Area, open_streets: Array, point: Point) -> int:
     """The street that a click means. A tunnel is meant only if no other street is about as near."""
     spot = area.spot(point)
-    near = area.line_index.query(spot, "dwithin", distance=REACH_OUTSIDE_METRES)
-    near = np.intersect1d(near, open_streets)
+    near = np.intersect1d(area.lines.near(spot, REACH_OUTSIDE_METRES), open_streets)
     if not len(near):
         raise InputError("No street that is open to this mode of travel lies there. Click on one.")
     distance = (
@@ -195,7 +194,7 @@ def street_at(area: Area, open_streets: Array, point: Point) -> int:
 def streets_within(area: Area, open_streets: Array, ring: Array) -> list[int]:
     """The streets whose middle lies inside a ring of (lon, lat) points."""
     region = shapely.make_valid(shapely.Polygon(area.box.to_metres(ring)))
-    near = np.intersect1d(area.line_index.query(region), open_streets)
+    near = np.intersect1d(area.lines.near(region, by="box"), open_streets)
     middles = shapely.line_interpolate_point(area.lines[near], 0.5, normalized=True)
     if not (inside := near[shapely.contains(region, middles)].tolist()):
         raise InputError(

@@ -59,7 +59,7 @@ def on_military_land(area: Area) -> Array:
 
 def _inside(area: Area, feature: int) -> Array:
     inner = area.flat_shapes[feature].buffer(-EDGE_METRES)
-    streets = area.line_index.query(inner, "intersects")
+    streets = area.lines.near(inner)
     lines = area.lines[streets]
     metres = shapely.length(shapely.intersection(lines, inner))
-    return np.sort(streets[metres >= np.minimum(INSIDE_METRES, shapely.length(lines) / 2)])
+    return streets[metres >= np.minimum(INSIDE_METRES, shapely.length(lines) / 2)]

@@ -10,12 +10,13 @@ from planner.search.beam import BeamTours
 from planner.search.core.chromosome import Chromosome
 from planner.search.core.control import Stopwatch, Threads
 from planner.search.core.guidance import with_landmarks, with_penalties
+from planner.search.core.region import Region
 from planner.search.fastest import direct_route, fastest_within_budget
 from planner.search.genetic.parameters import SearchParams, usual_params
 from planner.search.local import SearchPool, rank_waypoints
-from planner.search.two_td.genes import find_genes
+from planner.search.two_td.genes import GeneParams, Genes, find_genes
 from planner.search.two_td.space import GeneSpace, gene_space
-from planner.search.two_td.timetable import make_timetable
+from planner.search.two_td.timetable import Timetable, make_timetable
 
 # The shares of a time limit after which these must stop.
 LANDMARKS_SHARE, ROWS_SHARE = 0.5, 0.75
@@ -24,12 +25,22 @@ LANDMARKS_SHARE, ROWS_SHARE = 0.5, 0.75
 class Preparation:
     def __init__(self, problem: Problem, threads: Threads, params: SearchParams | None) -> None:
         region, self.fastest = fastest_within_budget(problem)
-        self.params = params or usual_params(is_additive=region.is_additive)
+        self.params = params or usual_params(
+            is_additive=region.is_additive, is_large=region.is_large
+        )
         self.region, self.threads = with_penalties(region, self.params.penalties), threads
-        self.genes = find_genes(self.region, self.params.genes)
-        self.timetable = make_timetable(self.region, self.genes)
+        # These need no landmarks, so they are found meanwhile.
+        self._genes = threads.start(partial(_timed_genes, self.region, self.params.genes))
         self._has_landmarks = False
         self._beam: BeamTours | None = None
+
+    @property
+    def genes(self) -> Genes:
+        return self._genes.result()[0]
+
+    @property
+    def timetable(self) -> Timetable:
+        return self._genes.result()[1]
 
     @property
     def has_choices(self) -> bool:
@@ -64,3 +75,8 @@ class Preparation:
             params = self.params.beam.within(watch.seconds_left)
             self._beam = BeamTours(self.pool, inserted, params, watch.flags)
         return self._beam
+
+
+def _timed_genes(region: Region, params: GeneParams) -> tuple[Genes, Timetable]:
+    genes = find_genes(region, params)
+    return genes, make_timetable(region, genes)

@@ -35,10 +35,10 @@ class Task:
 def solve(task: Task) -> Result:
     """Run the solver that the settings name."""
     prepared, watch, fastest = task.prepared, task.watch, task.prepared.fastest.route
+    if (solver := SOLVERS[task.settings.solver]) and prepared.has_choices:
+        prepared.add_landmarks(watch)
     result = Result(route=fastest, fastest=fastest, timetable=prepared.timetable)
-    if solver := SOLVERS[task.settings.solver]:
-        if prepared.has_choices:
-            prepared.add_landmarks(watch)
+    if solver:
         result = replace(result, route=prepared.direct.route, prepared_seconds=watch.seconds)
         result = solver(task, result) if prepared.has_choices else result
     return replace(result, search_seconds=watch.seconds, stopped=watch.halt.is_set())

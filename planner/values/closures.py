@@ -105,11 +105,14 @@ class TimedAccess:
 
     def shut_streets(self, times: Array) -> Array:
         """By street: whether it is closed in both directions at all of these times."""
-        states, area = self.closures.states, self.travel.area
+        states, street = self.closures.states, self.travel.area.edges["street"]
         is_closed = np.all([states.at(time) == CLOSED for time in times], axis=0)[self.closures.row]
         is_usable = np.isfinite(self.travel.seconds)
-        passable = np.bincount(area.edges["street"], is_usable & ~is_closed) > 0
-        return ~passable & (np.bincount(area.edges["street"], is_usable) > 0)
+        is_shut = np.zeros(len(self.travel.area.streets), bool)
+        if is_closed.any():
+            is_shut[street[is_usable & is_closed]] = True
+            is_shut[street[is_usable & ~is_closed]] = False
+        return is_shut
 
     def _during(self, access: Array, budget: float) -> Array:
         minutes = np.arange(self.depart // MINUTE, int(self.depart + budget) // MINUTE + 1)

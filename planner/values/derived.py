@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from planner.kernels.grid import nearest
+from planner.kernels.sampling import Points
 from planner.model.area import Area, Kind
 from planner.model.arrays import Array, records
 from planner.model.places import Places
@@ -26,7 +27,7 @@ from planner.values.layer import PLACE, Caption, Layer
 from planner.values.patches import patch_covers, point_covers
 from planner.values.sights import distinct_sights
 from planner.values.signed import signed_rows
-from planner.values.survey import BLUE, GREEN, Points, Survey, points_along
+from planner.values.survey import BLUE, GREEN, Survey, points_along
 
 SCENERY_PER_METRE, LIT_PER_METRE, QUIET_PER_METRE = 0.1, 0.05, 0.05
 SIGNED_PER_METRE = {"walk": 0.04, "bike": 0.02}

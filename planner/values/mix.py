@@ -49,9 +49,7 @@ class Mix:
         """The layers of places in use, with their weights."""
         area, values = self.area, self.values
         found = {
-            name: (weight, _derived(name, area, self.mode, self.date, self._reach_for(name)))
-            for name, layer in LAYERS.items()
-            if layer.is_derived and (weight := getattr(values.weights, name))
+            name: (getattr(values.weights, name), self.derived(name)) for name in self.derived_names
         }
         if values.weights.events and len(values.events):
             found["events"] = values.weights.events, events_layer(area, self.mode, values.events)
@@ -64,8 +62,14 @@ class Mix:
         """Whether the slow work has been done."""
         return "positive_places" in vars(self)
 
-    def _reach_for(self, name: str) -> Reach | None:
-        return self.reach if name in ("shade", "sun") else None
+    @property
+    def derived_names(self) -> list[str]:
+        weights = self.values.weights
+        return [name for name, one in LAYERS.items() if one.is_derived and getattr(weights, name)]
+
+    def derived(self, name: str) -> Layer:
+        reach = self.reach if name in ("shade", "sun") else None
+        return _derived(name, self.area, self.mode, self.date, reach)
 
     @property
     def names_in_use(self) -> list[str]:

@@ -51,7 +51,7 @@ def moved(values: Values, old: Area, new: Area) -> Values:
 
 
 def _lies_in(place: OwnPlace, area: Area) -> bool:
-    return bool(len(area.line_index.query(place.shape(area), "dwithin", distance=NEAR_METRES)))
+    return bool(len(area.lines.near(place.shape(area), NEAR_METRES)))
 
 
 def _copied(table: Table, matches: Matches) -> Table:

@@ -13,12 +13,13 @@ import numpy as np
 import shapely
 
 from planner.kernels.grid import number_pairs, pairs_in_reach, spread
+from planner.kernels.sampling import Points, near_boxes, sum_covers
 from planner.model.area import Area
-from planner.model.arrays import Array, RowIndex, distinct, records
+from planner.model.arrays import Array, as_complex, distinct, records
 from planner.model.places import COVER
 from planner.model.problem import GROUND, Ground
 from planner.profiles.travel import travel
-from planner.values.survey import Points, points_along
+from planner.values.survey import points_along
 
 # Where paths run side by side, a patch stands for the length of one of them, give or take this.
 LINE_SLACK = 1.1
@@ -62,16 +63,13 @@ def point_covers(area: Area, streets: Array, shapes: Array) -> Array:
     is_usable[streets] = True
     shapely.prepare(shapes)
     reach, bounds = _reach(area, is_usable, shapes), shapely.bounds(shapes)
-    margin = reach.clip(max=FURTHEST_METRES)[:, None] * (-1, -1, 1, 1)
-    place, street = area.line_index.query(shapely.box(*(bounds + margin).T))
+    place, street = area.lines.pairs(shapes, reach.clip(0, FURTHEST_METRES), by="box")
     place, street = place[is_usable[street]], street[is_usable[street]]
     points = points_along(area, distinct(street))
-    pair, point = RowIndex(points.street).rows_of(street)
-    place, xy = place[pair], points.xy.take(point, 0)
-    bounds = bounds.take(place, 0)
-    is_near = np.hypot(*(xy - xy.clip(bounds[:, :2], bounds[:, 2:])).T) <= reach[place]
-    spots = shapely.get_coordinates(shapely.point_on_surface(shapes))
-    unsure = np.flatnonzero(is_near & (np.hypot(*(xy - spots.take(place, 0)).T) > reach[place]))
+    place, point = near_boxes(points, (place, street), bounds, reach)
+    spots, xy = shapely.get_coordinates(shapely.point_on_surface(shapes)), points.xy.take(point, 0)
+    is_near = np.abs(as_complex(xy) - as_complex(spots)[place]) <= reach[place]
+    unsure = np.flatnonzero(~is_near)
     is_near[unsure] = shapely.dwithin(
         shapes[place[unsure]], shapely.points(xy[unsure]), reach[place[unsure]]
     )
@@ -89,11 +87,13 @@ def _reach(area: Area, is_usable: Array, shapes: Array) -> Array:
     nearest, far = np.full(len(shapes), np.inf), np.arange(len(shapes))
     # Most have a street close by, and each street that is measured takes time.
     for metres in (10.0, POINT_REACH_METRES - AS_NEAR_METRES, FURTHEST_METRES):
-        place, street = area.line_index.query(shapes[far], "dwithin", distance=metres)
+        place, street = area.lines.pairs(shapes[far], metres, by="box")
         place, street = far[place[is_usable[street]]], street[is_usable[street]]
         np.minimum.at(nearest, place, shapely.distance(shapes[place], area.lines[street]))
-        far = np.flatnonzero(np.isinf(nearest))
-    return np.where(np.isinf(nearest), -1, (nearest + AS_NEAR_METRES).clip(POINT_REACH_METRES))
+        far = np.flatnonzero(nearest > metres)
+    return np.where(
+        nearest > FURTHEST_METRES, -1, (nearest + AS_NEAR_METRES).clip(POINT_REACH_METRES)
+    )
 
 
 def _grouped(points: Points, point: Array, place: Array, worth: Array, along: Array) -> Array:
@@ -102,19 +102,9 @@ def _grouped(points: Points, point: Array, place: Array, worth: Array, along: Ar
     `along` is the part of the worth that the point stands for, for one who follows a line.
     """
     number, first = number_pairs(points.street[point], place)
-    best, share = np.zeros(len(first)), points.share[point]
-    end = share[first]
-    np.maximum.at(best, number, worth)
-    np.maximum.at(end, number, share)
-    return records(
-        COVER,
-        street=points.street[point[first]],
-        place=place[first],
-        worth=best,
-        begin=share[first],
-        end=end,
-        share=np.bincount(number, along) / (best + 1e-300),
-    )
+    covers = np.zeros(len(first), COVER)
+    sum_covers(points, (point, place.astype(np.int32), number), worth, along, covers)
+    return covers
 
 
 @lru_cache(maxsize=4)

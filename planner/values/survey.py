@@ -14,8 +14,9 @@ import numpy as np
 import shapely
 
 from planner.kernels.grid import nearest
+from planner.kernels.sampling import Lines, Points, sample
 from planner.model.area import Area, Kind
-from planner.model.arrays import Array, RowIndex, spans
+from planner.model.arrays import Array, RowIndex
 from planner.profiles.travel import travel
 from planner.values.reach import Reach
 
@@ -33,16 +34,6 @@ class View(NamedTuple):
 GREEN = {Kind.PARK: View(1.0, 0.0, 25.0, 0.3), Kind.WOOD: View(0.8, 0.0, 25.0, 0.3)}
 BLUE = {Kind.WATER: View(1.0, 45.0, 80.0, 1.0), Kind.COAST: View(1.1, 50.0, 100.0, 1.0)}
 FULL_SIZE_METRES = {Kind.PARK: 70.0, Kind.WOOD: 70.0, Kind.WATER: 100.0, Kind.COAST: 100.0}
-
-
-class Points(NamedTuple):
-    street: Array
-    share: Array  # of the street's length, from its first point
-    xy: Array
-    metres: Array  # the length that each stands for
-
-    def select(self, which: Array) -> Points:
-        return Points(*(column.take(which, 0) for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +79,7 @@ class Survey:
     def _inside(self, shapes: Array) -> Iterator[tuple[int, Array]]:
         """Each shape that has an area, with the points in it."""
         filled = np.flatnonzero(shapely.area(shapes) > 0)
-        owner, street = self.area.line_index.query(shapes[filled])
+        owner, street = self.area.lines.pairs(shapes[filled], by="box")
         pair, point = self._by_street.rows_of(street)
         bounds = np.searchsorted(owner[pair], np.arange(len(filled) + 1))
         shapely.prepare(shapes)
@@ -107,21 +98,8 @@ survey = lru_cache(maxsize=4)(Survey)
 def points_along(area: Area, streets: Array) -> Points:
     """Evenly spread, street by street."""
     first, stop = (area.streets[end][streets] for end in ("first_point", "stop_point"))
-    (owner, point), xy = spans(first, stop - 1), area.flat_points
-    begin = xy.take(point, 0)
-    step = xy.take(point + 1, 0) - begin
-    length = np.hypot(*step.T)
-    spacing = max(SPACING_METRES, length.sum() / MOST_POINTS)
-    parts = np.ceil(length / spacing).astype(np.int64).clip(min=1)
-    segment, part = spans(np.zeros_like(parts), parts)
-    along, point = (part + 0.5) / parts[segment], point[segment]
-    before, after = area.point_shares[point], area.point_shares[point + 1]
-    return Points(
-        street=streets.astype(np.int32)[owner[segment]],
-        share=before + along * (after - before),
-        xy=begin.take(segment, 0) + along[:, None] * step.take(segment, 0),
-        metres=(length / parts)[segment],
-    )
+    lines = Lines(streets.astype(np.int32), first, stop, np.ascontiguousarray(area.flat_points))
+    return sample(lines, SPACING_METRES, MOST_POINTS)
 
 
 def outline_points(shapes: Array, spacing: float) -> tuple[Array, Array]:

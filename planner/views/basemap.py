@@ -39,7 +39,7 @@ def streets_in(area: Area, box: Box | None) -> Array:
     if box is None:
         return np.arange(len(area.streets))
     corners = area.box.to_metres(np.array([[box.west, box.south], [box.east, box.north]]))
-    return np.sort(area.line_index.query(shapely.box(*corners.ravel())))
+    return area.lines.near(shapely.box(*corners.ravel()), by="box")
 
 
 def basemap_json(area: Area, box: Box | None = None) -> str:

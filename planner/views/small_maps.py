@@ -149,7 +149,7 @@ def _ground(area: Area, frame: shapely.Polygon, pixels: Pixels, scale: float) ->
         )
         rings = shapely.get_rings(shapes[shapely.area(shapes) * scale**2 > 4])
         parts.append(f'<path d="{drawn(rings)}" style="fill:var(--{paint})" fill-rule="evenodd"/>')
-    streets = area.line_index.query(frame)
+    streets = area.lines.near(frame, by="box")
     roads = streets[area.of_class(*ROADS - {"service"})[streets]]
     streets = roads if len(roads) else streets
     streets = streets[

@@ -10,22 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Array, offsets, records
-from planner.model.problem import OPEN
 from planner.search.beam.measures import (
-    MARK,
     SPOT_STRIDE,
     Bits,
-    Measures,
-    measure_hops,
+    measured,
     tabulate_values,
 )
 from planner.search.beam.paths import find_hop_paths
-from planner.search.core.clock import PASS, PIECE, Outing
+from planner.search.core.clock import Outing
 from planner.search.local.link_store import AHEAD, BEHIND
-from planner.search.local.search import LocalSearch
+from planner.search.local.search import SearchPool
 
 HOP = np.dtype([("vertex", "i4"), ("gain", "f4"), ("path", "i4")])
-VALUE_PHASES, SPEED_PHASES = 256, 16  # of the trip, in the tables of values and of times
+VALUE_PHASES = 256  # of the trip, in the table of values
 SPARE_BITS = 12_288  # shared by the spots, and the places that are no waypoint's best
 
 
@@ -61,16 +58,19 @@ def _least_to_goal(vertices: int, here: Array, there: Array, seconds: Array, goa
 class HopGraph:
     """It is read from the waypoints' rows, which must have been searched."""
 
-    def __init__(self, search: LocalSearch, circle_cost: float) -> None:
-        self.search, self.region = search, search.region
-        self.arcs = np.append(np.sort(search.space.waypoints), [self.region.start, self.region.end])
+    def __init__(self, pool: SearchPool, circle_cost: float) -> None:
+        self.search, self.region = pool.searches[0], pool.region
+        self.arcs = np.append(np.sort(pool.waypoints), [self.region.start, self.region.end])
         self.vertex_of = np.full(self.region.size, -1)
         self.vertex_of[self.arcs] = np.arange(len(self.arcs))
-        self.paths = find_hop_paths(search)
+        self.paths = find_hop_paths(pool)
         values = self._values()
         self.bit, self.worth = self._rank_places(values)
         bits = self._bits()
-        self.bit_count, self.measures = len(bits.written), self._measures(bits, circle_cost)
+        self.bit_count, self.measures = (
+            len(bits.written),
+            measured(pool, self.paths, bits, circle_cost),
+        )
         self.forwards = self._directed(AHEAD, self.measures.seconds, values)
         self.backwards = self._directed(BEHIND, self.measures.seconds[::-1], values[::-1])
 
@@ -98,29 +98,6 @@ class HopGraph:
         others = np.append(np.flatnonzero(of_mark[:places] < 0), spots)
         of_mark[others] = ranked + np.arange(len(others)) % SPARE_BITS
         return Bits(of_mark=of_mark, written=np.zeros(max(ranked, of_mark.max() + 1), np.int64))
-
-    def _measures(self, bits: Bits, circle_cost: float) -> Measures:
-        region, (paths, steps), roads = self.region, self.paths, self.region.clock.roads
-        marks = (
-            roads["stop_cover"] - roads["first_cover"] + roads["stop_spot"] - roads["first_spot"]
-        )
-        room = marks[steps].sum() + marks[paths["target"]].sum() + marks.max() + 1
-        phases = SPEED_PHASES if region.speeds_vary or region.has_closures else 1
-        measures = Measures(
-            gain=np.empty(len(paths), np.float32),
-            seconds=np.empty((phases, len(paths)), np.float32),
-            first_mark=np.zeros(len(paths) + 1, np.int64),
-            marks=np.empty(room, MARK),
-        )
-        clock, for_ever = region.clock, records(PIECE, until=[np.inf], value=1.0)
-        steady = clock._replace(
-            covers=records(PASS, worth=region.earnings.mean, place=clock.covers["place"]),
-            values=for_ever,
-            closures=records(PIECE, until=clock.closures["until"], value=OPEN),
-        )
-        trace = self.search.workspace.trace
-        measure_hops((steady, clock), trace, self.paths, bits, circle_cost, measures)
-        return measures
 
     def _directed(self, direction: int, seconds: Array, values: Array) -> Hops:
         region, start, end = self.region, len(self.arcs) - 2, len(self.arcs) - 1

@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.jit import as_int, inline, kernel
-from planner.model.arrays import Array
+from planner.model.arrays import Array, joined, offsets, records
+from planner.model.problem import OPEN
 from planner.search.beam.paths import Paths
-from planner.search.core.clock import Clock, leave_time, pass_value
+from planner.search.core.clock import PASS, PIECE, Clock, leave_time, pass_value
 from planner.search.core.score import Trace, forget, setting_out, take_step
 from planner.search.local.links import SearchSpace
+from planner.search.local.search import LocalSearch, SearchPool
 
 # A place or a spot that a hop passes, and what the hop loses if an earlier hop has set its bit.
 MARK = np.dtype([("bit", "i4"), ("loss", "f4")])
+SPEED_PHASES = 16  # of the trip, in the table of times
+PARTS = 8  # of the hops, which threads share out
 SPOT_STRIDE = 2  # one spot in this many stands for them all
 
 
@@ -61,8 +65,40 @@ def _mark_path(
     return stop
 
 
+def measured(pool: SearchPool, found: Paths, bits: Bits, circle_cost: float) -> Measures:
+    region, clock, roads = pool.region, pool.region.clock, pool.region.clock.roads
+    marks = roads["stop_cover"] - roads["first_cover"] + roads["stop_spot"] - roads["first_spot"]
+    passed = offsets(marks[found.steps])
+    phases = SPEED_PHASES if region.speeds_vary or region.has_closures else 1
+    steady = clock._replace(
+        covers=records(PASS, worth=region.earnings.mean, place=clock.covers["place"]),
+        values=records(PIECE, until=[np.inf], value=1.0),
+        closures=records(PIECE, until=clock.closures["until"], value=OPEN),
+    )
+
+    def of_part(search: LocalSearch, paths: Array) -> Measures:
+        room = (passed[paths["stop"]] - passed[paths["first"]] + marks[paths["target"]]).sum() + 1
+        part = Measures(
+            gain=np.empty(len(paths), np.float32),
+            seconds=np.empty((phases, len(paths)), np.float32),
+            first_mark=np.zeros(len(paths) + 1, np.int64),
+            marks=np.empty(room, MARK),
+        )
+        own_bits, trace = bits._replace(written=bits.written.copy()), search.workspace.trace
+        _measure((steady, clock), trace, Paths(paths, found.steps), own_bits, circle_cost, part)
+        return part
+
+    parts = pool.map(of_part, np.array_split(found.paths, PARTS))
+    return Measures(
+        gain=np.concatenate([part.gain for part in parts]),
+        seconds=np.concatenate([part.seconds for part in parts], axis=1),
+        first_mark=offsets(np.concatenate([np.diff(part.first_mark) for part in parts])),
+        marks=joined(MARK, [part.marks[: part.first_mark[-1]] for part in parts]),
+    )
+
+
 @kernel
-def measure_hops(
+def _measure(
     clocks: tuple[Clock, Clock],
     trace: Trace,
     found: Paths,

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.kernels.jit import kernel
 from planner.model.arrays import Array, offsets, records, spans
+from planner.model.network import Adjacency
 from planner.search.core.paths import sweep_all
 from planner.search.local.link_store import AHEAD, BEHIND, UNSEARCHED
-from planner.search.local.search import LocalSearch
+from planner.search.local.search import LocalSearch, SearchPool, hop_directions
 
 PATH = np.dtype([("source", "i8"), ("target", "i8"), ("first", "i8"), ("stop", "i8")])
 PENALTY_SCALES = (1.0, 0.4, 0.05)
@@ -30,15 +32,16 @@ class Paths(NamedTuple):
         return np.concatenate(list(parts))
 
 
-def find_hop_paths(search: LocalSearch) -> Paths:
+def find_hop_paths(pool: SearchPool) -> Paths:
     """Those in the rows, which must have been searched, and those on the best ways from the start
     and to the end. For these the penalties are scaled, since a far prize is worth haste."""
-    graph = search.region.graph
-    parts = [_in_rows(search)] + [
-        _in_tree(search, graph.seconds + scale * graph.penalty, direction)
-        for scale in ((1.0,) if search.region.is_additive else PENALTY_SCALES)
-        for direction in (AHEAD, BEHIND)
-    ]
+    region, search = pool.region, pool.searches[0]
+    scales = (1.0,) if region.is_additive else PENALTY_SCALES
+    trees = pool.map(lambda one, tree: _in_tree(one, *tree), product(scales, (AHEAD, BEHIND)))
+    directions = hop_directions(region)
+    parts = [rows := _in_rows(search, directions), *trees]
+    if BEHIND not in directions:
+        parts.append(_mirrored(search, rows))
     for part, offset in zip(
         parts, offsets(np.array([len(one.steps) for one in parts])), strict=False
     ):
@@ -46,14 +49,14 @@ def find_hop_paths(search: LocalSearch) -> Paths:
         part.paths["stop"] += offset
     paths, steps = (np.concatenate(columns) for columns in zip(*parts, strict=True))
     sums = np.append(0, np.cumsum(steps, dtype=np.int64))
-    pair = paths["source"] * search.region.size + paths["target"]
+    pair = paths["source"] * region.size + paths["target"]
     fingerprint = pair * 1_000_003 + sums[paths["stop"]] - sums[paths["first"]]
     return Paths(paths.take(np.unique(fingerprint, return_index=True)[1]), steps)
 
 
-def _in_rows(search: LocalSearch) -> Paths:
+def _in_rows(search: LocalSearch, directions: tuple[int, ...]) -> Paths:
     store, parts = search.space.links, []
-    for direction in (AHEAD, BEHIND):
+    for direction in directions:
         waypoints = np.sort(search.space.waypoints)
         rows = store.rows[2 * waypoints + direction]
         row, entry = spans(rows["first"], rows["stop"])
@@ -72,8 +75,40 @@ def _in_rows(search: LocalSearch) -> Paths:
     return Paths(paths, steps)
 
 
-def _in_tree(search: LocalSearch, weight: Array, direction: int) -> Paths:
+def _mirrored(search: LocalSearch, found: Paths) -> Paths:
+    """The same paths the other way, where that is allowed and no path joins their ends yet."""
+    (paths, steps), region = found, search.region
+    twin, used = region.clock.roads["twin"], len(steps)
+    back = records(
+        PATH,
+        source=twin[paths["target"]],
+        target=twin[paths["source"]],
+        first=used - paths["stop"],
+        stop=used - paths["first"],
+    )
+    known, pairs = (one["source"] * region.size + one["target"] for one in (paths, back))
+    steps, is_waypoint = twin[steps[::-1]], np.append(search.space.is_waypoint, False)
+    is_new = is_waypoint[back["source"]] & is_waypoint[back["target"]] & ~np.isin(pairs, known)
+    _rule_out_barred(region.graph.ahead, Paths(back, steps), is_new)
+    return Paths(back.compress(is_new), steps)
+
+
+@kernel
+def _rule_out_barred(ahead: Adjacency, found: Paths, is_kept: Array) -> None:
+    for index in range(len(found.paths)):
+        path = found.paths[index]
+        arc = path["source"]
+        for step in range(path["first"], path["stop"] + 1):
+            onward = found.steps[step] if step < path["stop"] else path["target"]
+            is_allowed = False
+            for slot in range(ahead.first[arc], ahead.stop[arc]):
+                is_allowed |= ahead.arcs[slot] == onward
+            is_kept[index], arc = is_kept[index] and is_allowed, onward
+
+
+def _in_tree(search: LocalSearch, scale: float, direction: int) -> Paths:
     region, scratch, is_ahead = search.region, search.space.scratch, direction == AHEAD
+    weight = region.graph.seconds + scale * region.graph.penalty
     turns, root = (
         (region.graph.ahead, region.start) if is_ahead else (region.graph.behind, region.end)
     )

@@ -86,7 +86,7 @@ class BeamTours:
         self.rate = GOOD_OVER_GREEDY * time_worth(pool.region, greedy)
         self.value = max(abs(self.rate) * pool.region.budget, greedy.route.cost)
         circle_cost = TINY_CIRCLE_COST * GOOD_OVER_GREEDY * greedy.route.utility
-        self.graph = HopGraph(pool.searches[0], circle_cost)
+        self.graph = HopGraph(pool, circle_cost)
         self.hops = self.graph.forwards, self.graph.backwards
         word = np.arange(len(self.graph.worth)) // WORD_BITS
         self._worth = (np.bincount(word, self.graph.worth) / np.bincount(word)).astype(np.float32)

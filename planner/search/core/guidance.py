@@ -12,7 +12,7 @@ from planner.model.problem import OUTING_SHARE
 from planner.search.core.clock import Outing
 from planner.search.core.control import Threads
 from planner.search.core.params import Params, setting, share
-from planner.search.core.paths import BOUNDS, TICKS, Scratch, sweep_all, times_along
+from planner.search.core.paths import BOUNDS, TICKS, Scratch, price_turns, sweep_all
 from planner.search.core.region import Region
 
 
@@ -50,14 +50,22 @@ def with_penalties(region: Region, params: PenaltyParams) -> Region:
 
     fastest = region.rest[region.start]
     allowed = fastest + params.direct_share * (region.budget - fastest)
+    turns = np.empty((2, len(graph.ahead.arcs)), np.float32)
+    price_turns(region.clock, graph.ahead, True, turns[0])
+    price_turns(region.clock, graph.behind, False, turns[1])
     for scale in PENALTY_SCALES:
         weight = graph.seconds + scale * penalty
         graph = graph._replace(
-            penalty=scale * penalty, weight=weight, turn_penalty=scale / price, gain=enjoyed - cost
+            penalty=scale * penalty,
+            weight=weight,
+            turns_ahead=turns[0] * (scale / price),
+            turns_behind=turns[1] * (scale / price),
+            gain=enjoyed - cost,
         )
-        if not fastest or preferred_rest(replace(region, graph=graph))[region.start] <= allowed:
+        penalised = replace(region, graph=graph)
+        if not fastest or penalised.preferred_rest[region.start] <= allowed:
             break
-    return replace(region, graph=graph)
+    return penalised
 
 
 def with_outing(region: Region, metres: float) -> Region:
@@ -74,12 +82,6 @@ def with_outing(region: Region, metres: float) -> Region:
         metre_price=3 * float(price) / region.speed,
     )
     return replace(region, clock=clock._replace(outing=outing))
-
-
-def preferred_rest(region: Region) -> Array:
-    """Seconds from entering each arc to the destination, by the path of least weight."""
-    graph = region.graph
-    return graph.seconds + times_along(graph.behind, graph.weight, graph.seconds, region.end)
 
 
 def with_landmarks(region: Region, threads: Threads, hurry: Callable[[], bool]) -> Region:

@@ -59,9 +59,11 @@ class _Layer:
         self.first_visit = len(self.base) - (len(visits.node) if visits else 0)
         seconds[self.first_visit :] = visits.seconds if visits else []
         self.seconds, self.scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
-        self.earliest = sweep_all(
-            self.ahead, self.seconds, self.start, self.seconds, limit, self.scratch
-        )
+        # Knowing the last half of the way spares the sweep most of what lies beyond the first half.
+        rest = sweep_all(self.behind, self.seconds, self.end, self.seconds, limit / 2, self.scratch)
+        rest += self.seconds
+        np.maximum(np.minimum(rest, limit / 2, out=rest), self.seconds, out=rest)
+        self.earliest = sweep_all(self.ahead, self.seconds, self.start, rest, limit, self.scratch)
 
     def rest_within(self, limit: float) -> Array:
         used = self.earliest + self.seconds

@@ -27,7 +27,8 @@ class Graph(NamedTuple):
     # and, where negative, for what is enjoyed on the way.
     penalty: Array
     weight: Array  # seconds + penalty
-    turn_penalty: float  # seconds for each point that a turn costs
+    turns_ahead: Array  # by slot of `ahead`: the penalty of that turn
+    turns_behind: Array
     gain: Array  # an estimate of the points that an arc adds to a line, less its cost
     landmarks: Array  # see `lower_bound`
 
@@ -144,7 +145,6 @@ def sweep(
 @inner
 def sweep_with_turns(
     graph: Graph,
-    clock: Clock,
     source: int,
     forward: bool,
     wanted: Array,
@@ -153,6 +153,7 @@ def sweep_with_turns(
 ) -> int:
     """Like `sweep`, by the graph's weights and with turns penalised, so labels can be bettered."""
     labels, heap, turns = scratch.labels, scratch.heap, graph.ahead if forward else graph.behind
+    penalties = graph.turns_ahead if forward else graph.turns_behind
     scratch.visit[0] += 2
     settled = scratch.visit[0]
     reached, size, count = settled - 1, 0, 0
@@ -162,8 +163,7 @@ def sweep_with_turns(
             other = turns.arcs[slot]
             label = labels[other]
             if label["visit"] != settled:
-                turn = turn_cost(clock, arc, other) if forward else turn_cost(clock, other, arc)
-                total = weight + graph.turn_penalty * turn + graph.weight[other]
+                total = weight + penalties[slot] + graph.weight[other]
                 if label["visit"] != reached or total < label["time"]:
                     label["time"], label["parent"], label["visit"] = total, parent, reached
                     size = push(heap, size, total, other)
@@ -179,6 +179,15 @@ def sweep_with_turns(
             count += 1
             if count == quota:
                 return count
+
+
+@kernel
+def price_turns(clock: Clock, turns: Adjacency, forward: bool, points: Array) -> None:
+    """What each turn costs, by its slot."""
+    for arc in range(len(turns.first)):
+        for slot in range(turns.first[arc], turns.stop[arc]):
+            other = as_int(turns.arcs[slot])
+            points[slot] = turn_cost(clock, arc, other) if forward else turn_cost(clock, other, arc)
 
 
 def sweep_all(
@@ -262,7 +271,7 @@ def find_path(
             if options.penalised:
                 total += graph.penalty[onward]
             if is_penalised:  # what a turn costs depends on the arc, and not only on its junction
-                total, state = total + graph.turn_penalty * turn_cost(clock, arc, onward), onward
+                total, state = total + graph.turns_ahead[slot], onward
             weight = leave + total
             is_worse = label["visit"] == reached and weight >= label["time"] + label["penalty"]
             if is_worse or leave == np.inf:

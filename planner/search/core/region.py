@@ -17,13 +17,14 @@ from planner.model.schedule import Schedule, Schedules
 from planner.search.core.clock import NO_BEARING, ROAD, Clock, Outing, Unrolled, unroll
 from planner.search.core.earnings import Earnings, Stretches, find_earnings, find_spots, turn_costs
 from planner.search.core.legs import Arcs, arcs_in_reach
-from planner.search.core.paths import BOUNDS, Graph
+from planner.search.core.paths import BOUNDS, Graph, times_along
 from planner.search.core.score import Trace, usual_costs
 
 # Sums of the same times in another order differ by less than this.
 ROUNDING_SECONDS = 1e-6
 MOST_STEPS = 200_000
 SMALL_REGION = 80  # arcs. With so few, wasting just enough time is often the only way to gain.
+LARGE_REGION = 35_000  # arcs, not counting the legs' copies
 OVERLAP_POWER = 0.7
 
 
@@ -85,6 +86,11 @@ class Region:
         return len(self.edges) / distinct if distinct else 1.0
 
     @property
+    def is_large(self) -> bool:
+        """Paths that weigh comfort are slow to search there."""
+        return self.size > LARGE_REGION * self.overlap and not self.is_additive
+
+    @cached_property
     def has_closures(self) -> bool:
         return bool(self.clock.roads["closure"].any())
 
@@ -102,6 +108,12 @@ class Region:
     def costs(self) -> Array:
         usual_costs(self.clock, costs := np.empty(self.size))
         return costs
+
+    @cached_property
+    def preferred_rest(self) -> Array:
+        """Seconds from entering each arc to the destination, by the path of least weight."""
+        graph = self.graph
+        return graph.seconds + times_along(graph.behind, graph.weight, graph.seconds, self.end)
 
     def new_trace(self) -> Trace:
         return Trace.empty(self.size + MOST_STEPS, self.earnings.place_count, self.mark_count)
@@ -211,7 +223,8 @@ def find_region(problem: Problem, *, may_trim: bool = False) -> Region | None:
             seconds=average,
             penalty=zeros,
             weight=average,
-            turn_penalty=0.0,
+            turns_ahead=np.zeros(len(arcs.ahead.arcs), np.float32),
+            turns_behind=np.zeros(len(arcs.behind.arcs), np.float32),
             gain=zeros,
             landmarks=landmarks,
         ),

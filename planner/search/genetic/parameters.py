@@ -1,4 +1,4 @@
-"""All the settings of the search: one set for places and costs, and one for tables of values."""
+"""All the settings of the search: for places and costs, and for tables of values."""
 
 from __future__ import annotations
 
@@ -31,10 +31,12 @@ class SearchParams:
     selection: SelectionParams = field(default_factory=SelectionParams)
 
 
-def usual_params(*, is_additive: bool) -> SearchParams:
-    """With a table alone, waypoints are many and close together, and estimates are nearly exact."""
+def usual_params(*, is_additive: bool, is_large: bool = False) -> SearchParams:
+    if is_large:  # each step costs several times as much, and merging gains the most
+        return SearchParams(annealing=AnnealingParams(steps=12), beam=BeamParams(width=60))
     if not is_additive:
         return SearchParams()
+    # With a table alone, waypoints are many and close together, and estimates are nearly exact.
     return SearchParams(
         annealing=AnnealingParams(
             children=4,
@@ -46,7 +48,6 @@ def usual_params(*, is_additive: bool) -> SearchParams:
         ),
         merging=MergeParams(
             children=2,
-            leeway=4,
             slots=300,
             corridor_turns=(2, 4),
             corridor_area=1_800,

@@ -238,10 +238,9 @@ def _path_gain(space: SearchSpace, link: Any) -> float:
 
 
 @kernel
-def search_rows(space: SearchSpace, arcs: Array) -> None:
+def search_rows(space: SearchSpace, arcs: Array, direction: int) -> None:
     for arc in arcs:
-        neighbours(space, as_int(arc), as_int(AHEAD))
-        neighbours(space, as_int(arc), as_int(BEHIND))
+        neighbours(space, as_int(arc), direction)
 
 
 @inline
@@ -265,9 +264,7 @@ def _search_neighbours(space: SearchSpace, arc: int, direction: int) -> None:
             turns, graph.weight, arc, graph.weight, np.inf, space.is_waypoint, quota, scratch
         )
     else:
-        count = sweep_with_turns(
-            graph, space.clock, arc, direction == AHEAD, space.is_waypoint, quota, scratch
-        )
+        count = sweep_with_turns(graph, arc, direction == AHEAD, space.is_waypoint, quota, scratch)
     for index in range(count):
         near, found = store.near[used["near"] + index], scratch.found[index]
         near["arc"], near["seconds"] = found, scratch.labels[found]["time"]

@@ -13,7 +13,7 @@ from planner.search.core.control import Flags, Halt, Item, Outcome, Stopwatch, T
 from planner.search.core.paths import Scratch
 from planner.search.core.region import SMALL_REGION, Region
 from planner.search.local.annealing import AnnealingParams, Heat, anneal
-from planner.search.local.link_store import NEIGHBOURS, LinkCaches, Links, make_room
+from planner.search.local.link_store import AHEAD, BEHIND, NEIGHBOURS, LinkCaches, Links, make_room
 from planner.search.local.links import SearchSpace, search_rows
 from planner.search.local.recreate import Prices
 from planner.search.local.tour import WAYPOINT, Workspace, adopt, travel
@@ -21,8 +21,9 @@ from planner.search.local.tour import WAYPOINT, Workspace, adopt, travel
 MOST_WAYPOINTS = 10_000
 ROW_PARTS, MEASURED_ROW_PARTS = 48, 12
 SHORTEST_ROW = 24
+TWO_WAY_SHARE = 0.97
 FULL_ROW_REGION = 25_000  # arcs
-LARGE_REGION = 12_000  # arcs. With more, far jumps cost too much to try often.
+FAR_JUMP_REGION = 12_000  # arcs. With more, far jumps cost too much to try often.
 
 
 class LocalSearch:
@@ -94,6 +95,13 @@ class LocalSearch:
         return self.settle(self.best, count) if count else None
 
 
+def hop_directions(region: Region) -> tuple[int, ...]:
+    """The rows that hops are read from. Where nearly all streets go both ways, as on foot, those
+    behind would mirror those ahead."""
+    is_symmetric = (region.clock.roads["twin"] >= 0).mean() > TWO_WAY_SHARE
+    return (AHEAD,) if is_symmetric and not region.is_additive else (AHEAD, BEHIND)
+
+
 def _row_length(region: Region) -> int:
     """A full row would reach far where legs overlap, and pass many arcs in a large region."""
     share = 1.0 if region.is_additive else min(1.0, FULL_ROW_REGION / region.size) ** 0.75
@@ -104,7 +112,7 @@ def suited_to(region: Region, params: AnnealingParams) -> AnnealingParams:
     return replace(
         params,
         steps=round(region.effort_share * params.steps),
-        far_share=params.far_share * min(1.0, LARGE_REGION / region.size) ** 2,
+        far_share=params.far_share * min(1.0, FAR_JUMP_REGION / region.size) ** 2,
         wander_share=params.wander_share * min(1.0, SMALL_REGION / region.size) * region.is_timed,
     )
 
@@ -133,10 +141,11 @@ class SearchPool:
             if watch.past(share, ahead=rest):
                 late.set()
             if not late.is_set():
-                search_rows(search.space, parts[number])
+                for direction in directions:
+                    search_rows(search.space, parts[number], direction)
             return not late.is_set()
 
-        late = Halt()
+        late, directions = Halt(), hop_directions(self.region)
         is_done = all(self.map(search_part, range(ROW_PARTS)))
         self.caches.pool_rows()
         return is_done

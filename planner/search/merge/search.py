@@ -17,6 +17,7 @@ from planner.search.core.score import Tally, misfit, setting_out, take_step
 PHASES = 64  # of the trip: one for each bit of a word
 MOST_LABELS = 400_000
 MOST_RECORDED = 1 << 24  # numbers, in the records of all the labels that wait
+BLOCK = 32  # columns of a record, which are copied together
 NONE = -1
 
 LABEL = np.dtype(
@@ -41,9 +42,8 @@ class Union(NamedTuple):
     phases: Array  # by arc: a bit for each phase in which it may be entered
     vertex: Array  # by arc: its number, if it is a fork or a join
     onward: Array  # by arc: the next, if it is neither
-    columns: (
-        Array  # by mark: where it is in a record. The mother's places come first, in her order.
-    )
+    columns: Array  # by mark: where it is in a record. The mother's places come first, in order.
+    block_phases: Array  # by block of columns: a bit for each phase in which it must be copied
     mother_path: Array
     mother_times: Array  # by column
     mother_values: Array  # by column
@@ -59,20 +59,28 @@ class Labels(NamedTuple):
     earliest: Array  # by vertex: the least time of its labels
     highest: Array  # by vertex: the highest merit of its labels
     records: Array  # as in core/score.py
+    blocks: Array  # the same memory, by record and block
     free: Array  # a stack of unused records, and last of all its height
 
     @classmethod
     def empty(cls, vertices: int, slots: int, columns: int) -> Labels:
-        records = min(MOST_RECORDED // (columns + 1), MOST_LABELS // 16)
+        count = min(MOST_RECORDED // columns, MOST_LABELS // 16)
+        records = np.zeros((count, columns), np.float32)
         return cls(
             labels=np.empty(MOST_LABELS, LABEL),
             heap=np.empty(MOST_LABELS, ENTRY),
             best=np.zeros((vertices, slots), np.int32),
             earliest=np.full(vertices, np.inf),
             highest=np.full(vertices, -np.inf),
-            records=np.empty((records, columns), np.float32),
-            free=np.append(np.arange(records)[::-1], records),
+            records=records,
+            blocks=records.view([("columns", "f4", BLOCK)]),
+            free=np.append(np.arange(count)[::-1], count),
         )
+
+
+def phase_at(clock: Clock, times: Array) -> Array:
+    share = (times - clock.depart) / (clock.deadline - clock.depart)
+    return (share * PHASES).astype(np.int64).clip(max=PHASES - 1)
 
 
 @inline
@@ -88,13 +96,16 @@ def _release(store: Labels, label: Any) -> None:
 
 
 @inline
-def _copy_record(store: Labels, source: int) -> int:
+def _copy_record(union: Union, store: Labels, source: int, phase: int) -> int:
+    """Labels are extended in order of time. So a block is blank in every record before its
+    phases, and is not read after them."""
     if store.free[-1] == 0:
         return NONE
     store.free[-1] -= 1
     target = store.free[store.free[-1]]
-    for column in range(store.records.shape[1]):
-        store.records[as_index(target), column] = store.records[as_index(source), column]
+    for block in range(len(union.block_phases)):
+        if union.block_phases[block] & phase:
+            store.blocks[as_index(target), block] = store.blocks[as_index(source), block]
     return target
 
 
@@ -207,7 +218,7 @@ def _extend(
             store.labels[count] = parent
             label = store.labels[count]
             label["first_arc"], label["parent"] = ahead.arcs[turn], number
-            label["record"] = record if turn == last else _copy_record(store, record)
+            label["record"] = record if turn == last else _copy_record(union, store, record, phase)
             is_alive = label["record"] != NONE and _follow(clock, rest, union, store, label)
             if is_alive and _wins(clock, union, store, count):
                 count += 1
@@ -231,8 +242,6 @@ def search_union(
     store.free[-1] -= 1
     _note(root, setting_out(clock))
     root["mother_steps"], root["record"] = 0, store.free[store.free[-1]]
-    for column in range(store.records.shape[1]):
-        store.records[root["record"], column] = 0
     count, size = as_int(1), push(store.heap, 0, clock.depart, 0)
     while size > 0 and not is_halted(halts):
         number = store.heap[0]["arc"]

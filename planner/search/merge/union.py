@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.kernels.jit import kernel
 from planner.model.arrays import Array, spans
 from planner.model.network import Adjacency
 from planner.search.core.chromosome import Chromosome, time_worth
@@ -18,7 +19,8 @@ from planner.search.core.control import Flags
 from planner.search.core.params import Params, setting, share
 from planner.search.core.region import SMALL_REGION, Region
 from planner.search.core.score import TINY_CIRCLE_COST, Trace
-from planner.search.merge.search import PHASES, Labels, Union, search_union
+from planner.search.merge.record import lay_out_record
+from planner.search.merge.search import BLOCK, PHASES, Labels, Union, phase_at, search_union
 
 MOST_WORK = 1.5e9  # slots, times forks and joins, times the columns of a record
 
@@ -28,8 +30,8 @@ class MergeParams(Params):
     """From each pair of bounds, every merge draws a value of its own."""
 
     children: int = setting(3)  # in each generation
-    leeway: int = setting(7, 0, PHASES)  # phases by which a street may be used earlier or later
-    slots: int = setting(200, PHASES)  # of time, in each of which a fork or a join keeps one label
+    leeway: int = setting(4, 0, PHASES)  # phases by which a street may be used earlier or later
+    slots: int = setting(100, PHASES)  # of time, in each of which a fork or a join keeps one label
     corridor_turns: tuple[int, int] = setting((3, 9), 1)  # that a street may be from the mother
     corridor_area: int = setting(900)  # those turns, times her arcs that have a corridor
     time_price: tuple[float, float] = setting((0.5, 1.5))  # of her points per second
@@ -56,13 +58,15 @@ def merge(
         phases = ~np.zeros_like(phases)
     elif with_corridor:
         phases |= _corridor(region, mother, params, rng)
-    (vertex, onward), passes = _forks_and_joins(region, phases), mother.best_passes
-    columns = _columns(region, np.flatnonzero(phases), passes["place"])
+    arcs, passes = np.flatnonzero(phases > 0), mother.best_passes
+    vertex, onward = _forks_and_joins(region, arcs, phases)
+    columns, block_phases = lay_out_record(region, arcs, (phases, vertex, onward), mother)
     union = Union(
         phases=phases,
         vertex=vertex,
         onward=onward,
         columns=columns,
+        block_phases=block_phases,
         mother_path=mother.path,
         mother_times=mother.enter[passes["step"]],
         mother_values=passes["value"].astype(np.float32),
@@ -70,7 +74,7 @@ def merge(
         margin=np.inf if is_free else params.margin * mother.route.utility,
         circle_cost=TINY_CIRCLE_COST * mother.route.utility,
     )
-    vertices, width = int(vertex.max()) + 1, int(columns.max(initial=0)) + 1
+    vertices, width = int(vertex.max()) + 1, BLOCK * len(block_phases)
     slots = int(np.clip(MOST_WORK / (vertices * width), PHASES, params.slots))
     labels, path = Labels.empty(vertices, slots, width), trace.path
     first, score = search_union(
@@ -89,25 +93,31 @@ def _corridor(
     turns = int(rng.integers(*params.corridor_turns, endpoint=True))
     length = min(round(region.effort_share * params.corridor_area) // turns, len(path))
     first = int(np.clip(rng.integers(len(path)) - length // 2, 0, len(path) - length))
-    arcs, phases = path[first : first + length], np.zeros(region.size, np.uint64)
-    phases[arcs] = _phases_in_use(region, [mother], params.leeway)[arcs]
-    return _spread(phases, region.graph.ahead, turns) & _spread(phases, region.graph.behind, turns)
+    arcs, hers = path[first : first + length], _phases_in_use(region, [mother], params.leeway)
+    ahead, behind = reached = np.zeros((2, region.size), np.uint64)
+    reached[:, arcs], queue = hers[arcs], np.empty(region.size + length, np.int64)
+    queue[:length] = arcs
+    _spread(ahead, region.graph.ahead, turns, queue, length)
+    _spread(behind, region.graph.behind, turns, queue, length)
+    return ahead & behind
 
 
-def _spread(phases: Array, adjacency: Adjacency, turns: int) -> Array:
-    phases, arcs = phases.copy(), np.flatnonzero(phases)
+@kernel
+def _spread(phases: Array, adjacency: Adjacency, turns: int, queue: Array, count: int) -> None:
+    """Pass on the phases of the arcs in the queue, breadth first."""
+    first = 0
     for _ in range(turns):
-        source, slot = spans(adjacency.first[arcs], adjacency.stop[arcs])
-        target, passed_on = adjacency.arcs[slot], phases[arcs[source]]
-        arcs = np.unique(target[phases[target] == 0])
-        np.bitwise_or.at(phases, target, passed_on)
-    return phases
+        arcs, first = queue[first:count], count
+        for arc in arcs:
+            for target in adjacency.arcs[adjacency.first[arc] : adjacency.stop[arc]]:
+                if not phases[target]:
+                    queue[count], count = target, count + 1
+                phases[target] |= phases[arc]
 
 
 def _phases_in_use(region: Region, parents: Sequence[Chromosome], leeway: int) -> Array:
     arcs = np.concatenate([one.path for one in parents])
-    seconds = np.concatenate([one.enter for one in parents]) - region.clock.depart
-    phase = (seconds / region.budget * PHASES).astype(np.int64).clip(max=PHASES - 1)
+    phase = phase_at(region.clock, np.concatenate([one.enter for one in parents]))
     bits = np.uint64(1) << np.arange(PHASES, dtype=np.uint64)
     is_near = np.abs(np.arange(PHASES)[:, None] - np.arange(PHASES)) <= leeway
     phases = np.zeros(region.size, np.uint64)
@@ -116,32 +126,15 @@ def _phases_in_use(region: Region, parents: Sequence[Chromosome], leeway: int) -
     return phases
 
 
-def _forks_and_joins(region: Region, phases: Array) -> tuple[Array, Array]:
+def _forks_and_joins(region: Region, arcs: Array, phases: Array) -> tuple[Array, Array]:
     """By arc: its number if it is a fork, a join or an end, and if not, the arc that follows it."""
-    arcs, ahead = np.flatnonzero(phases), region.graph.ahead
+    ahead = region.graph.ahead
     source, slot = spans(ahead.first[arcs], ahead.stop[arcs])
     is_used = phases[ahead.arcs[slot]] > 0
     source, target = source[is_used], ahead.arcs[slot[is_used]]
     ways_out = np.bincount(source, minlength=len(arcs))
-    ways_in = np.bincount(np.searchsorted(arcs, target), minlength=len(arcs))
+    ways_in = np.bincount(target, minlength=region.size)[arcs]
     vertices = arcs[(ways_out != 1) | (ways_in != 1)]
     vertex, onward = np.full((2, region.size), -1, np.int32)
     vertex[vertices], onward[arcs[source]] = np.arange(len(vertices)), target
     return vertex, onward
-
-
-def _columns(region: Region, arcs: Array, first_places: Array) -> Array:
-    """Number the marks along these arcs. A circle can close only where two arcs meet."""
-    clock, roads = region.clock, region.clock.roads[arcs]
-    junctions = roads["junction"][roads["junction"] >= 0]
-    is_used = np.bincount(junctions, minlength=region.mark_count) > 1
-    is_used &= clock.avoids_u_turns
-    is_used[clock.covers["place"][spans(roads["first_cover"], roads["stop_cover"])[1]]] = True
-    is_used[clock.spots["mark"][spans(roads["first_spot"], roads["stop_spot"])[1]]] = True
-    is_used[first_places] = False
-    marks, columns = (
-        np.append(first_places, np.flatnonzero(is_used)),
-        np.full(len(is_used), -1, "i4"),
-    )
-    columns[marks] = np.arange(len(marks))
-    return columns

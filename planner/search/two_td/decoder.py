@@ -21,8 +21,6 @@ from planner.search.core.rng import scramble
 from planner.search.core.score import fitness, replay
 from planner.search.two_td.space import JOIN_STEPS, GeneSpace
 
-# The landmarks know nothing of turns, so a penalised A* would search widely for little gain.
-PENALISED_WEIGHT = 1.3
 BY_AVERAGE = 0.0  # in place of the heuristic's weight: take the paths that are kept
 
 
@@ -39,7 +37,7 @@ def join(space: GeneSpace, source: int, target: int) -> int:
         if slots[index]["source"] == source and slots[index]["target"] == target:
             return index
         index = (index + 1) % len(slots)
-    slot, options = slots[index], by_average(1.0 if space.is_additive else PENALISED_WEIGHT)
+    slot, options = slots[index], by_average(space.join_weight)
     slot["source"], slot["target"], slot["first"] = source, target, used[1]
     slot["stop"], slot["seconds"] = lay_path(
         space.graph, space.clock, (source, target), options, space.scratch, space.joins.steps,

@@ -19,7 +19,6 @@ from planner.model.arrays import Array, offsets, spans
 from planner.model.schedule import Schedules
 from planner.search.core.clock import NO_BEARING, Clock
 from planner.search.core.earnings import TURN_DEGREES
-from planner.search.core.guidance import preferred_rest
 from planner.search.core.params import Params, setting, share
 from planner.search.core.paths import Graph, times_along
 from planner.search.core.region import Region
@@ -108,7 +107,7 @@ def _in_reach(region: Region, params: GeneParams) -> Array:
     """The region reaches as far as the fastest ways do, but genes are joined by pleasant ones."""
     graph = region.graph
     seconds = times_along(graph.ahead, graph.weight, graph.seconds, region.start)
-    seconds += preferred_rest(region)
+    seconds += region.preferred_rest
     return seconds <= max((1 - params.longest_stretch) * region.budget, np.quantile(seconds, 0.1))
 
 

@@ -18,6 +18,8 @@ from planner.search.two_td.timetable import Timetable
 JOIN_SLOTS = 1 << 16
 JOIN_STEPS = 1 << 22
 MOST_TIMES = 1 << 21  # that are kept, from the end of one gene to the beginning of another
+# The landmarks know nothing of turns, so a penalised A* would search widely for little gain.
+PENALISED_WEIGHT, LARGE_REGION_WEIGHT = 1.3, 2.0
 
 GENE = np.dtype(
     [
@@ -53,6 +55,7 @@ class GeneSpace(NamedTuple):
     speed: float  # metres a second, on average
     top_speed: float  # as the crow flies, along any arc
     is_additive: bool
+    join_weight: float  # of the heuristic of A*
     joins: Joins
     times: Array  # by row of `sweeps` and by gene: the fewest seconds to it
     sweeps: Array
@@ -84,6 +87,7 @@ def gene_space(region: Region, genes: Genes, timetable: Timetable) -> GeneSpace:
         is_own=genes.is_own,
     )
     chords, rows = np.hypot(*(region.head_xy - region.tail_xy).T), 1 + MOST_TIMES // (count + 999)
+    weight = LARGE_REGION_WEIGHT if region.is_large else PENALISED_WEIGHT
     return GeneSpace(
         genes=table,
         arcs=genes.arcs.astype(np.int32),
@@ -95,6 +99,7 @@ def gene_space(region: Region, genes: Genes, timetable: Timetable) -> GeneSpace:
         speed=region.speed,
         top_speed=float((chords / (region.graph.seconds + 1e-12)).max()) * 1.001 + 1e-9,
         is_additive=region.is_additive,
+        join_weight=1.0 if region.is_additive else weight,
         joins=Joins(
             slots=np.zeros(JOIN_SLOTS, JOIN),
             steps=np.empty(JOIN_STEPS + region.size, np.int32),

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.model.arrays import Array
-from planner.search.core.guidance import preferred_rest
 from planner.search.core.paths import Scratch, sweep_all
 from planner.search.core.region import Region
 from planner.search.two_td.genes import Genes
@@ -39,7 +38,7 @@ def make_timetable(region: Region, genes: Genes) -> Timetable:
         slow_rest = slow + sweep_all(behind, slow, region.end, slow, np.inf, Scratch.over(behind))
     if not region.is_additive:
         # The way on weighs comfort, and so takes longer than the fastest.
-        detour = (preferred_rest(region) - rest).clip(min=0)
+        detour = (region.preferred_rest - rest).clip(min=0)
         rest, slow_rest = rest + detour, np.maximum(slow_rest, rest + detour)
     lead = genes.total(region.graph.seconds) - region.graph.seconds[genes.exit]
     return Timetable(
