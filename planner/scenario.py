@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -41,6 +41,7 @@ from planner.values.mix import Mix, mix
 from planner.values.moving import moved
 from planner.values.patches import ground
 from planner.values.reach import Reach, reach_of
+from planner.values.survey import survey
 from planner.values.traffic import make_traffic
 from planner.values.values import Values
 from planner.values.visits import Visitable, find_visits
@@ -337,14 +338,15 @@ class Scenario:
         pool.submit(getattr, self.area, "bearings")
         self.travel.permits  # noqa: B018 - the rest all need it
         snapped = pool.submit(getattr, self, "waypoints")
-        layers = [pool.submit(values.derived, name) for name in values.derived_names]
-        rest = [pool.submit(job) for job in (self._comfort, self._local)]
-        pool.shutdown(wait=False)
+        for name in values.derived_names:
+            pool.submit(values.derived, name)
+        pool.submit(self._comfort)
+        pool.submit(self._local)
         snapped.result()  # a bad point is refused without waiting for the rest
-        wait(layers)
-        values.positive_places.index  # noqa: B018
-        wait(rest)
+        pool.shutdown()
+        survey.cache_clear()  # its points are many, and soon found again
         release_unused()
+        values.positive_places.index  # noqa: B018
 
     def _local(self) -> tuple[Array, Connectivity] | None:
         timed = self.timed_access.local_edges(self.query.budget_seconds)

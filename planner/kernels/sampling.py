@@ -29,7 +29,17 @@ class Points(NamedTuple):
     metres: Array  # the length that each stands for
 
     def select(self, which: Array) -> Points:
-        return Points(*(column.take(which, 0) for column in self))
+        """`which` are rising indices."""
+        is_all = len(which) == len(self.xy)
+        return self if is_all else Points(*(column.take(which, 0) for column in self))
+
+
+class Worths(NamedTuple):
+    """From a point, a place is worth the product of the first two."""
+
+    of_point: Array
+    of_place: Array
+    metres: Array  # by point: the length that it stands for, for one who follows a line
 
 
 def sample(lines: Lines, spacing: float, most: int) -> Points:
@@ -108,7 +118,7 @@ def _find_near(
 
 @kernel
 def sum_covers(
-    points: Points, pairs: tuple[Array, Array, Array], worth: Array, along: Array, covers: Array
+    points: Points, pairs: tuple[Array, Array, Array], worths: Worths, covers: Array
 ) -> None:
     """Fill each cover from its pairs of a point and a place, which are numbered as first met."""
     (point, place, number), begun = pairs, 0
@@ -117,7 +127,9 @@ def sum_covers(
         if number[pair] == begun:
             cover["street"], cover["place"] = points.street[point[pair]], place[pair]
             cover["begin"], begun = share, begun + 1
-        cover["worth"], cover["end"] = max(cover["worth"], worth[pair]), max(cover["end"], share)
-        cover["share"] += along[pair]
+        rate = worths.of_point[point[pair]]
+        cover["worth"] = max(cover["worth"], rate * worths.of_place[place[pair]])
+        cover["end"] = max(cover["end"], share)
+        cover["share"] += rate * worths.metres[point[pair]]
     for cover in covers:
         cover["share"] /= cover["worth"] + 1e-300

@@ -51,14 +51,25 @@ class Places:
 
     def streets_above(self, points: float) -> Array:
         """Those that cover a place which is at some time worth more."""
-        covers = self.covers
-        return covers["street"][covers["worth"] * self.curves.highest[covers["curve"]] > points]
+        highest = self.curves.highest
+        return np.concatenate(
+            [
+                part["street"][part["worth"] * highest[part["curve"]] > points]
+                for part in self._parts
+            ]
+        )
 
     def by_street(self, time: float, streets: int) -> Array:
         """What each street adds to a line."""
-        covers = self.covers
-        value = covers["worth"] * covers["share"] * self.curves.at(time)[covers["curve"]]
-        return np.bincount(covers["street"], value, streets)
+        total, now = np.zeros(streets), self.curves.at(time)
+        for part in self._parts:
+            np.add.at(total, part["street"], part["worth"] * part["share"] * now[part["curve"]])
+        return total
+
+    @property
+    def _parts(self) -> list[Array]:
+        """Of the covers. Sums over all of a city's at once would take much memory."""
+        return np.array_split(self.covers, 1 + len(self.covers) // 200_000)
 
     def rows_along(self, streets: Array, begin: Array, end: Array) -> tuple[Array, Array]:
         """The covers of these stretches of street: each one's stretch, and its row."""

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from planner.kernels.grid import number_pairs, pairs_in_reach, spread
-from planner.kernels.sampling import Points, near_boxes, sum_covers
+from planner.kernels.sampling import Points, Worths, near_boxes, sum_covers
 from planner.model.area import Area
 from planner.model.arrays import Array, as_complex, distinct, records
 from planner.model.places import COVER
@@ -31,16 +31,16 @@ AS_NEAR_METRES = 15.0
 
 class Patches(NamedTuple):
     centres: Array  # the point at which each lies
-    point: Array  # this and the next two are for each pair of a point and a patch in its reach
+    point: Array  # this and `patch` are for each pair of a point and a patch in its reach
     patch: Array
-    metres: Array  # the point's, divided among its patches
+    metres: Array  # by point: its length, divided among its patches
 
 
 def find_patches(points: Points, merit: Array, radius: float) -> Patches:
     centres = spread(points.xy, merit, radius)
     point, patch = pairs_in_reach(points.xy[centres], points.xy, radius)
     each = points.metres / np.bincount(point, minlength=len(points.xy))
-    return Patches(centres, point, patch, each[point])
+    return Patches(centres, point, patch, each)
 
 
 def patch_covers(points: Points, rate: Array, radius: float) -> tuple[Array, Array]:
@@ -48,11 +48,10 @@ def patch_covers(points: Points, rate: Array, radius: float) -> tuple[Array, Arr
     centres, point, patch, metres = find_patches(points, rate, radius)
     if not len(point):
         return np.empty(0, COVER), centres
-    shared = np.bincount(patch, metres)
+    shared = np.bincount(patch, metres[point])
     one_line = LINE_SLACK * 2 * radius * shared / (np.bincount(patch, points.metres[point]) + 1e-9)
-    length = np.minimum(shared, one_line)
-    rate = rate[point]
-    return _grouped(points, point, patch, rate * length[patch], rate * metres), centres
+    worths = Worths(of_point=rate, of_place=np.minimum(shared, one_line), metres=metres)
+    return _grouped(points, point, patch, worths), centres
 
 
 def point_covers(area: Area, streets: Array, shapes: Array) -> Array:
@@ -75,10 +74,10 @@ def point_covers(area: Area, streets: Array, shapes: Array) -> Array:
     )
     point, place = point[is_near], place[is_near]
     across = 2 * reach + np.sqrt(shapely.area(shapes))
-    covers = _grouped(
-        points, point, place, np.ones(len(point)), points.metres[point] / across[place]
-    )
-    covers["is_point"], covers["share"] = True, covers["share"].clip(max=1)
+    worths = Worths(np.ones(len(points.xy)), np.ones(len(shapes)), points.metres)
+    covers = _grouped(points, point, place, worths)
+    covers["is_point"] = True
+    covers["share"] = (covers["share"] / across[covers["place"]]).clip(max=1)
     return covers
 
 
@@ -96,14 +95,11 @@ def _reach(area: Area, is_usable: Array, shapes: Array) -> Array:
     )
 
 
-def _grouped(points: Points, point: Array, place: Array, worth: Array, along: Array) -> Array:
-    """One cover for each street and place, from pairs of a point and a place.
-
-    `along` is the part of the worth that the point stands for, for one who follows a line.
-    """
+def _grouped(points: Points, point: Array, place: Array, worths: Worths) -> Array:
+    """One cover for each street and place, from pairs of a point and a place."""
     number, first = number_pairs(points.street[point], place)
     covers = np.zeros(len(first), COVER)
-    sum_covers(points, (point, place.astype(np.int32), number), worth, along, covers)
+    sum_covers(points, (point, place, number), worths, covers)
     return covers
 
 
@@ -117,6 +113,6 @@ def ground(area: Area, mode: str) -> Ground:
         street=points.street[point[first]],
         spot=spot[first],
         share=np.bincount(number, points.share[point]) / np.bincount(number),
-        metres=np.bincount(number, metres),
+        metres=np.bincount(number, metres[point]),
     )
     return Ground(rows)

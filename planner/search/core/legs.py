@@ -58,18 +58,16 @@ class _Layer:
             seconds[leg.barred[self.base]] = np.inf
         self.first_visit = len(self.base) - (len(visits.node) if visits else 0)
         seconds[self.first_visit :] = visits.seconds if visits else []
-        self.seconds, self.scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
+        self.seconds, scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
         # Knowing the last half of the way spares the sweep most of what lies beyond the first half.
-        rest = sweep_all(self.behind, self.seconds, self.end, self.seconds, limit / 2, self.scratch)
+        rest = sweep_all(self.behind, self.seconds, self.end, self.seconds, limit / 2, scratch)
         rest += self.seconds
         np.maximum(np.minimum(rest, limit / 2, out=rest), self.seconds, out=rest)
-        self.earliest = sweep_all(self.ahead, self.seconds, self.start, rest, limit, self.scratch)
+        self.earliest = sweep_all(self.ahead, self.seconds, self.start, rest, limit, scratch)
 
     def rest_within(self, limit: float) -> Array:
-        used = self.earliest + self.seconds
-        return self.seconds + sweep_all(
-            self.behind, self.seconds, self.end, used, limit, self.scratch
-        )
+        used, scratch = self.earliest + self.seconds, Scratch.over(self.behind)
+        return self.seconds + sweep_all(self.behind, self.seconds, self.end, used, limit, scratch)
 
 
 def arcs_in_reach(problem: Problem, fastest: Array, limit: float, *, may_trim: bool) -> Arcs | None:
