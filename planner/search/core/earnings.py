@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -30,7 +32,8 @@ class Stretches(NamedTuple):
     visit: Array  # -1 unless the arc is one. It then ends before it begins, and so meets nothing.
 
 
-class Earnings(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Earnings:
     """The covers of all arcs, arc by arc, each arc's best first."""
 
     arc: Array
@@ -50,12 +53,12 @@ class Earnings(NamedTuple):
     def by_arc(self, amounts: Array, arcs: int) -> Array:
         return np.bincount(self.arc, amounts, arcs).astype(float)
 
-    @property
+    @cached_property
     def highest(self) -> Array:
         """Each cover's highest value during the trip."""
         return self.covers["worth"] * self.unrolled.highest[self.covers["curve"]]
 
-    @property
+    @cached_property
     def mean(self) -> Array:
         return self.covers["worth"] * self.unrolled.mean[self.covers["curve"]]
 

@@ -40,60 +40,73 @@ class Arcs(NamedTuple):
 class _Layer:
     """The whole network, with arcs added for one leg: parts of streets, its origin and target."""
 
-    def __init__(self, problem: Problem, leg: Leg, fastest: Array, limit: float) -> None:
+    def __init__(self, problem: Problem, leg: Leg, fastest: Array) -> None:
         network, visits = problem.network, problem.visits
         parts, turns = _end_arcs(network, leg, visits.node.tolist() if visits else [])
         whole = len(network.edge)
-        self.base = np.append(np.arange(whole), [arc for arc, _, _ in parts]).astype(np.int64)
+        self.base = np.arange(whole + len(parts), dtype=np.int32)
+        self.base[whole:] = [arc for arc, _, _ in parts]
         self.shares = np.array([(0.0, 1.0), *((begin, end) for _, begin, end in parts)])
         self.start, self.end = len(self.base), len(self.base) + 1
         self.ahead = _extended(network.ahead, self.end + 1, turns)
         self.behind = _extended(network.behind, self.end + 1, [turn[::-1] for turn in turns])
-        seconds = fastest[self.base]
+        self.seconds = np.concatenate([fastest, fastest[self.base[whole:]], [0, 0]])
+        seconds = self.seconds[:-2]
         with np.errstate(invalid="ignore"):  # a visit may lie at the end of a closed street
             seconds[whole:] *= time_shares(
                 network.pace, network.edge[self.base[whole:]], self.shares[1:]
             )
         if leg.barred is not None:
-            seconds[leg.barred[self.base]] = np.inf
+            seconds[np.append(leg.barred, leg.barred[self.base[whole:]])] = np.inf
         self.first_visit = len(self.base) - (len(visits.node) if visits else 0)
         seconds[self.first_visit :] = visits.seconds if visits else []
-        self.seconds, scratch = np.append(seconds, [0, 0]), Scratch.over(self.ahead)
-        # Knowing the last half of the way spares the sweep most of what lies beyond the first half.
+
+    def earliest_within(self, limit: float, scratch: Scratch) -> Array:
+        """Knowing the last half of the way spares the sweep most of what lies beyond the first."""
         rest = sweep_all(self.behind, self.seconds, self.end, self.seconds, limit / 2, scratch)
         rest += self.seconds
         np.maximum(np.minimum(rest, limit / 2, out=rest), self.seconds, out=rest)
-        self.earliest = sweep_all(self.ahead, self.seconds, self.start, rest, limit, scratch)
+        return sweep_all(self.ahead, self.seconds, self.start, rest, limit, scratch)
 
-    def rest_within(self, limit: float) -> Array:
-        used, scratch = self.earliest + self.seconds, Scratch.over(self.behind)
-        return self.seconds + sweep_all(self.behind, self.seconds, self.end, used, limit, scratch)
+    def rest_within(self, limit: float, earliest: Array, scratch: Scratch) -> Array:
+        used = earliest + self.seconds
+        rest = sweep_all(self.behind, self.seconds, self.end, used, limit, scratch)
+        return np.add(rest, self.seconds, out=rest)
+
+
+def _times(layers: list[_Layer], limit: float) -> tuple[list[Array], list[Array]] | None:
+    """For each layer, by arc: the seconds to it and from it, if all of them fit the limit."""
+    scratch = Scratch.over(max((layer.ahead for layer in layers), key=lambda one: len(one.first)))
+    earliests, spare = [], limit
+    for layer in layers:
+        earliests.append(earliest := layer.earliest_within(spare, scratch))
+        if np.isinf(earliest[layer.end]):
+            return None
+        spare -= earliest[layer.end]
+    return earliests, [
+        layer.rest_within(spare + earliest[layer.end], earliest, scratch)
+        for layer, earliest in zip(layers, earliests, strict=True)
+    ]
 
 
 def arcs_in_reach(problem: Problem, fastest: Array, limit: float, *, may_trim: bool) -> Arcs | None:
     """Keep each arc through which the destination can be reached in time at the fastest speeds."""
     network, whole = problem.network, len(problem.network.edge)
     stays = np.array([leg.stay for leg in problem.legs])
-    layers, spare = [], limit - stays.sum()
-    for leg in problem.legs:
-        layers.append(layer := _Layer(problem, leg, fastest, spare))
-        if np.isinf(layer.earliest[layer.end]):
-            return None
-        spare -= layer.earliest[layer.end]
-    least = np.array([layer.earliest[layer.end] for layer in layers])
+    layers = [_Layer(problem, leg, fastest) for leg in problem.legs]
+    if not (times := _times(layers, limit - stays.sum())):
+        return None
+    earliests, rests = times
+    least = np.array([earliest[-1] for earliest in earliests])
     begins = np.append(0, np.cumsum(least + stays))  # of each leg, and then the arrival
-    rests = [
-        layer.rest_within(limit - (begins[-1] - own))
-        for layer, own in zip(layers, least, strict=True)
-    ]
     kept = [np.flatnonzero(np.isfinite(rest[:-2])) for rest in rests]
     longest = np.inf
     if may_trim:
         streets, seconds, detours = [], [], []
-        for layer, arcs, rest, own in zip(layers, kept, rests, least, strict=True):
+        for layer, arcs, earliest, rest in zip(layers, kept, earliests, rests, strict=True):
             streets.append(network.street[layer.base[arcs]])
             seconds.append(layer.seconds[arcs])
-            detours.append(layer.earliest[arcs] + rest[arcs] - own)
+            detours.append(earliest[arcs] + rest[arcs] - earliest[-1])
         longest = longest_detour(problem, *map(np.concatenate, (streets, seconds, detours)))
         kept = [arcs[own <= longest] for arcs, own in zip(kept, detours, strict=True)]
 
@@ -111,7 +124,7 @@ def arcs_in_reach(problem: Problem, fastest: Array, limit: float, *, may_trim: b
         columns["twin"].append(local[np.where(arcs < whole, network.twin[layer.base[arcs]], -1)])
         columns["visit"].append((arcs - layer.first_visit).clip(min=-1))
         columns["leg"].append(np.full(len(arcs), number))
-        columns["earliest"].append(begins[number] + layer.earliest[arcs])
+        columns["earliest"].append(begins[number] + earliests[number][arcs])
         columns["rest"].append(rest[arcs] + (begins[-1] - begins[number] - least[number]))
         for name, adjacency in (("ahead", layer.ahead), ("behind", layer.behind)):
             members = np.append(arcs, [layer.start, layer.end])

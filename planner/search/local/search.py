@@ -98,7 +98,8 @@ class LocalSearch:
 def hop_directions(region: Region) -> tuple[int, ...]:
     """The rows that hops are read from. Where nearly all streets go both ways, as on foot, those
     behind would mirror those ahead."""
-    is_symmetric = (region.clock.roads["twin"] >= 0).mean() > TWO_WAY_SHARE
+    twin = region.clock.roads["twin"][: len(region.edges)]
+    is_symmetric = (twin >= 0).sum() >= TWO_WAY_SHARE * len(twin)
     return (AHEAD,) if is_symmetric and not region.is_additive else (AHEAD, BEHIND)
 
 

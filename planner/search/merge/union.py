@@ -54,10 +54,10 @@ def merge(
     """
     mother, phases = parents[0], _phases_in_use(region, parents, params.leeway)
     is_free = with_corridor and region.is_timed and region.size <= SMALL_REGION
+    if with_corridor:
+        phases |= _corridor(region, mother, params, rng)
     if is_free:  # it can afford every street at any time, and so finds ways to wait for a window
         phases = ~np.zeros_like(phases)
-    elif with_corridor:
-        phases |= _corridor(region, mother, params, rng)
     arcs, passes = np.flatnonzero(phases > 0), mother.best_passes
     vertex, onward = _forks_and_joins(region, arcs, phases)
     columns, block_phases = lay_out_record(region, arcs, (phases, vertex, onward), mother)
