@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 from planner.kernels.linking import ForLinking
@@ -90,6 +91,14 @@ CACHE_FOLDER = _cache_folder()
 COMPILED: list[Any] = []
 
 
+class _QuickCache(FunctionCache):
+    """Numba would first import all that it can compile, which takes longer than the loading."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     COMPILED.append(numba.njit(**_OPTIONS, **options)(function))
     return cast(Function, COMPILED[-1])
@@ -97,12 +106,15 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
+    compiled: Any = _compiled(function)
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER)
     try:
-        return _compiled(function, cache=bool(CACHE_FOLDER))
+        if CACHE_FOLDER:
+            compiled._cache = _QuickCache(function)
     finally:
         config.CACHE_DIR = theirs
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

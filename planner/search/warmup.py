@@ -161,7 +161,7 @@ def _one_street() -> Problem:
         closures=Closures(opens_soon, np.array([0, 1])),
         legs=(Leg(Position(0), Position(1)), Leg(Position(1), Position(0))),
         depart=0.0,
-        budget=200.0,
+        budget=300.0,
         places=Places(records(COVER, worth=[1.0], end=1, share=1), one, 1),
     )
 
