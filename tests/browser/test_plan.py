@@ -60,6 +60,12 @@ def test_a_long_search_shows_its_best_survives_a_reload_and_stop_keeps_it(visit)
     visitor.sees("points so far")
     visitor.page.reload()
     expect(visitor.map.locator(".byway-legend")).to_contain_text("Best route so far")
+    visitor.map.evaluate("map.setZoom(12, {animate: false})")
+    visitor.page.mouse.click(*visitor.pixel(60.19, 24.88))
+    visitor.map.get_by_role("button", name="Start here").click()
+    visitor.sees("outside the area")
+    visitor.page.wait_for_timeout(1500)  # in which the search redraws the page
+    assert visitor.page.get_by_text("outside the area").is_visible()
     visitor.press("Stop").sees("stopped early")
     expect(visitor.map.locator("path.byway-route")).to_be_visible()
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from planner.search.beam.tours import UNHURRIED_SECONDS
 from planner.search.genetic.parameters import usual_params
 from planner.search.local import WaypointParams
 from planner.search.local.link_store import AHEAD, BEHIND
+from planner.search.local.search import hop_directions
 from tests.builders import network, scenario_on
 from tests.search.helpers import Bench
 
@@ -81,3 +83,12 @@ def test_beams_narrow_with_the_time_that_is_left():
     params, times = BeamParams(width=401, guide_width=801), (np.inf, UNHURRIED_SECONDS / 2, -1)
     widths = [(one.width, one.guide_width) for one in map(params.within, times)]
     assert widths == [(401, 801), (201, 401), (1, 1)]
+
+
+def test_hops_that_are_mirrored_take_only_allowed_turns():
+    prepared, beam = prepared_beam(demo("loop"))
+    ahead, (paths, _) = prepared.region.graph.ahead, beam.graph.paths
+    assert hop_directions(prepared.region) == (AHEAD,)
+    for number, source in enumerate(paths["source"].tolist()):
+        arcs = [source, *beam.graph.paths.joined([number]).tolist()]
+        assert all(after in ahead.of(before) for before, after in pairwise(arcs))
