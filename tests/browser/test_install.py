@@ -68,6 +68,7 @@ def test_a_wheel_and_a_git_url_install_the_same_working_command_and_dashboard(
     server = own_server(
         command=[site / "bin" / "byway"],
         PYTHONPATH=str(site),
+        NUMBA_BOUNDSCHECK="0",  # as users have it, and it compiles sooner
         BYWAY_CACHE_DIR=str(tmp_path / "cache"),
     )
     visitor = visit(None, at=server)

@@ -5,7 +5,9 @@ STREET, SQUARE = "Läntinen Teatterikuja", "Helsingin tuomiokirkko"
 
 def test_a_closure_and_a_market_against_the_baseline_through_a_restart(visit, own_server, tmp_path):
     server = own_server()
-    visitor = visit(at=server).type("Departure", "10:30").press("Plan")
+    visitor = visit(at=server)
+    visitor.page.get_by_text("Advanced").click()
+    visitor.type("Generations", "3").type("Departure", "10:30").press("Plan")
     assert STREET in visitor.download("Directions (CSV)", tmp_path).read_text()
     (before,) = visitor.line("route")
     visitor.press("Pin as the baseline").sees("This is the baseline")
