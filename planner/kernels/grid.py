@@ -85,6 +85,12 @@ def _cell(grid: Grid, column: int, row: int) -> int:
 
 
 @inline
+def _run(grid: Grid, row: int) -> int:
+    """How many neighbouring cells are listed end to end: three, but where the grid wraps round."""
+    return 3 if 0 < row & (grid.rows - 1) < grid.rows - 1 else 1
+
+
+@inline
 def _squared(grid: Grid, slot: int, x: float, y: float) -> float:
     east, north = grid.xy[slot, 0] - x, grid.xy[slot, 1] - y
     return east * east + north * north
@@ -108,9 +114,10 @@ def _find_nearest(grid: Grid, xy: Array, distance: Array, found: Array) -> None:
     for index in range(len(xy)):
         x, y = xy[index, 0], xy[index, 1]
         (column, row), least, best = _home(grid, x, y), grid.radius * grid.radius, -1
-        for step in range(AROUND):
+        run = _run(grid, row)
+        for step in range(0, AROUND, run):
             cell = _cell(grid, column + step // 3 - 1, row + step % 3 - 1)
-            for slot in range(grid.bounds[cell], grid.bounds[cell + 1]):
+            for slot in range(grid.bounds[cell], grid.bounds[cell + run]):
                 squared = _squared(grid, slot, x, y)
                 if squared < least:
                     least, best = squared, grid.number[slot]
@@ -132,9 +139,10 @@ def _choose(grid: Grid, merit: Array, is_left: Array, chosen: Array) -> int:
                     continue
                 chosen[count], count = best, count + 1
                 x, y = grid.xy[best, 0], grid.xy[best, 1]
-                for step in range(AROUND):
+                run = _run(grid, row)
+                for step in range(0, AROUND, run):
                     cell = _cell(grid, column + step // 3 - 1, row + step % 3 - 1)
-                    for slot in range(grid.bounds[cell], grid.bounds[cell + 1]):
+                    for slot in range(grid.bounds[cell], grid.bounds[cell + run]):
                         if is_left[slot] and _squared(grid, slot, x, y) < grid.radius * grid.radius:
                             is_left[slot], left = False, left - 1
         turn += 1
@@ -147,9 +155,10 @@ def _find_pairs(grid: Grid, xy: Array, point: Array, centre: Array) -> int:
     for index in range(len(xy)):
         x, y = xy[index, 0], xy[index, 1]
         (column, row), most = _home(grid, x, y), count + MOST_IN_REACH
-        for step in range(AROUND):
+        run = _run(grid, row)
+        for step in range(0, AROUND, run):
             cell = _cell(grid, column + step // 3 - 1, row + step % 3 - 1)
-            for slot in range(grid.bounds[cell], grid.bounds[cell + 1]):
+            for slot in range(grid.bounds[cell], grid.bounds[cell + run]):
                 if count < most:
                     point[count], centre[count] = index, grid.number[slot]
                     count += _squared(grid, slot, x, y) < grid.radius * grid.radius
