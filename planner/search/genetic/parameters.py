@@ -32,8 +32,12 @@ class SearchParams:
 
 
 def usual_params(*, is_additive: bool, is_large: bool = False) -> SearchParams:
-    if is_large:  # each step costs several times as much, and merging gains the most
-        return SearchParams(annealing=AnnealingParams(steps=12), beam=BeamParams(width=60))
+    if is_large:  # each step costs several times as much there
+        return SearchParams(
+            annealing=AnnealingParams(steps=12),
+            merging=MergeParams(slots=70),
+            beam=BeamParams(guide_width=250, width=60),
+        )
     if not is_additive:
         return SearchParams()
     # With a table alone, waypoints are many and close together, and estimates are nearly exact.

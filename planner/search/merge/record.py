@@ -25,7 +25,7 @@ def lay_out_record(
 ) -> tuple[Array, Array]:
     """A union's `columns` and `block_phases`."""
     clock, passes = region.clock, mother.best_passes
-    first, last = np.full((2, region.mark_count), [[PHASES], [NONE]], np.int8)
+    first, last = (np.full(region.mark_count, phase, np.int8) for phase in (PHASES, NONE))
     _note_phases(clock, region.graph.ahead, arcs, streets, first, last)
     junctions, meeting = np.unique(clock.roads["junction"][arcs], return_counts=True)
     # A circle can close only where two arcs meet.
