@@ -35,7 +35,7 @@ def usual_params(*, is_additive: bool, is_large: bool = False) -> SearchParams:
     if is_large:  # each step costs several times as much there
         return SearchParams(
             annealing=AnnealingParams(steps=12),
-            merging=MergeParams(slots=70),
+            merging=MergeParams(leeway=4, slots=70),
             beam=BeamParams(guide_width=250, width=60),
         )
     if not is_additive:
@@ -52,6 +52,7 @@ def usual_params(*, is_additive: bool, is_large: bool = False) -> SearchParams:
         ),
         merging=MergeParams(
             children=2,
+            leeway=4,
             slots=300,
             corridor_turns=(2, 4),
             corridor_area=1_800,
