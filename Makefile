@@ -8,9 +8,10 @@ DEV_TOOLS := .venv/installed-dev
 run: $(INSTALLED)  ## Start the dashboard. ARGS="--port 8600 --no-browser" passes flags.
 	$(BIN)/byway $(ARGS)
 
+# In the folders' order the slow browser tests start first, so both workers end together.
 test: $(DEV_TOOLS)
 	$(BIN)/python -c 'from planner.search.warmup import warm_up; warm_up()'  # once, for all workers
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(DEV_TOOLS) node_modules
 	$(BIN)/ruff check .
