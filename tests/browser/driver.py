@@ -84,7 +84,7 @@ class Visitor:
         expect(self.page.locator(".st-key-navigation")).to_be_visible()
         return self.settle()
 
-    def settle(self):
+    def settle(self, seconds=120):
         """Wait until the page has been idle, with no search under way, for a moment."""
         self.page.evaluate("window.busyAt = Date.now()")
         self.page.wait_for_function(
@@ -95,7 +95,7 @@ class Visitor:
                 }
                 return Date.now() - window.busyAt > 350;
             }""",
-            timeout=120_000,
+            timeout=seconds * 1000,
             polling=50,
         )
         return self

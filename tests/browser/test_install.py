@@ -74,7 +74,8 @@ def test_a_wheel_and_a_git_url_install_the_same_working_command_and_dashboard(
     visitor = visit(None, at=server)
     visitor.page.goto(server.url)
     visitor.sees("Compiling the search")
-    expect(visitor.settle().map.locator("path.byway-route")).to_be_visible()
+    visitor.settle(seconds=360)  # it compiles on cores that the other tests use too
+    expect(visitor.map.locator("path.byway-route")).to_be_visible()
 
     outside = {"cwd": tmp_path, "env": server.environment}
     assert run(
