@@ -141,10 +141,6 @@ class Schedules:
         keep = (self.start == 0) | (self.value != np.roll(self.value, 1))
         return Schedules(offsets(keep)[self.first], self.start[keep], self.value[keep])
 
-    def mean_of(self, rows: list[int]) -> Schedule:
-        shares = self.take(np.array(rows), np.full(len(rows), 1 / len(rows)))
-        return shares.summed(np.zeros(len(rows)), 1)[0]
-
     def day_mean(self) -> Array:
         return np.bincount(self.row, self.value * ((self.end - self.start) / DAY), len(self))
 
