@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -58,13 +59,20 @@ def install(source, site):
     }
 
 
-def test_a_wheel_and_a_git_url_install_the_same_working_command_and_dashboard(
+def test_a_wheel_and_a_git_url_install_the_same_files_with_the_dashboard(tmp_path):
+    files = install(wheel(tmp_path / "dist"), tmp_path / "from-wheel")
+    assert files == install(git_url(tmp_path / "clone"), tmp_path / "from-git")
+    for pattern in ("app.py", "pages/*.py", "assets/**/*.*", ".streamlit/*.toml"):
+        wanted = {"planner/_app" / path.relative_to(ROOT) for path in ROOT.glob(pattern)}
+        assert wanted
+        assert wanted <= set(files)
+
+
+@pytest.mark.long
+def test_an_installed_wheel_compiles_and_gives_a_working_command_and_dashboard(
     tmp_path, visit, own_server, demo_plan
 ):
-    site = tmp_path / "from-wheel"
-    assert install(wheel(tmp_path / "dist"), site) == install(
-        git_url(tmp_path / "clone"), tmp_path / "from-git"
-    )
+    install(wheel(tmp_path / "dist"), site := tmp_path / "site")
     server = own_server(
         command=[site / "bin" / "byway"],
         PYTHONPATH=str(site),

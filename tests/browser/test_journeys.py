@@ -45,6 +45,7 @@ def test_open_a_demo_sweep_the_departure_and_read_the_report_offline(visit, tmp_
     assert [url for url in asked if url.startswith("http")] == []
 
 
+@pytest.mark.long
 def test_compare_inspect_the_winner_save_restart_and_reopen(visit, own_server, tmp_path):
     server = own_server()
     visitor = visit("compare", at=server)
@@ -87,6 +88,7 @@ def test_picking_a_chromosome_and_stepping_through_it_change_the_map(visit):
         visitor.press(view).sees(label)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("path", "text"),
     [
