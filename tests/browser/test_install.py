@@ -81,8 +81,9 @@ def test_an_installed_wheel_compiles_and_gives_a_working_command_and_dashboard(
     )
     visitor = visit(None, at=server)
     visitor.page.goto(server.url)
-    visitor.sees("Compiling the search")
-    visitor.settle(seconds=360)  # it compiles on cores that the other tests use too
+    # It compiles on cores that the other tests use too.
+    expect(visitor.page.get_by_text("Compiling the search")).to_be_visible(timeout=120_000)
+    visitor.settle(seconds=360)
     expect(visitor.map.locator("path.byway-route")).to_be_visible()
 
     outside = {"cwd": tmp_path, "env": server.environment}
